@@ -53,16 +53,16 @@ impl Circuit {
 
     /// Refuses a circuit that the solver cannot run, or could not finish soon.
     pub(crate) fn validate(&self, step_s: f64) -> Result<(), Error> {
-        Error::unless_positive(self.inductance_h, "inductance_h")?;
-        Error::unless(!self.devices.is_empty(), "devices", "must not be empty")?;
+        Error::require_positive(self.inductance_h, "inductance_h")?;
+        Error::require(!self.devices.is_empty(), "devices", "must not be empty")?;
         let first = self.first_firing_s();
         let mut spread_s = 0.0_f64;
         for device in &self.devices {
-            Error::unless_positive(device.capacitance_f, "capacitance_f")?;
-            Error::if_negative(device.resistance_ohm, "resistance_ohm")?;
-            Error::unless_positive(device.fall_rate_v_per_s, "fall_rate_v_per_s")?;
-            Error::if_negative(device.start_voltage_v, "start_voltage_v")?;
-            Error::unless(
+            Error::require_positive(device.capacitance_f, "capacitance_f")?;
+            Error::require_at_least_zero(device.resistance_ohm, "resistance_ohm")?;
+            Error::require_positive(device.fall_rate_v_per_s, "fall_rate_v_per_s")?;
+            Error::require_at_least_zero(device.start_voltage_v, "start_voltage_v")?;
+            Error::require(
                 device.fires_at_s > f64::MIN,
                 "fires_at_s",
                 "must be a time or infinity",
@@ -76,7 +76,7 @@ impl Circuit {
 
     /// Refuses firings spread over `spread_s` if solving them would take too long.
     pub(crate) fn validate_length(&self, spread_s: f64, step_s: f64) -> Result<(), Error> {
-        Error::unless(step_s > 0.0, "step_s", "must be above zero")?;
+        Error::require(step_s > 0.0, "step_s", "must be above zero")?;
         let length_s = spread_s + self.longest_ramp_s();
         let (steps, rings) = (length_s / step_s, length_s / self.shortest_period_s());
         if steps > Solver::MAX_STEPS as f64 {

@@ -36,7 +36,7 @@ pub enum Error {
 
 impl Error {
     /// `Ok` if `holds`, so that a list of requirements reads as one.
-    pub(crate) fn unless(
+    pub(crate) fn require(
         holds: bool,
         name: &'static str,
         requirement: &'static str,
@@ -44,11 +44,11 @@ impl Error {
         if holds { Ok(()) } else { Err(Self::Impossible { name, requirement }) }
     }
 
-    pub(crate) fn unless_positive(value: f64, name: &'static str) -> Result<(), Self> {
-        Self::unless((1e-30..=1e30).contains(&value), name, "must be above zero and finite")
+    pub(crate) fn require_positive(value: f64, name: &'static str) -> Result<(), Self> {
+        Self::require((1e-30..=1e30).contains(&value), name, "must be above zero and finite")
     }
 
-    pub(crate) fn if_negative(value: f64, name: &'static str) -> Result<(), Self> {
-        Self::unless((0.0..=1e30).contains(&value), name, "must be zero or more, and finite")
+    pub(crate) fn require_at_least_zero(value: f64, name: &'static str) -> Result<(), Self> {
+        Self::require((0.0..=1e30).contains(&value), name, "must be zero or more, and finite")
     }
 }

@@ -140,7 +140,7 @@ impl Observation {
     }
 
     /// The time on which the rises crowd when placed in the board's favour.
-    pub(crate) fn gathering_s(&self) -> f64 {
+    pub(crate) fn favourable_rise_s(&self) -> f64 {
         let lows = self.gates.iter().map(|gate| gate.rise_s.low).filter(|low| low.is_finite());
         lows.reduce(f64::max).unwrap_or(0.0)
     }
@@ -150,7 +150,7 @@ impl Observation {
             return Err(Error::GateCount { gates: self.gates.len(), devices });
         }
         let sound = |gate: &Gate| gate.rise_s.is_ordered() && gate.rise_s.low > f64::MIN;
-        Error::unless(self.gates.iter().all(sound), "rise_s", "must run from a finite low to high")
+        Error::require(self.gates.iter().all(sound), "rise_s", "must run from a finite low to high")
     }
 }
 

@@ -154,29 +154,32 @@ impl Stack {
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let fraction = |value: f64, name| {
-            Error::unless((0.0..1.0).contains(&value), name, "must be at least 0 and under 1")
+            Error::require((0.0..1.0).contains(&value), name, "must be at least 0 and under 1")
         };
         let count_fits = Self::DEVICES.contains(&self.devices.len());
-        Error::unless(count_fits, "devices", "must number from 2 to 32")?;
-        Error::unless_positive(self.supply_voltage_v, "supply_voltage_v")?;
-        Error::unless_positive(self.turn_on_time_s, "turn_on_time_s")?;
-        Error::unless_positive(self.capacitance_f, "capacitance_f")?;
+        Error::require(count_fits, "devices", "must number from 2 to 32")?;
+        Error::require_positive(self.supply_voltage_v, "supply_voltage_v")?;
+        Error::require_positive(self.turn_on_time_s, "turn_on_time_s")?;
+        Error::require_positive(self.capacitance_f, "capacitance_f")?;
         fraction(self.capacitance_tolerance, "capacitance_tolerance")?;
         for k in 0..self.devices.len() {
             let (early_s, late_s) = self.delay_range_s(k);
-            Error::if_negative(early_s, "delay_min_s")?;
-            Error::if_negative(late_s - early_s, "delay_max_s less delay_min_s")?;
+            Error::require_at_least_zero(early_s, "delay_min_s")?;
+            Error::require_at_least_zero(late_s - early_s, "delay_max_s less delay_min_s")?;
         }
         if let Some(breakover_v) = self.breakover_voltage_v {
             let blocks = breakover_v > self.share_v();
-            Error::unless(blocks, "breakover_voltage_v", "must be above an equal share")?;
+            Error::require(blocks, "breakover_voltage_v", "must be above an equal share")?;
         }
         if let Some(network) = self.static_network {
-            Error::unless_positive(network.resistance_ohm, "static_network.resistance_ohm")?;
+            Error::require_positive(network.resistance_ohm, "static_network.resistance_ohm")?;
             fraction(network.tolerance, "static_network.tolerance")?;
-            Error::if_negative(network.leakage_spread_a, "static_network.leakage_spread_a")?;
+            Error::require_at_least_zero(
+                network.leakage_spread_a,
+                "static_network.leakage_spread_a",
+            )?;
         }
-        Error::unless(
+        Error::require(
             !self.start_from_static_imbalance || self.static_network.is_some(),
             "start_from_static_imbalance",
             "needs a static_network",

@@ -47,7 +47,7 @@ pub fn size(
     driver_skew_s: f64,
     series: Series,
 ) -> Result<Sizing, Error> {
-    Error::unless(limits.peak_voltage_v.is_some(), "peak_voltage_v", "must have a limit")?;
+    Error::require(limits.peak_voltage_v.is_some(), "peak_voltage_v", "must have a limit")?;
     let mut trial = Trial::new(stack, driver_skew_s)?;
     let judge = Judge::new(trial.stack.clone(), limits.clone(), stack.turn_on_time_s)?;
     trial.limits = judge
@@ -105,7 +105,7 @@ struct Trial {
 
 impl Trial {
     fn new(stack: &Stack, driver_skew_s: f64) -> Result<Self, Error> {
-        Error::if_negative(driver_skew_s, "driver_skew_s")?;
+        Error::require_at_least_zero(driver_skew_s, "driver_skew_s")?;
         let stack =
             Stack { devices: vec![Measured::default(); stack.devices.len()], ..stack.clone() };
         stack.validate()?;

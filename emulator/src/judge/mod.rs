@@ -31,17 +31,17 @@ impl Judge {
     /// If a value is impossible, or nothing limits skew: neither voltage nor skew has a limit.
     pub fn new(stack: Stack, limits: Limits, step_s: f64) -> Result<Self, Error> {
         stack.validate()?;
-        Error::unless_positive(step_s, "step_s")?;
+        Error::require_positive(step_s, "step_s")?;
         let limits_skew = limits.peak_voltage_v.is_some() || limits.skew_s.is_some();
-        Error::unless(limits_skew, "peak_voltage_v or skew_s", "must have a limit")?;
+        Error::require(limits_skew, "peak_voltage_v or skew_s", "must have a limit")?;
         let static_is_known = limits.static_voltage_v.is_none() || stack.static_network.is_some();
-        Error::unless(static_is_known, "static_voltage_v", "needs a static_network")?;
+        Error::require(static_is_known, "static_voltage_v", "needs a static_network")?;
         let limits: Vec<_> = CheckKind::ALL
             .into_iter()
             .filter_map(|kind| Some((kind, limit_of(kind, &stack, &limits)?)))
             .collect();
         for (kind, limit) in &limits {
-            Error::if_negative(*limit, kind.name())?;
+            Error::require_at_least_zero(*limit, kind.name())?;
         }
         let corners = Corners::new(&stack);
         let judge = Self { stack, limits, step_s, solver: Solver::default(), corners };
@@ -111,8 +111,8 @@ impl Judge {
         let nominal = self.solver.solve(&circuit, self.step_s)?.clone();
         let (verdict, checks, worst_case) = self.decide(shot, Effort { detail, may_search: true });
         let blind = verdict == Verdict::Inconclusive
-            && self.uninterrupted(shot).is_some_and(|relieved| {
-                self.decide(&relieved, Effort::LEAST).0 != Verdict::Inconclusive
+            && self.uninterrupted(shot).is_some_and(|settled| {
+                self.decide(&settled, Effort::LEAST).0 != Verdict::Inconclusive
             });
         Ok(Judgement { verdict, blind, checks, nominal, worst_case })
     }
@@ -145,18 +145,18 @@ impl Judge {
     fn uninterrupted(&self, shot: &Observation) -> Option<Observation> {
         let shortest = self.limits.iter().find(|(kind, _)| *kind == CheckKind::MinPulseWidth);
         let shortest_s = shortest.map_or(0.0, |(_, limit)| *limit);
-        let gathering_s = shot.gathering_s();
-        let mut relieved = shot.clone();
+        let favourable_rise_s = shot.favourable_rise_s();
+        let mut settled = shot.clone();
         let mut any = false;
         let mut settle = |reading: &mut Reading, wanted: f64| {
             if reading.interrupted {
                 (*reading, any) = (Reading::exact(reading.nearest(wanted)), true);
             }
         };
-        settle(&mut relieved.spurious, 0.0);
-        relieved.trigger_s.iter_mut().for_each(|trigger| settle(trigger, gathering_s));
-        for gate in &mut relieved.gates {
-            settle(&mut gate.rise_s, gathering_s);
+        settle(&mut settled.spurious, 0.0);
+        settled.trigger_s.iter_mut().for_each(|trigger| settle(trigger, favourable_rise_s));
+        for gate in &mut settled.gates {
+            settle(&mut gate.rise_s, favourable_rise_s);
             settle(&mut gate.missing, 0.0);
             settle(&mut gate.stuck, 0.0);
             if let Some(pulse) = &mut gate.pulse {
@@ -165,7 +165,7 @@ impl Judge {
                 settle(&mut pulse.longest_width_s, 0.0);
             }
         }
-        any.then_some(relieved)
+        any.then_some(settled)
     }
 }
 

@@ -108,10 +108,10 @@ fn edges_against(stack: &Stack, shot: &Observation) -> (Vec<Placement>, bool) {
     let least_f =
         (0..shot.gates.len()).map(|k| stack.capacitance_range_f(k).0).fold(f64::MAX, f64::min);
     let reach_s = REACH_RADIANS * (stack.inductance_h * least_f).sqrt();
-    let gathering_s = shot.gathering_s();
+    let favourable_rise_s = shot.favourable_rise_s();
     let mut drawn_in = false;
     let place = |rise: Reading| {
-        let other_s = rise.low.max(rise.nearest(gathering_s) - reach_s);
+        let other_s = rise.low.max(rise.nearest(favourable_rise_s) - reach_s);
         drawn_in |= other_s > rise.low;
         Placement { stressed_s: rise.high, other_s }
     };
@@ -122,10 +122,10 @@ fn edges_against(stack: &Stack, shot: &Observation) -> (Vec<Placement>, bool) {
 /// placement is not known, so each device gets the placement that suits it alone: no single
 /// placement does better, and a failure is certain.
 fn edges_in_favour(stack: &Stack, shot: &Observation) -> Vec<Placement> {
-    let gathering_s = shot.gathering_s();
+    let favourable_rise_s = shot.favourable_rise_s();
     let uniform = stack.is_uniform();
     let place = |rise: Reading| {
-        let together_s = rise.nearest(gathering_s);
+        let together_s = rise.nearest(favourable_rise_s);
         if uniform {
             Placement { stressed_s: together_s, other_s: together_s }
         } else {

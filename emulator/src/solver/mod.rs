@@ -78,7 +78,7 @@ impl Solver {
         step_s: f64,
         mut observe: impl FnMut(Sample<'_>),
     ) -> Result<&Transient, Error> {
-        Error::unless_positive(step_s, "step_s")?;
+        Error::require_positive(step_s, "step_s")?;
         circuit.validate(step_s)?;
         let first_s = Some(circuit.first_firing_s()).filter(|first| first.is_finite());
         circuit.validate_length(first_s.map_or(0.0, f64::abs), step_s)?;
