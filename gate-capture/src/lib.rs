@@ -7,7 +7,6 @@ mod assembler;
 #[cfg(all(test, target_os = "linux"))]
 mod contract;
 mod error;
-mod event;
 mod extract;
 pub mod files;
 #[cfg(target_os = "linux")]
@@ -15,17 +14,14 @@ pub mod pi;
 #[cfg(target_os = "linux")]
 pub mod realtime;
 mod shot;
-mod source;
+mod stream;
 #[cfg(target_os = "linux")]
 mod sys;
-mod time;
 mod virtual_board;
 
 pub use assembler::{Assembler, Coverage, Framing};
 pub use error::Error;
-pub use event::{Event, Level, Moment};
 pub use extract::Extractor;
 pub use shot::{Answer, Bounds, Correction, Finding, GateRecord, Pulses, Shot};
-pub use source::{Flow, Lines, Source};
-pub use time::{Duration, Instant, SampleRate};
+pub use stream::{Duration, Event, Flow, Instant, Level, Lines, Moment, SampleRate, Source};
 pub use virtual_board::{VirtualBoard, VirtualSettings};

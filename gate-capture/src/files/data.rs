@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// A file and a position in it. Clones move independently.
 #[derive(Clone, Debug)]
-pub(super) struct Data {
+pub(crate) struct Data {
     file: Arc<Mutex<File>>,
     /// Fixed on opening, so that every pass sees the same part of a file that is still growing.
     length: u64,
@@ -18,18 +18,18 @@ pub(super) struct Data {
 }
 
 impl Data {
-    pub(super) fn new(file: File, progress: Arc<AtomicU64>) -> io::Result<Self> {
+    pub(crate) fn new(file: File, progress: Arc<AtomicU64>) -> io::Result<Self> {
         let length = file.metadata()?.len();
         Ok(Self { file: Arc::new(Mutex::new(file)), length, position: 0, progress, passes: 0 })
     }
 
     /// A reader whose bytes count as progress, as one of `passes` over the file.
-    pub(super) fn pass(&self, passes: u64) -> Self {
+    pub(crate) fn pass(&self, passes: u64) -> Self {
         Self { passes, ..self.clone() }
     }
 
     /// The first `count` bytes, or all there are.
-    pub(super) fn head(&self, count: u64) -> io::Result<Vec<u8>> {
+    pub(crate) fn head(&self, count: u64) -> io::Result<Vec<u8>> {
         let mut head = Vec::with_capacity(count as usize);
         self.pass(0).take(count).read_to_end(&mut head)?;
         Ok(head)

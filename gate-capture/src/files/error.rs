@@ -22,19 +22,19 @@ impl std::error::Error for FileError {}
 
 /// A problem and its line. Boxed, so that results stay small in the parsers' inner loops.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     problem: Box<Problem>,
     line: Option<u64>,
 }
 
-pub(super) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 impl Fault {
-    pub(super) fn in_file(self, file: &str) -> crate::Error {
+    pub(crate) fn in_file(self, file: &str) -> crate::Error {
         crate::Error::File(FileError { file: file.to_owned(), fault: self })
     }
 
-    pub(super) fn is_cut_off(&self) -> bool {
+    pub(crate) fn is_cut_off(&self) -> bool {
         matches!(*self.problem, Problem::CutOff(_))
     }
 }
@@ -46,7 +46,7 @@ impl<P: Into<Problem>> From<P> for Fault {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Problem {
+pub(crate) enum Problem {
     #[error("cannot be read: {0}")]
     Io(#[from] io::Error),
     #[error("the file is empty")]
@@ -126,22 +126,22 @@ pub(super) enum Problem {
 
 impl Problem {
     #[cold]
-    pub(super) fn on_line(self, line: u64) -> Fault {
+    pub(crate) fn on_line(self, line: u64) -> Fault {
         Fault { problem: Box::new(self), line: Some(line) }
     }
 
-    pub(super) fn limit(what: &'static str, limit: usize) -> Self {
+    pub(crate) fn limit(what: &'static str, limit: usize) -> Self {
         Self::Limit { what, limit: limit as u64 }
     }
 
-    pub(super) fn unexpected(expected: &'static str, found: &[u8]) -> Self {
+    pub(crate) fn unexpected(expected: &'static str, found: &[u8]) -> Self {
         Self::Unexpected { expected, found: excerpt(found) }
     }
 }
 
 /// Enough of a file's text to find it again, and safe to print.
-pub(super) fn excerpt(text: &[u8]) -> String {
+pub(crate) fn excerpt(text: &[u8]) -> String {
     const SHOWN: usize = 40;
-    let shown = super::text::decode(&text[..text.len().min(SHOWN)]);
+    let shown = crate::files::text::decode(&text[..text.len().min(SHOWN)]);
     if text.len() > SHOWN { shown + "..." } else { shown }
 }

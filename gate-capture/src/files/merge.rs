@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::clock::duration;
 use super::error::{Fault, Problem};
+use super::timebase::clock::duration;
 use super::{Format, Recording, ResolutionOrigin};
 use crate::{Duration, Error, Event, Flow, Instant, Level, Moment, Source};
 
@@ -60,7 +60,7 @@ impl Recording {
 }
 
 /// One of the streams.
-pub(super) struct Part {
+pub(crate) struct Part {
     source: Box<dyn Source + Send>,
     /// The merged line of each of its own.
     places: Vec<usize>,
@@ -72,7 +72,7 @@ pub(super) struct Part {
 }
 
 impl Part {
-    pub(super) fn new(source: Box<dyn Source + Send>, places: Vec<usize>, shift: Duration) -> Self {
+    pub(crate) fn new(source: Box<dyn Source + Send>, places: Vec<usize>, shift: Duration) -> Self {
         let (changes, reached) = (VecDeque::new(), Instant::MIN);
         Self { source, places, shift, changes, reached, ended: false }
     }
@@ -103,7 +103,7 @@ impl Part {
     }
 }
 
-pub(super) struct Merged {
+pub(crate) struct Merged {
     parts: Vec<Part>,
     scratch: Vec<Event>,
     /// The first part's error, held until the events before it are out.
@@ -113,7 +113,7 @@ pub(super) struct Merged {
 }
 
 impl Merged {
-    pub(super) fn new(parts: Vec<Part>) -> Self {
+    pub(crate) fn new(parts: Vec<Part>) -> Self {
         Self { parts, scratch: Vec::new(), error: None, released: Instant::MIN, ended: false }
     }
 }

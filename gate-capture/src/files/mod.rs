@@ -15,35 +15,25 @@
 //! # Ok::<(), gate_capture::Error>(())
 //! ```
 
-mod capture;
-mod channel;
-mod clock;
-mod comparator;
 mod data;
-mod detect;
-mod edges;
 mod error;
-mod grid;
-mod levels;
+mod formats;
 mod limits;
 mod merge;
-mod number;
 mod options;
 mod recording;
-mod resolution;
-mod sigrok;
-mod table;
+mod signal;
 mod text;
-mod units;
-mod vcd;
+mod timebase;
 
-pub use capture::{CaptureNotes, CaptureWriter, Notes};
-pub use channel::{Channel, Threshold};
-pub use detect::Format;
 pub use error::FileError;
+pub use formats::Format;
+pub use formats::capture::{CaptureNotes, CaptureWriter, Notes};
+pub use formats::table::{GateRow, GateTimes};
 pub use merge::merge;
-pub use number::DecimalMark;
 pub use options::Options;
 pub use recording::Recording;
-pub use resolution::ResolutionOrigin;
-pub use table::{GateRow, GateTimes};
+pub use signal::channel::{Channel, Threshold};
+pub use text::number::DecimalMark;
+pub use text::units::Quantity;
+pub use timebase::resolution::ResolutionOrigin;

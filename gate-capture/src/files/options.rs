@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::DecimalMark;
-use super::clock::Period;
+use super::timebase::clock::Period;
 use crate::{Duration, SampleRate};
 
 /// How to read a recording. The default takes everything from the file.
@@ -28,7 +28,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub(super) fn time_period(&self) -> Option<Period> {
+    pub(crate) fn time_period(&self) -> Option<Period> {
         self.time_unit.and_then(|unit| Period::new(unit.picos().into(), 1))
     }
 }

@@ -4,25 +4,25 @@ use std::fmt;
 use std::fs::File;
 use std::path::Path;
 
-use super::clock::Extent;
 use super::data::Data;
 use super::error::{Fault, Problem, Result};
-use super::resolution::Resolution;
-use super::{CaptureNotes, Channel, Format, GateTimes, Options, ResolutionOrigin, detect};
+use super::timebase::clock::Extent;
+use super::timebase::resolution::Resolution;
+use super::{CaptureNotes, Channel, Format, GateTimes, Options, ResolutionOrigin, formats};
 use crate::{Duration, Error, Instant, Source};
 
 /// What opening a file found out.
-pub(super) struct Contents {
-    pub(super) format: Format,
-    pub(super) channels: Vec<Channel>,
-    pub(super) resolution: Resolution,
-    pub(super) extent: Extent,
-    pub(super) warnings: Vec<String>,
-    pub(super) reader: Box<dyn Reader>,
+pub(crate) struct Contents {
+    pub(crate) format: Format,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) resolution: Resolution,
+    pub(crate) extent: Extent,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) reader: Box<dyn Reader>,
 }
 
 /// Reads a format's selected channels.
-pub(super) trait Reader: Send + Sync {
+pub(crate) trait Reader: Send + Sync {
     fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>>;
 
     fn gate_times(&self, _: &Recording, _: &[&Channel]) -> Result<GateTimes> {
@@ -41,7 +41,7 @@ pub(super) trait Reader: Send + Sync {
 /// A file whose format, channels and resolution are known, ready to be streamed.
 pub struct Recording {
     name: String,
-    pub(super) contents: Contents,
+    pub(crate) contents: Contents,
 }
 
 impl Recording {
@@ -68,7 +68,7 @@ impl Recording {
         options: &Options,
     ) -> std::result::Result<Self, Error> {
         let data = Data::new(file, options.progress.clone()).map_err(Fault::from);
-        let contents = data.and_then(|data| detect::open(data, options));
+        let contents = data.and_then(|data| formats::open(data, options));
         Ok(Self { name: name.to_owned(), contents: contents.map_err(|fault| fault.in_file(name))? })
     }
 

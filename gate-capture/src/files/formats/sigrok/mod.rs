@@ -1,0 +1,108 @@
+//! sigrok sessions: a zip of INI metadata, packed logic samples and `f32` analog samples.
+
+mod archive;
+mod metadata;
+mod samples;
+
+use std::collections::HashMap;
+
+use self::archive::{Archive, Member, Members};
+use self::metadata::Metadata;
+use self::samples::{AnalogSamples, LogicSamples};
+use crate::files::data::Data;
+use crate::files::error::{Problem, Result};
+use crate::files::merge::{Merged, Part};
+use crate::files::recording::{Contents, Reader};
+use crate::files::signal::channel::number_repeats;
+use crate::files::signal::edges::{Edges, Uncertainty};
+use crate::files::timebase::clock::{Extent, Period};
+use crate::files::timebase::resolution::{Resolution, ResolutionOrigin, sample_period};
+use crate::files::{Channel, Format, Options, Recording};
+use crate::{Duration, Extractor, Instant, SampleRate, Source};
+
+struct Session {
+    data: Data,
+    rate: SampleRate,
+    sample_bytes: usize,
+    logic: Vec<Member>,
+    /// By channel number.
+    analog: HashMap<usize, Vec<Member>>,
+}
+
+pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
+    let mut archive = Archive::open(&data)?;
+    let metadata = Metadata::parse(&archive.text("version")?, &archive.text("metadata")?)?;
+    let mut warnings = Vec::new();
+    let rate = metadata.rate.or(options.sample_rate);
+    let rate = rate.ok_or(Problem::NoTimeBase("sample rate; pass --sample-rate"))?;
+    sample_period(metadata.rate.map(Period::from), options, &mut warnings);
+
+    let logic = archive.series(&metadata.logic_file)?;
+    let mut samples = Member::total_bytes(&logic) / metadata.sample_bytes as u64;
+    let probes = metadata.probes.into_iter().filter(|_| !logic.is_empty());
+    let mut channels: Vec<_> = probes.map(|(bit, name)| Channel::logic(name, bit)).collect();
+    let mut analog = HashMap::new();
+    for (number, name) in metadata.analog {
+        let members = archive.series(&format!("analog-1-{number}"))?;
+        samples = samples.max(Member::total_bytes(&members) / 4);
+        let mut channel = Channel::logic(name, number);
+        // Keeps it apart from a logic channel with the same number.
+        channel.address.bit = 1;
+        channel
+            .make_analog(AnalogSamples::new(Members::new(data.pass(2), &members), rate).levels());
+        channels.push(channel);
+        analog.insert(number, members);
+    }
+    number_repeats(&mut channels);
+
+    let end = rate.time_of(samples.checked_sub(1).ok_or(Problem::NoSamples)?);
+
+    if end - Instant::ZERO > Instant::RANGE {
+        return Err(Problem::OutOfRange.into());
+    }
+    let origin = ResolutionOrigin::StatedRate;
+    Ok(Contents {
+        format: Format::Sigrok,
+        channels,
+        resolution: Resolution::sampled(rate.period(), origin, options, &mut warnings),
+        extent: Extent { end, ..Extent::default() },
+        warnings,
+        reader: Box::new(Session {
+            data,
+            rate,
+            sample_bytes: metadata.sample_bytes,
+            logic,
+            analog,
+        }),
+    })
+}
+
+impl Reader for Session {
+    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>> {
+        let (file, resolution) = (recording.name(), recording.resolution());
+        let (analog, logic): (Vec<usize>, Vec<usize>) =
+            (0..lines.len()).partition(|&line| lines[line].is_analog());
+
+        let mut parts = Vec::new();
+        if !logic.is_empty() {
+            let bits: Vec<_> = logic.iter().map(|&line| lines[line].address.signal).collect();
+            let extractor =
+                Extractor::new(self.rate, self.sample_bytes, &bits).with_resolution(resolution);
+            let members = Members::new(self.data.pass(1), &self.logic);
+            let source = LogicSamples::new(members, self.sample_bytes, extractor, recording);
+            if analog.is_empty() {
+                return Ok(Box::new(source));
+            }
+            parts.push(Part::new(Box::new(source), logic, Duration::ZERO));
+        }
+        for line in analog {
+            let members =
+                Members::new(self.data.pass(2), &self.analog[&lines[line].address.signal]);
+            let uncertainty = Uncertainty { sampled: true, ..Uncertainty::stamped(resolution) };
+            let edges = Edges::new(&lines[line..=line], Instant::ZERO, uncertainty);
+            let source = edges.stream(AnalogSamples::new(members, self.rate), file, resolution);
+            parts.push(Part::new(source, vec![line], Duration::ZERO));
+        }
+        Ok(Box::new(Merged::new(parts)))
+    }
+}

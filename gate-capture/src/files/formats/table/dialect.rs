@@ -1,0 +1,126 @@
+//! Separators, quotes, comments and decimal marks.
+
+use std::ops::Range;
+
+use crate::files::error::{Problem, Result, excerpt};
+use crate::files::limits;
+use crate::files::text::number::{Decimal, DecimalMark};
+
+/// The byte between cells. A space stands for any run of spaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Separator(u8);
+
+impl Separator {
+    pub(super) const COMMA: Self = Self(b',');
+    const SEMICOLON: Self = Self(b';');
+
+    /// The separator that most of `lines` hold. Commas come late, as they may be decimal marks.
+    pub(super) fn detect(lines: &[&[u8]]) -> Self {
+        let mut cells = Vec::new();
+        let mut splits_most = |separator: &Self| {
+            let mut splits = |line: &[u8]| {
+                let line = if separator.0 == b'\t' { line } else { line.trim_ascii() };
+                separator.split(line, &mut cells).is_err() || cells.len() > 1
+            };
+            lines.iter().filter(|line| splits(line)).count() * 2 > lines.len()
+        };
+        b"\t;|, ".map(Self).into_iter().find(|it| splits_most(it)).unwrap_or(Self::COMMA)
+    }
+
+    /// Finds the cells of `line`, less their quotes and padding.
+    #[inline]
+    pub(super) fn split(
+        self,
+        line: &[u8],
+        cells: &mut Vec<Range<usize>>,
+    ) -> std::result::Result<(), Problem> {
+        cells.clear();
+        let mut position = 0;
+        loop {
+            while line.get(position) == Some(&b' ') {
+                position += 1;
+            }
+            let (start, mut quoted) = (position, false);
+            if self.0 == b' ' && start == line.len() {
+                return Ok(());
+            }
+            let has_quotes = line.get(start) == Some(&b'"');
+            while position < line.len() && (quoted || line[position] != self.0) {
+                quoted ^= has_quotes && line[position] == b'"';
+                position += 1;
+            }
+            if cells.len() == limits::COLUMNS {
+                return Err(Problem::limit("columns", limits::COLUMNS));
+            }
+            cells.push(trim(line, start..position));
+            if position == line.len() {
+                return Ok(());
+            }
+            position += 1;
+        }
+    }
+
+    /// Whether `line` is a comment, and not a row whose first cell is empty or `#`.
+    #[inline]
+    pub(super) fn is_comment(self, line: &[u8]) -> bool {
+        match line.strip_prefix(b"\"").unwrap_or(line) {
+            [b'#', next, ..] if self.0 != b' ' => ![self.0, b'"'].contains(next),
+            [b';', rest @ ..] if self == Self::SEMICOLON => {
+                matches!(rest, [b' ', letter, ..] if letter.is_ascii_alphabetic())
+            }
+            [b'#' | b';' | b'%', ..] | [b'/', b'/', ..] => true,
+            _ => false,
+        }
+    }
+
+    /// The decimal mark of `cells`, each with its line. `1,200` alone does not show it, and is
+    /// taken on trust only where the separator makes one reading usual.
+    pub(super) fn decimal_mark<'a>(
+        self,
+        cells: impl Iterator<Item = (u64, &'a str)>,
+    ) -> Result<DecimalMark> {
+        let usual = if self == Self::SEMICOLON { DecimalMark::Comma } else { DecimalMark::Point };
+        let (mut shown, mut doubtful) = (None, None);
+        for (line, cell) in cells {
+            let read = |mark| Decimal::parse(cell.as_bytes(), mark);
+            let mark = match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
+                (Some(_), None) => DecimalMark::Point,
+                (None, Some(_)) => DecimalMark::Comma,
+                (point, comma) => {
+                    if point != comma && cell.contains(',') != (usual == DecimalMark::Comma) {
+                        doubtful.get_or_insert((line, cell));
+                    }
+                    continue;
+                }
+            };
+            if *shown.get_or_insert(mark) != mark {
+                return Err(Problem::MixedMarks(excerpt(cell.as_bytes())).on_line(line));
+            }
+        }
+        match (shown, doubtful) {
+            (None, Some((line, cell))) => {
+                Err(Problem::AmbiguousMark(excerpt(cell.as_bytes())).on_line(line))
+            }
+            _ => Ok(shown.unwrap_or(usual)),
+        }
+    }
+}
+
+#[inline]
+fn trim(line: &[u8], cell: Range<usize>) -> Range<usize> {
+    let Range { mut start, mut end } = cell;
+    loop {
+        match line[start..end] {
+            [b'!' | b'#'..=b'~'] | [b'!' | b'#'..=b'~', .., b'!'..=b'~'] => return start..end,
+            [..=b' ', ..] => start += 1,
+            [.., ..=b' '] => end -= 1,
+            [b'"', .., b'"'] => (start, end) = (start + 1, end - 1),
+            // A no-break space, in UTF-8 and in Windows-1252.
+            [0xc2, 0xa0, ..] => start += 2,
+            [.., 0xc2, 0xa0] => end -= 2,
+            [0xa0, ..] => start += 1,
+            [.., ..=b'~', 0xa0] => end -= 1,
+            _ => return start..end,
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! How a table's rows are spaced in time, gathered in one pass and bounded memory.
+
+use super::timeline::RowTime;
+use crate::files::timebase::clock::{Period, duration};
+use crate::{Duration, Instant};
+
+const CHECKPOINTS: usize = 2048;
+/// Times with fewer digits than this, and not all alike, are round rather than rounded.
+const ROUNDED_DIGITS: u32 = 5;
+
+#[derive(Debug)]
+pub(super) struct Spacing {
+    pub(super) rows: u64,
+    pub(super) first: Instant,
+    pub(super) last: Instant,
+    /// Rows with the time of the row before.
+    pub(super) repeats: u64,
+    /// Whether every time so far came exactly twice.
+    paired: bool,
+    /// The shortest step that is not zero.
+    pub(super) shortest: Duration,
+    /// For each power of two picoseconds, how many steps reach it and the longest of them.
+    octaves: [(u64, Duration); 64],
+    /// The time of every `stride`th row.
+    checkpoints: Vec<Instant>,
+    stride: u64,
+    /// The fewest and the most digits in a time other than zero.
+    digits: (u32, u32),
+    /// The largest last place among the times with the most digits, in picoseconds.
+    coarsest_place: i128,
+    finest_place: i128,
+}
+
+impl Default for Spacing {
+    fn default() -> Self {
+        Self {
+            rows: 0,
+            first: Instant::ZERO,
+            last: Instant::ZERO,
+            repeats: 0,
+            paired: true,
+            shortest: Duration::MAX,
+            octaves: [(0, Duration::ZERO); 64],
+            checkpoints: Vec::new(),
+            stride: 1,
+            digits: (u32::MAX, 0),
+            coarsest_place: 1,
+            finest_place: i128::MAX,
+        }
+    }
+}
+
+impl Spacing {
+    #[inline]
+    pub(super) fn add(&mut self, time: RowTime) {
+        let step = time.at - self.last;
+        if self.rows == 0 {
+            self.first = time.at;
+        } else if !time.starts_segment {
+            self.paired &= (step == Duration::ZERO) == (self.rows % 2 == 1);
+            if let Some(power) = step.picos().checked_ilog2() {
+                let (count, longest) = &mut self.octaves[power as usize];
+                (*count, *longest) = (*count + 1, step.max(*longest));
+                self.shortest = self.shortest.min(step);
+            } else {
+                self.repeats += 1;
+            }
+        }
+        if self.rows & (self.stride - 1) == 0 {
+            if self.checkpoints.len() == CHECKPOINTS {
+                self.checkpoints = self.checkpoints.iter().copied().step_by(2).collect();
+                self.stride *= 2;
+            }
+            self.checkpoints.push(time.at);
+        }
+        self.last = time.at;
+        self.rows += 1;
+
+        self.finest_place = self.finest_place.min(time.last_place);
+        if time.digits > self.digits.1 {
+            (self.digits.1, self.coarsest_place) = (time.digits, time.last_place);
+        } else if time.digits == self.digits.1 && time.digits > 0 {
+            self.coarsest_place = self.coarsest_place.max(time.last_place);
+        }
+        if time.digits > 0 {
+            self.digits.0 = self.digits.0.min(time.digits);
+        }
+    }
+
+    /// The step to which times were rounded. With a fixed number of significant digits it grows
+    /// along the file, and the largest counts.
+    pub(super) fn rounding(&self) -> Duration {
+        let (fewest, most) = self.digits;
+        let rounded = most >= ROUNDED_DIGITS || (fewest == most && most >= 3);
+        duration(if rounded { self.coarsest_place } else { self.finest_place }.max(1))
+    }
+
+    /// Whether each time has two rows, as the least and the greatest of a peak-detect interval.
+    pub(super) fn is_paired(&self) -> bool {
+        self.paired && self.rows >= 4
+    }
+
+    pub(super) fn longest(&self) -> Duration {
+        self.octaves.iter().map(|octave| octave.1).max().unwrap_or_default()
+    }
+
+    /// The longest step that is not a rare outlier.
+    pub(super) fn usual(&self) -> Duration {
+        let steps: u64 = self.octaves.iter().map(|octave| octave.0).sum();
+        let mut pairs = self.octaves.windows(2).rev();
+        let most = pairs.find(|pair| pair[0].0 > 0 && (pair[0].0 + pair[1].0) * 10 >= steps * 9);
+        most.map_or(self.longest(), |pair| pair[0].1.max(pair[1].1))
+    }
+
+    /// The mean step.
+    pub(super) fn mean(&self) -> Option<Period> {
+        Period::new((self.last - self.first).picos().into(), i128::from(self.rows) - 1)
+    }
+
+    /// Whether row `n` lies within `tolerance` of `n` periods after the first, as far as is known.
+    pub(super) fn follows(&self, period: Period, tolerance: Duration) -> bool {
+        let rows = (0..).step_by(self.stride as usize).zip(self.checkpoints.iter().copied());
+        self.longest() <= period.duration() + tolerance
+            && rows.chain([(self.rows - 1, self.last)]).all(|(row, time)| {
+                let expected = self.first + duration(period.times(row.into()));
+                (time - expected).max(expected - time) <= tolerance
+            })
+    }
+}

@@ -1,0 +1,101 @@
+//! The first pass over a dump: its extent, the grid of its edges, and its analog levels.
+
+use std::collections::HashMap;
+
+use super::body::{Body, Item};
+use crate::files::error::Result;
+use crate::files::signal::levels::Histogram;
+use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::timebase::clock::Extent;
+use crate::files::timebase::grid::Grid;
+use crate::{Instant, Level};
+
+#[derive(Default)]
+pub(super) struct Survey {
+    pub(super) extent: Extent,
+    pub(super) grid: Grid,
+    pub(super) traces: HashMap<usize, Trace>,
+    /// Whether the last word makes sense but has nothing after it, which no tool leaves.
+    pub(super) ends_abruptly: bool,
+}
+
+/// A real variable, whose every value counts for as long as it was held.
+#[derive(Default)]
+pub(super) struct Trace {
+    pub(super) histogram: Histogram,
+    held: Option<(Instant, f64)>,
+}
+
+impl Trace {
+    fn change(&mut self, now: Instant, volts: f64) {
+        if let Some((since, held)) = self.held.replace((now, volts)) {
+            self.histogram.add(held, (now - since).picos().max(1) as f64);
+        }
+    }
+}
+
+impl Survey {
+    /// Reads up to the end or the first fault, which is left for the second pass to report after
+    /// the events before it. It is an error only if no value came first.
+    pub(super) fn take(body: &mut Body, reals: &[usize]) -> Result<Option<Self>> {
+        let traces = reals.iter().map(|&signal| (signal, Trace::default())).collect();
+        let mut survey = Self { traces, ..Self::default() };
+        // A fingerprint of each signal's value, since a restated one need not lie on the grid.
+        let mut values = vec![None; body.signals()];
+        let (mut start, mut now) = (None, None);
+        let outcome = loop {
+            let (signal, value) = match body.next() {
+                Ok(Item::Time(time)) => {
+                    // Values before the first stamp hold from zero, unless zero is far away.
+                    if now.replace(time).is_none() {
+                        start = start.map(|zero: Instant| zero.min(time));
+                    }
+                    continue;
+                }
+                Ok(Item::Scalar(signal, level)) => (signal, level as u64),
+                Ok(Item::Vector(signal)) => (signal, fingerprint(&body.value)),
+                Ok(Item::Real(signal)) => {
+                    if let Some(trace) = survey.traces.get_mut(&signal) {
+                        trace.change(
+                            now.unwrap_or_default(),
+                            volts(&body.value).unwrap_or(f64::NAN),
+                        );
+                    }
+                    (signal, fingerprint(&body.value))
+                }
+                Ok(Item::Comment | Item::Switch | Item::BlockEnd) => continue,
+                Ok(Item::End) => break Ok(()),
+                Err(fault) => break Err(fault),
+            };
+            let now = now.unwrap_or_default();
+            let start = *start.get_or_insert(now);
+            let unknown = Level::Unknown as u64;
+            let old = values[signal].replace(value).unwrap_or(unknown);
+            // Where data begins or ends has nothing to do with the sample clock.
+            if old != value && old != unknown && value != unknown && now > start {
+                survey.grid.edge(now);
+            }
+        };
+        let Some(start) = start else { return outcome.map(|()| None) };
+        survey.ends_abruptly = outcome.is_ok() && body.text.is_unterminated();
+        let end = now.unwrap_or(start);
+        survey.traces.values_mut().for_each(|trace| trace.change(end, f64::NAN));
+        survey.extent = Extent { axis: body.axis, start, end };
+        Ok(Some(survey))
+    }
+}
+
+/// A real value: NaN where it is unknown, and `None` where it is no number.
+pub(super) fn volts(text: &[u8]) -> Option<f64> {
+    let number = Decimal::parse(text, DecimalMark::Point).map(|number| number.to_f64(0));
+    number.or_else(|| str::from_utf8(text).ok()?.parse().ok())
+}
+
+/// FNV-1a. A collision only leaves one edge out of the grid, which makes it no finer.
+fn fingerprint(value: &[u8]) -> u64 {
+    if value.iter().all(|byte| b"xXzZuU".contains(byte)) {
+        return Level::Unknown as u64;
+    }
+    let mix = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    value.iter().skip_while(|byte| **byte == b'0').fold(0xcbf2_9ce4_8422_2325, mix)
+}

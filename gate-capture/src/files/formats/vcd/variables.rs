@@ -1,0 +1,158 @@
+//! A dump's variables: their identifier codes, and the channels that they make.
+
+use std::collections::HashMap;
+
+use crate::files::error::Problem;
+use crate::files::limits;
+use crate::files::signal::channel::{Address, Channel, number_repeats};
+use crate::files::text::decode;
+
+/// Finds the signal that an identifier code stands for.
+#[derive(Clone, Debug)]
+pub(crate) struct Codes {
+    /// Codes of one or two ASCII characters, which are nearly all of them, need no hashing.
+    short: Vec<u32>,
+    all: HashMap<Box<[u8]>, usize>,
+}
+
+impl Default for Codes {
+    fn default() -> Self {
+        Self { short: vec![u32::MAX; 1 << 14], all: HashMap::new() }
+    }
+}
+
+impl Codes {
+    #[inline(always)]
+    fn slot(code: &[u8]) -> Option<usize> {
+        match *code {
+            [first @ ..128] => Some(first.into()),
+            [first @ ..128, second @ ..128] => Some(usize::from(second) << 7 | usize::from(first)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn signal(&self, code: &[u8]) -> Option<usize> {
+        match Self::slot(code) {
+            Some(slot) => (self.short[slot] != u32::MAX).then(|| self.short[slot] as usize),
+            None => self.long_signal(code),
+        }
+    }
+
+    #[inline(never)]
+    fn long_signal(&self, code: &[u8]) -> Option<usize> {
+        self.all.get(code).copied()
+    }
+
+    /// Whether `code` could be the start of a longer one.
+    pub(super) fn is_prefix(&self, code: &[u8]) -> bool {
+        self.all.keys().any(|other| other.len() > code.len() && other.starts_with(code))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    fn declare(&mut self, code: &[u8]) -> usize {
+        let next = self.len();
+        let signal = *self.all.entry(code.into()).or_insert(next);
+        if let Some(slot) = Self::slot(code) {
+            self.short[slot] = signal as u32;
+        }
+        signal
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Variables {
+    pub(crate) codes: Codes,
+    /// Each goes by its last part, until [`Self::take_channels`] has seen them all.
+    channels: Vec<Channel>,
+    /// The signals that hold real numbers.
+    pub(super) reals: Vec<usize>,
+    name_bytes: usize,
+}
+
+impl Variables {
+    /// Takes the words of a `$var`.
+    pub(super) fn declare(&mut self, scopes: &[String], words: &[u8]) -> Result<(), Problem> {
+        let malformed = || Problem::unexpected("a type, a width, a code and a name", words);
+        let parts: Vec<&[u8]> = words.splitn(4, |byte| *byte == b' ').collect();
+        let [kind, width, code, reference] = parts[..] else { return Err(malformed()) };
+        let (kind, reference) = (decode(kind).to_lowercase(), decode(reference));
+        let width: u64 = decode(width).parse().map_err(|_| malformed())?;
+        let signal = self.codes.declare(code);
+        self.name_bytes += code.len();
+        if ["string", "event"].contains(&kind.as_str()) {
+            return self.check_limits();
+        }
+        if width > limits::VECTOR_BITS as u64 {
+            return Err(Problem::limit("bits in a vector", limits::VECTOR_BITS));
+        }
+
+        let named = scopes.iter().filter(|scope| !scope.is_empty());
+        let scope: String = named.flat_map(|scope| [scope.as_str(), "."]).collect();
+        let reference = reference.strip_prefix('\\').unwrap_or(&reference).replace(" [", "[");
+        if kind.contains("real") {
+            self.reals.push(signal);
+            return self.add(&scope, &reference, Address { signal, bit: 0 });
+        }
+        let (name, range) = split_range(&reference, width);
+        let Some((left, right)) = range.or((width > 1).then(|| (width as i64 - 1, 0))) else {
+            return self.add(&scope, name, Address { signal, bit: 0 });
+        };
+        (left.min(right)..=left.max(right)).try_for_each(|index| {
+            let bit = index.abs_diff(right) as usize;
+            self.add(&scope, &format!("{name}[{index}]"), Address { signal, bit })
+        })
+    }
+
+    fn add(&mut self, scope: &str, name: &str, address: Address) -> Result<(), Problem> {
+        let mut channel = Channel::logic([scope, name].concat(), address.signal);
+        (channel.name_start, channel.address) = (scope.len(), address);
+        self.name_bytes += channel.path.len();
+        self.channels.push(channel);
+        self.check_limits()
+    }
+
+    fn check_limits(&self) -> Result<(), Problem> {
+        let counts = [
+            (self.channels.len().max(self.codes.len()), "channels", limits::CHANNELS),
+            (self.reals.len(), "real variables", limits::COLUMNS),
+            (self.name_bytes, "bytes of channel names", limits::NAME_BYTES),
+        ];
+        let exceeded = counts.into_iter().find(|(count, _, limit)| count > limit);
+        exceeded.map_or(Ok(()), |(_, what, limit)| Err(Problem::limit(what, limit)))
+    }
+
+    /// A last part that several lines share is no name. One line seen from several scopes, as a
+    /// port is, keeps it in the first.
+    pub(crate) fn take_channels(&mut self) -> Vec<Channel> {
+        let mut channels = std::mem::take(&mut self.channels);
+        let mut owners: HashMap<&str, Option<usize>> = HashMap::new();
+        for (index, channel) in channels.iter().enumerate() {
+            let owner = owners.entry(channel.name()).or_insert(Some(index));
+            *owner = owner.filter(|&first| channels[first].is_same_line(channel));
+        }
+        let owners: Vec<_> = channels.iter().map(|channel| owners[channel.name()]).collect();
+        for (index, channel) in channels.iter_mut().enumerate() {
+            if owners[index] != Some(index) {
+                channel.name_start = 0;
+            }
+        }
+        number_repeats(&mut channels);
+        channels
+    }
+}
+
+/// Splits `gate[5:0]` into its name and its left and right index, if they span `width` bits.
+fn split_range(reference: &str, width: u64) -> (&str, Option<(i64, i64)>) {
+    let parse = || {
+        let (name, range) = reference.strip_suffix(']')?.rsplit_once('[')?;
+        let (left, right) = range.split_once(':')?;
+        let (left, right): (i32, i32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
+        let fits = u64::from(left.abs_diff(right)) + 1 == width;
+        Some((name, fits.then_some((left.into(), right.into()))))
+    };
+    parse().unwrap_or((reference, None))
+}

@@ -1,0 +1,220 @@
+//! Turns the values that a format reads into an ordered stream of events.
+
+use super::channel::Channel;
+use super::comparator::Comparator;
+use crate::files::error::Result;
+use crate::{Duration, Error, Event, Flow, Instant, Level, Moment, Source};
+
+/// Rows or tokens that a format reads at a time.
+pub(crate) const BATCH: usize = 2048;
+/// Events that may wait for an analog line which lingers inside its hysteresis band.
+const MOST_WAITING: usize = 16_384;
+
+/// A format's reader.
+pub(crate) trait Scan: Send + 'static {
+    /// Passes about a [`BATCH`] of values on to `edges`.
+    fn scan(&mut self, edges: &mut Edges) -> Result<Flow>;
+}
+
+/// How far a change may lie from the time that it was read at.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Uncertainty {
+    /// Whether values are samples, so that a change may reach back to the one before.
+    pub(crate) sampled: bool,
+    /// No edge is known more closely than this.
+    pub(crate) least: Duration,
+    /// How far rounding may have moved a printed time, either way.
+    pub(crate) rounding: Duration,
+}
+
+impl Uncertainty {
+    pub(crate) fn stamped(resolution: Duration) -> Self {
+        Self { sampled: false, least: resolution, rounding: Duration::ZERO }
+    }
+
+    #[inline]
+    fn widen(self, when: Moment) -> Moment {
+        let latest = when.latest + self.rounding;
+        Moment {
+            earliest: (when.earliest - self.rounding).min(latest - self.least),
+            latest,
+            ..when
+        }
+    }
+}
+
+pub(crate) struct Edges {
+    uncertainty: Uncertainty,
+    levels: Vec<Level>,
+    /// One for each analog line.
+    comparators: Vec<Option<Comparator>>,
+    start: Instant,
+    before: Instant,
+    now: Instant,
+    /// Logic levels at the very start are states, of which only the last counts.
+    starting: bool,
+    waiting: Vec<Event>,
+    /// The time of the last event given out.
+    released: Instant,
+}
+
+impl Edges {
+    pub(crate) fn new(lines: &[&Channel], start: Instant, uncertainty: Uncertainty) -> Self {
+        let comparator = |line: &&Channel| line.is_analog().then(|| Comparator::new(line));
+        Self {
+            uncertainty,
+            levels: vec![Level::Unknown; lines.len()],
+            comparators: lines.iter().map(comparator).collect(),
+            start,
+            before: start,
+            now: start,
+            starting: true,
+            waiting: Vec::new(),
+            released: start,
+        }
+    }
+
+    /// Moves on to the next row or time stamp, which is not before the last.
+    #[inline]
+    pub(crate) fn advance(&mut self, now: Instant) {
+        if now > self.now {
+            if self.starting {
+                self.end_start();
+            }
+            self.before = std::mem::replace(&mut self.now, now);
+        }
+    }
+
+    /// Makes every later value a change, even at the starting time.
+    pub(crate) fn end_start(&mut self) {
+        if std::mem::take(&mut self.starting) {
+            let when = Moment::exact(self.start);
+            let known =
+                self.levels.iter().enumerate().filter(|(_, level)| **level != Level::Unknown);
+            self.waiting.extend(known.map(|(line, &level)| Event::Change { line, level, when }));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn logic(&mut self, line: usize, level: Level) {
+        if std::mem::replace(&mut self.levels[line], level) != level && !self.starting {
+            let earliest = if self.uncertainty.sampled { self.before } else { self.now };
+            let when = self.uncertainty.widen(Moment { earliest, ..Moment::exact(self.now) });
+            self.waiting.push(Event::Change { line, level, when });
+        }
+    }
+
+    /// Takes a voltage, or NaN for an unknown one.
+    #[inline]
+    pub(crate) fn analog(&mut self, line: usize, volts: f64) {
+        let Some(comparator) = &mut self.comparators[line] else { return };
+        if !self.uncertainty.sampled {
+            comparator.hold(self.now - self.uncertainty.least);
+        }
+        let first = comparator.undecided_from() < self.start && self.now == self.start;
+        if let Some((level, when)) = comparator.sample(self.now, volts) {
+            let when = if first { when } else { self.uncertainty.widen(when) };
+            self.waiting.push(Event::Change { line, level, when });
+        }
+    }
+
+    /// Notes that nothing was recorded from now until the next values.
+    pub(crate) fn interrupt(&mut self) {
+        self.end_start();
+        self.before = self.now;
+        for line in 0..self.levels.len() {
+            self.logic(line, Level::Unknown);
+            self.analog(line, f64::NAN);
+        }
+    }
+
+    /// Whether a wide vector has already made enough events for one read.
+    pub(crate) fn is_full(&self) -> bool {
+        self.waiting.len() > 2 * MOST_WAITING
+    }
+
+    /// Gives out the events that no later value can precede.
+    fn release(&mut self, events: &mut Vec<Event>) {
+        let mut settled = self.now;
+        let crowded = self.waiting.len() > MOST_WAITING;
+        for comparator in self.comparators.iter_mut().flatten() {
+            if crowded {
+                comparator.postpone(self.now);
+                comparator.hold(self.now);
+            } else if !self.uncertainty.sampled {
+                comparator.hold(self.now - self.uncertainty.least);
+            }
+            settled = settled.min(comparator.undecided_from());
+        }
+        self.give_out(settled, events);
+        // More may yet change at `settled` itself.
+        let until = settled - Duration::from_picos(1);
+        if until >= self.released {
+            events.push(Event::Watched { until });
+            self.released = until;
+        }
+    }
+
+    fn finish(&mut self, events: &mut Vec<Event>) {
+        self.end_start();
+        for (line, comparator) in self.comparators.iter_mut().enumerate() {
+            if let Some((level, when)) = comparator.as_mut().and_then(Comparator::abandon) {
+                self.waiting.push(Event::Change {
+                    line,
+                    level,
+                    when: self.uncertainty.widen(when),
+                });
+            }
+        }
+        self.give_out(self.now, events);
+        events.push(Event::Watched { until: self.now });
+    }
+
+    fn give_out(&mut self, until: Instant, events: &mut Vec<Event>) {
+        self.waiting.sort_by_key(Event::time);
+        let count = self.waiting.partition_point(|event| event.time() <= until);
+        self.released = self.waiting[..count].last().map_or(self.released, Event::time);
+        if events.is_empty() && count == self.waiting.len() {
+            // The usual case needs no copy.
+            std::mem::swap(events, &mut self.waiting);
+        } else {
+            events.extend(self.waiting.drain(..count));
+        }
+    }
+
+    /// The source that reads `scan`, from the file called `file`.
+    pub(crate) fn stream(
+        self,
+        scan: impl Scan,
+        file: &str,
+        resolution: Duration,
+    ) -> Box<dyn Source + Send> {
+        Box::new(Stream { scan: Some(scan), edges: self, file: file.to_owned(), resolution })
+    }
+}
+
+struct Stream<S> {
+    /// `None` once it has ended or failed.
+    scan: Option<S>,
+    edges: Edges,
+    file: String,
+    resolution: Duration,
+}
+
+impl<S: Scan> Source for Stream<S> {
+    fn resolution(&self) -> Duration {
+        self.resolution
+    }
+
+    fn read(&mut self, events: &mut Vec<Event>) -> std::result::Result<Flow, Error> {
+        let Some(scan) = &mut self.scan else { return Ok(Flow::End) };
+        let flow = scan.scan(&mut self.edges);
+        if matches!(flow, Ok(Flow::More)) {
+            self.edges.release(events);
+        } else {
+            self.edges.finish(events);
+            self.scan = None;
+        }
+        flow.map_err(|fault| fault.in_file(&self.file))
+    }
+}

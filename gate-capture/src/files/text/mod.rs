@@ -1,0 +1,7 @@
+//! Encodings, numbers and units, as instruments and spreadsheets write them.
+
+pub(crate) mod number;
+mod reader;
+pub(crate) mod units;
+
+pub(crate) use reader::{Text, decode};

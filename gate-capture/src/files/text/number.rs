@@ -1,0 +1,145 @@
+//! Numbers exactly as they were printed, so that times never pass through floating point.
+
+/// What separates a number's whole part from its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl DecimalMark {
+    /// The decimal mark, and the thousands separator that goes with it.
+    fn characters(self) -> (u8, u8) {
+        match self {
+            Self::Point => (b'.', b','),
+            Self::Comma => (b',', b'.'),
+        }
+    }
+}
+
+/// `mantissa` times ten to the `exponent`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Decimal {
+    pub(crate) mantissa: i128,
+    /// The place of the last digit printed.
+    pub(crate) exponent: i32,
+    /// Significant digits, trailing zeros included.
+    pub(crate) digits: u32,
+}
+
+impl Decimal {
+    /// Unix time in picoseconds has 22.
+    const MAX_DIGITS: u32 = 30;
+
+    /// The whole of `text` as a number.
+    #[inline]
+    pub(crate) fn parse(text: &[u8], mark: DecimalMark) -> Option<Self> {
+        Self::parse_prefix(text, mark).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number)
+    }
+
+    /// The number that `text` starts with, and what follows it.
+    #[inline]
+    pub(crate) fn parse_prefix(text: &[u8], mark: DecimalMark) -> Option<(Self, &[u8])> {
+        let (mark, separator) = mark.characters();
+        let (negative, mut rest) = sign(text);
+        let mut number = Self { mantissa: 0, exponent: 0, digits: 0 };
+        let mut count = number.take_digits(&mut rest, false);
+        if (1..=3).contains(&number.digits) {
+            while rest.first() == Some(&separator) && leading_digits(&rest[1..]) == 3 {
+                rest = &rest[1..];
+                number.take_digits(&mut rest, false);
+            }
+        }
+        if rest.first() == Some(&mark) {
+            rest = &rest[1..];
+            count += number.take_digits(&mut rest, true);
+        }
+        if let [b'e' | b'E', power @ ..] = rest {
+            let (below_one, power) = sign(power);
+            let length = leading_digits(power);
+            if (1..=4).contains(&length) {
+                let places = power[..length].iter().fold(0, |n, d| n * 10 + i32::from(d - b'0'));
+                number.exponent += if below_one { -places } else { places };
+                rest = &power[length..];
+            }
+        }
+        if negative {
+            number.mantissa = -number.mantissa;
+        }
+        (count > 0).then_some((number, rest))
+    }
+
+    #[inline]
+    fn take_digits(&mut self, text: &mut &[u8], fraction: bool) -> usize {
+        let length = text.len();
+        while let [digit @ b'0'..=b'9', rest @ ..] = *text {
+            if self.digits < Self::MAX_DIGITS {
+                self.mantissa = self.mantissa * 10 + i128::from(digit - b'0');
+                self.digits += u32::from(self.mantissa != 0);
+                self.exponent -= i32::from(fraction);
+            } else {
+                self.exponent += i32::from(!fraction);
+            }
+            *text = rest;
+        }
+        length - text.len()
+    }
+
+    /// This times ten to the `power`, rounded to the nearest integer. Saturates.
+    #[inline]
+    pub(crate) fn scaled(self, power: i32) -> i128 {
+        let places = self.exponent + power;
+        if places >= 0 {
+            self.mantissa.saturating_mul(power_of_ten(places))
+        } else {
+            divide_rounding(self.mantissa, power_of_ten(-places))
+        }
+    }
+
+    /// This times ten to the `power`.
+    #[inline]
+    pub(crate) fn to_f64(self, power: i32) -> f64 {
+        let places = self.exponent + power;
+        // Converting 128 bits is slow, and is kept out of line lest it be done for every number.
+        #[inline(never)]
+        fn wide(mantissa: i128) -> f64 {
+            mantissa as f64
+        }
+        let mantissa =
+            i64::try_from(self.mantissa).map_or_else(|_| wide(self.mantissa), |it| it as f64);
+        let scale = 10_f64.powi(places.abs().min(f64::MAX_10_EXP));
+        if places < 0 { mantissa / scale } else { mantissa * scale }
+    }
+
+    pub(crate) fn is_integer(self) -> bool {
+        self.exponent >= 0 || self.mantissa % power_of_ten(-self.exponent) == 0
+    }
+}
+
+/// 1 for a negative `power`. Saturates.
+#[inline]
+pub(crate) fn power_of_ten(power: i32) -> i128 {
+    10_i128.saturating_pow(power.max(0).unsigned_abs())
+}
+
+/// Halves round up, so that rounding does not depend on where time zero lies.
+#[inline]
+pub(crate) fn divide_rounding(dividend: i128, divisor: i128) -> i128 {
+    if divisor == 1 { dividend } else { dividend.saturating_add(divisor / 2).div_euclid(divisor) }
+}
+
+fn sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        // The second is the typographic minus, U+2212.
+        [b'-', rest @ ..] | [0xe2, 0x88, 0x92, rest @ ..] => (true, rest),
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, text),
+    }
+}
+
+fn leading_digits(text: &[u8]) -> usize {
+    text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+}

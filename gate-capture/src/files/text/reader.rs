@@ -1,0 +1,169 @@
+//! A text file in any common encoding, as tokens or as lines, through a bounded buffer.
+
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::files::data::Data;
+use crate::files::error::{Fault, Problem, Result};
+use crate::files::limits;
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// UTF-16 is turned into UTF-8. Other bytes pass unchanged, since only names need decoding.
+pub(crate) struct Text {
+    reader: Box<dyn Read + Send>,
+    buffer: Vec<u8>,
+    position: usize,
+    /// Line feeds in the text that has left the buffer.
+    line_feeds: u64,
+    /// Whether the last token or line ran into the end of the file.
+    unterminated: bool,
+}
+
+impl Text {
+    pub(crate) fn new(mut data: Data) -> Result<Self> {
+        let head = data.head(64)?;
+        let (encoding, mark_bytes) = Encoding::for_bom(&head).unwrap_or((unmarked(&head), 0));
+        data.seek(SeekFrom::Start(mark_bytes as u64))?;
+        let reader: Box<dyn Read + Send> = if encoding == UTF_8 {
+            Box::new(data)
+        } else {
+            Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(data))
+        };
+        Ok(Self { reader, buffer: Vec::new(), position: 0, line_feeds: 0, unterminated: false })
+    }
+
+    /// The start of the text, to tell its format by.
+    pub(crate) fn preview(&mut self) -> Result<&[u8]> {
+        self.refill()?;
+        Ok(&self.buffer)
+    }
+
+    /// Where the next run of visible characters lies, until the next call.
+    #[inline(always)]
+    pub(crate) fn token(&mut self) -> Result<Option<Range<usize>>> {
+        // Most tokens follow one separator and fit in 16 bytes, which are searched at once.
+        let start = self.position + 1;
+        if let Some([..=b' ', bytes @ ..]) = self.buffer[self.position..].first_chunk::<17>() {
+            let length = visible_prefix(*bytes);
+            if (1..16).contains(&length) {
+                self.position = start + length;
+                return Ok(Some(start..self.position));
+            }
+        }
+        self.any_token()
+    }
+
+    #[inline(never)]
+    fn any_token(&mut self) -> Result<Option<Range<usize>>> {
+        loop {
+            let bytes = self.buffer.as_slice();
+            let mut start = self.position;
+            while start < bytes.len() && bytes[start] <= b' ' {
+                start += 1;
+            }
+            let mut end = start;
+            while end < bytes.len() && bytes[end] > b' ' {
+                end += 1;
+            }
+            if end < bytes.len() {
+                self.position = end;
+                return Ok(Some(start..end));
+            }
+            self.position = start;
+            if !self.refill()? {
+                return Ok(self.remainder());
+            }
+        }
+    }
+
+    /// Where the next line lies, until the next call. LF, CRLF and CR each end one.
+    pub(crate) fn line(&mut self) -> Result<Option<Range<usize>>> {
+        let mut exhausted = false;
+        loop {
+            let start = self.position;
+            match memchr::memchr2(b'\n', b'\r', &self.buffer[start..]).map(|end| start + end) {
+                // The line feed of a CRLF may be yet to come.
+                Some(end) if exhausted || end + 1 < self.buffer.len() => {
+                    self.position = end + 1 + usize::from(self.buffer[end..].starts_with(b"\r\n"));
+                    return Ok(Some(start..end));
+                }
+                None if exhausted => return Ok(self.remainder()),
+                _ => exhausted = !self.refill()?,
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, range: Range<usize>) -> &[u8] {
+        &self.buffer[range]
+    }
+
+    /// Whether nothing followed the last token or line, which may therefore be partial.
+    pub(crate) fn is_unterminated(&self) -> bool {
+        self.unterminated
+    }
+
+    /// Places a problem on the line of the last token.
+    #[cold]
+    pub(crate) fn fault(&self, problem: Problem) -> Fault {
+        problem.on_line(self.line_feeds + self.line_feeds_consumed() + 1)
+    }
+
+    fn line_feeds_consumed(&self) -> u64 {
+        memchr::memchr_iter(b'\n', &self.buffer[..self.position]).count() as u64
+    }
+
+    fn remainder(&mut self) -> Option<Range<usize>> {
+        let rest = self.position..self.buffer.len();
+        self.position = rest.end;
+        self.unterminated |= !rest.is_empty();
+        (!rest.is_empty()).then_some(rest)
+    }
+
+    /// Drops what was consumed and reads on. False at the end of the file.
+    #[cold]
+    fn refill(&mut self) -> Result<bool> {
+        self.line_feeds += self.line_feeds_consumed();
+        self.buffer.drain(..self.position);
+        self.position = 0;
+        if self.buffer.len() > limits::LINE_BYTES {
+            return Err(self.fault(Problem::limit("bytes in a line", limits::LINE_BYTES)));
+        }
+        self.buffer.reserve(BUFFER_BYTES);
+        Ok(self.reader.by_ref().take(BUFFER_BYTES as u64).read_to_end(&mut self.buffer)? > 0)
+    }
+}
+
+/// How many bytes come before the first space or control character.
+#[inline(always)]
+fn visible_prefix(bytes: [u8; 16]) -> usize {
+    const EACH: u128 = u128::MAX / 0xff;
+    let word = u128::from_le_bytes(bytes);
+    // Subtracting `!` sets the top bit of a smaller byte. Its borrow disturbs only later ones.
+    let smaller = word.wrapping_sub(EACH * u128::from(b'!')) & !word & (EACH * 0x80);
+    smaller.trailing_zeros() as usize / 8
+}
+
+/// UTF-16 without a byte-order mark shows by the zero in most pairs of bytes.
+fn unmarked(head: &[u8]) -> &'static Encoding {
+    let mostly = |pattern: [bool; 2]| {
+        let pairs = head.chunks_exact(2);
+        pairs.filter(|pair| [pair[0] == 0, pair[1] == 0] == pattern).count() * 4 > head.len()
+    };
+    match (mostly([false, true]), mostly([true, false])) {
+        (true, _) => UTF_16LE,
+        (_, true) => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+/// UTF-8, or else Windows-1252. Control characters become spaces, as names reach terminals.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let text = str::from_utf8(bytes)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into);
+    text.replace(|character: char| character.is_control() || character == '\u{a0}', " ")
+}

@@ -1,0 +1,85 @@
+//! Estimates a sample period from the times of the edges alone.
+//!
+//! Every gap between edges is a whole number of samples, so the true period divides the coarsest
+//! grid that fits them all. Few edges can make the estimate too coarse, but never too fine.
+
+use crate::{Duration, Instant};
+
+/// The shortest gaps say most about the grid, and leaving some out only makes it coarser.
+const GAPS_KEPT: usize = 128;
+/// How many samples the shortest gap is tried as.
+const MOST_SAMPLES: i64 = 200_000;
+/// Rounded times fit any grid that is finer than this many rounding steps.
+const FINEST_IN_STEPS: f64 = 3.0;
+
+#[derive(Debug, Default)]
+pub(crate) struct Grid {
+    last_edge: Option<Instant>,
+    /// Distinct, in picoseconds, shortest first.
+    gaps: Vec<i64>,
+    /// Gaps seen lately, each in a place that depends on it. Most recur, and need no search.
+    recent: [i64; 31],
+}
+
+impl Grid {
+    /// Notes a time at which some line changed.
+    #[inline]
+    pub(crate) fn edge(&mut self, at: Instant) {
+        if let Some(last) = self.last_edge.replace(at) {
+            self.gap(at - last);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn gap(&mut self, gap: Duration) {
+        let gap = gap.picos();
+        if gap <= 0 || self.gaps.get(GAPS_KEPT - 1).is_some_and(|&longest| gap >= longest) {
+            return;
+        }
+        let recent = &mut self.recent[gap as usize % self.recent.len()];
+        if std::mem::replace(recent, gap) != gap
+            && let Err(place) = self.gaps.binary_search(&gap)
+        {
+            self.gaps.insert(place, gap);
+            self.gaps.truncate(GAPS_KEPT);
+        }
+    }
+
+    /// Whether enough gaps were seen for the estimate to be more than an upper bound.
+    pub(crate) fn is_well_founded(&self) -> bool {
+        self.gaps.len() >= 6
+    }
+
+    /// The coarsest grid that fits times rounded to `step`; `None` with no gap to go by.
+    pub(crate) fn estimate(&self, step: Duration) -> Option<Duration> {
+        let shortest = *self.gaps.first()?;
+        let exact = self.gaps.iter().copied().fold(0, greatest_common_divisor);
+        let step = step.picos().max(1);
+        let finest = (exact as f64).max(FINEST_IN_STEPS * step as f64);
+        let rounded = (1..=MOST_SAMPLES)
+            .take_while(|&samples| shortest as f64 / samples as f64 > finest)
+            .find_map(|samples| self.fit(samples as f64, step as f64));
+        let untried = shortest / MOST_SAMPLES;
+        Some(Duration::from_picos(rounded.unwrap_or(untried).max(exact).max(step)))
+    }
+
+    /// The period with which the shortest gap is `samples` long, if every gap fits it.
+    fn fit(&self, samples: f64, step: f64) -> Option<i64> {
+        // A little over, so that a gap at the very edge of its rounding still fits.
+        let error = step * 1.001;
+        let mut gaps = self.gaps.iter().map(|&gap| (gap as f64 - error, gap as f64 + error));
+        let (mut low, mut high) = gaps.next().map(|(low, high)| (low / samples, high / samples))?;
+        for (short, long) in gaps {
+            let (fewest, most) = ((short / high).ceil(), (long / low).floor());
+            if fewest > most {
+                return None;
+            }
+            (low, high) = (low.max(short / most), high.min(long / fewest));
+        }
+        Some(f64::midpoint(low, high).round() as i64)
+    }
+}
+
+fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}

@@ -1,0 +1,5 @@
+//! A recording's time axis, and how finely it resolves an edge.
+
+pub(crate) mod clock;
+pub(crate) mod grid;
+pub(crate) mod resolution;
