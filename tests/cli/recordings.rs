@@ -5,9 +5,9 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{Bench, Ran, assert_near, has_program, shared};
+use crate::support::{Bench, Ran, assert_near, has_program, in_project};
 
-/// The shot in every shared layout, and in the tables made here.
+/// The shot in every layout in `tests/recordings/dialects`, and in the tables made here.
 pub(crate) const DELAYS_NS: [u32; 6] = [0, 120, 40, 380, 210, 60];
 const SKEWED_NS: [u32; 6] = [0, 120, 40, 1380, 210, 60];
 
@@ -42,15 +42,15 @@ pub(crate) fn assert_delays(report: &Value, delays_ns: [u32; 6]) {
 }
 
 #[test]
-fn every_shared_layout_gives_the_known_delays() {
-    let Some(folder) = shared("captures/dialects") else { return };
+fn every_instruments_layout_gives_the_known_delays() {
+    let folder = in_project("tests/recordings/dialects");
     let text = std::fs::read_to_string(folder.join("replay-arguments.json")).unwrap();
     let layouts: serde_json::Map<String, Value> = serde_json::from_str(&text).unwrap();
     assert_eq!(layouts.len(), 14);
     for (layout, arguments) in layouts {
         println!("{layout}");
         let arguments = arguments.as_array().unwrap().iter().map(|it| it.as_str().unwrap());
-        let mut command = Bench::new().command("replay --json --config ../../reference/stack.toml");
+        let mut command = Bench::new().command("replay --json --config ../stack.toml");
         let ran = Ran::from(command.args(arguments).current_dir(&folder).output().unwrap());
         let report = ran.exits(0).json();
         assert_delays(&report, DELAYS_NS);

@@ -15,6 +15,10 @@ pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_crowbar-hil");
 /// The virtual board, not held to the pace of the clock.
 pub(crate) const FAST: &str = "run --source virtual --set virtual.real_time=false";
 
+/// Set by `.ci/run`, which installs all that the tests need. Any CI server sets `CI`, so that
+/// variable says nothing of what is installed.
+const SKIP_NOTHING: &str = "CROWBAR_HIL_SKIP_NOTHING";
+
 pub(crate) fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -40,6 +44,12 @@ impl Bench {
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Unpacks a zip archive of the project into the folder.
+    pub(crate) fn unpack(&self, archive: &str) {
+        let file = std::fs::File::open(in_project(archive)).unwrap();
+        zip::ZipArchive::new(file).unwrap().extract(self.0.path()).unwrap();
     }
 
     pub(crate) fn read(&self, name: &str) -> String {
@@ -115,13 +125,13 @@ pub(crate) fn assert_near(found: &Value, expected: f64, tolerance: f64) {
     assert!(near, "found {found}, expected {expected} within {tolerance}");
 }
 
-/// Whether an outside program is installed. If not, the test is skipped, or fails in CI.
+/// Whether an outside program is installed. If not, the test is skipped, or fails under `.ci/run`.
 pub(crate) fn has_program(name: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     is_available(std::env::split_paths(&path).any(|folder| folder.join(name).is_file()), name)
 }
 
-/// A path under `../shared`. If it is absent, the test is skipped, or fails in CI.
+/// A path under `../shared`. If it is absent, the test is skipped, or fails under `.ci/run`.
 pub(crate) fn shared(path: &str) -> Option<PathBuf> {
     let full = in_project("../shared").join(path);
     is_available(full.exists(), &format!("../shared/{path}")).then_some(full)
@@ -129,7 +139,8 @@ pub(crate) fn shared(path: &str) -> Option<PathBuf> {
 
 pub(crate) fn is_available(present: bool, what: &str) -> bool {
     if !present {
-        assert!(std::env::var_os("CI").is_none(), "{what} is missing, and CI must have it");
+        let may_skip = std::env::var_os(SKIP_NOTHING).is_none_or(|value| value.is_empty());
+        assert!(may_skip, "{what} is missing, and {SKIP_NOTHING} is set");
         // Written directly, because the harness hides what a passing test prints.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
         let _ = writeln!(std::io::stderr(), "skipped {test}: {what} is missing");
