@@ -23,21 +23,22 @@
 
 #![forbid(unsafe_code)]
 
+mod checks;
 mod circuit;
 pub mod design;
 mod error;
 mod judge;
-mod limits;
+
 mod observation;
 mod solver;
 mod stack;
 mod verdict;
 mod worst_case;
 
+pub use checks::{CheckKind, Limits};
 pub use circuit::{Circuit, Device};
 pub use error::Error;
 pub use judge::{Judge, SkewBudget};
-pub use limits::{CheckKind, Limits};
 pub use observation::{Gate, Observation, Pulse, Reading};
 pub use solver::{DevicePeaks, Sample, Solver, Transient};
 pub use stack::{Measured, Stack, StaticNetwork};

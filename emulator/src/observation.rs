@@ -38,6 +38,20 @@ impl Reading {
         wanted.max(self.low).min(self.high)
     }
 
+    /// The time from `start` to this.
+    pub(crate) fn since(self, start: Self) -> Self {
+        // Infinity less infinity is NaN, and could be anything. `max` and `min` drop a NaN.
+        let low = (self.low - start.high).max(f64::NEG_INFINITY);
+        let high = (self.high - start.low).min(f64::INFINITY);
+        Self::within(low, self.value - start.value, high)
+    }
+
+    /// The greater of the two, wherever in their intervals they lie.
+    pub(crate) fn max(self, other: Self) -> Self {
+        let value = self.value.max(other.value);
+        Self::within(self.low.max(other.low), value, self.high.max(other.high))
+    }
+
     fn is_ordered(&self) -> bool {
         self.low <= self.value && self.value <= self.high
     }
@@ -91,7 +105,12 @@ impl Gate {
 
     /// Whether the rise was seen, in time, and from a gate that was low before.
     pub fn fired(&self) -> bool {
-        self.rise_s.value.is_finite() && self.missing.low == 0.0 && self.stuck.low == 0.0
+        self.rise_s.value.is_finite() && self.may_have_fired()
+    }
+
+    /// Whether it is neither certainly missing nor certainly stuck.
+    pub(crate) fn may_have_fired(&self) -> bool {
+        self.missing.low == 0.0 && self.stuck.low == 0.0
     }
 }
 
@@ -125,6 +144,17 @@ impl Observation {
         }
     }
 
+    /// Marks the gates that rise after `deadline_s` as missing. They are still solved.
+    #[must_use]
+    pub fn missing_after(mut self, deadline_s: f64) -> Self {
+        for gate in &mut self.gates {
+            if gate.rise_s.low > deadline_s {
+                gate.missing = Reading::exact(1.0);
+            }
+        }
+        self
+    }
+
     /// The time of the earliest gate that fired.
     pub fn first_rise_s(&self) -> Option<f64> {
         self.fired().map(|rise| rise.value).reduce(f64::min)
@@ -139,7 +169,8 @@ impl Observation {
         self.gates.iter().filter(|gate| gate.fired()).map(|gate| gate.rise_s)
     }
 
-    /// The time on which the rises crowd when placed in the board's favour.
+    /// The time that every rise is moved towards, to give the least skew: the
+    /// latest of the times before which a gate cannot have risen.
     pub(crate) fn favourable_rise_s(&self) -> f64 {
         let lows = self.gates.iter().map(|gate| gate.rise_s.low).filter(|low| low.is_finite());
         lows.reduce(f64::max).unwrap_or(0.0)

@@ -13,6 +13,13 @@ pub enum Verdict {
     Fail,
 }
 
+impl Verdict {
+    /// The worst verdict among `checks`.
+    pub(crate) fn of(checks: &[Check]) -> Self {
+        checks.iter().map(|check| check.verdict).max().unwrap_or(Self::Pass)
+    }
+}
+
 /// Why a check is inconclusive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -54,7 +61,7 @@ impl Check {
             (Verdict::Pass, None)
         } else if !kind.allows(favourable, limit) {
             (Verdict::Fail, None)
-        } else if value.is_finite() && favourable.is_finite() && !kind.unit().is_empty() {
+        } else if value.is_finite() && favourable.is_finite() && !kind.is_count() {
             (Verdict::Inconclusive, Some(Doubt::Resolution))
         } else {
             (Verdict::Inconclusive, Some(Doubt::Unseen))

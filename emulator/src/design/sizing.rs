@@ -53,7 +53,7 @@ pub fn size(
     trial.limits = judge
         .limits()
         .iter()
-        .filter_map(|&(kind, limit)| Some((kind, Stress::checked_by(kind)?, limit)))
+        .filter_map(|&(kind, limit)| Some((kind, kind.stress()?, limit)))
         .collect();
 
     let own_ohm = stack.resistance_ohm;
@@ -137,7 +137,7 @@ impl Trial {
     fn smallest(&mut self, resistance_ohm: f64, held: &[Stress]) -> Option<Snubber> {
         let mut holds = |log_capacitance: f64| {
             let broken = self.assess(log_capacitance.exp(), resistance_ohm).broken;
-            !broken.into_iter().filter_map(Stress::checked_by).any(|stress| held.contains(&stress))
+            !broken.into_iter().filter_map(CheckKind::stress).any(|stress| held.contains(&stress))
         };
         let (least, most) = LOG_CAPACITANCE;
         let log_capacitance = holds(most).then(|| bisect(most, least, &mut holds))?;

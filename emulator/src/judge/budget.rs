@@ -25,7 +25,9 @@ impl Judge {
             let is_new = !self.stack.devices[..k].contains(&self.stack.devices[k]);
             if let Some(ceiling_s) = least.skew_s.filter(|_| is_new) {
                 let budget = self.lateness_budget(k, ceiling_s);
-                least = if budget.set_by.is_some() { budget } else { least };
+                if budget.set_by.is_some() {
+                    least = budget;
+                }
             }
         }
         least
@@ -38,9 +40,11 @@ impl Judge {
         let first_try_s = (self.stack.turn_on_time_s / 16.0).min(ceiling_s);
         let mut passes = |late_s: f64| {
             delays_s[k] = late_s;
-            let checks = self.decide(&Observation::from_delays(&delays_s), Effort::LEAST).1;
-            // The trigger delay is the board's to place, so it takes nothing from the budget.
-            let relevant = checks.iter().filter(|check| check.kind != CheckKind::TriggerDelay);
+            let checks = self.decide(&Observation::from_delays(&delays_s), Effort::LEAST).checks;
+            // Other checks, such as the trigger delay, can be met whatever the skew.
+            let relevant = checks
+                .iter()
+                .filter(|check| check.kind.depends_on_skew() || check.kind.is_of_stack());
             let worst = relevant.rev().max_by_key(|check| check.verdict);
             let Some(worst) = worst.filter(|check| check.verdict != Verdict::Pass) else {
                 return true;
@@ -51,7 +55,8 @@ impl Judge {
         if passes(0.0) {
             let (mut good_s, mut next_s) = (0.0, first_try_s);
             while good_s < ceiling_s && passes(next_s) {
-                (good_s, next_s) = (next_s, (2.0 * next_s).min(ceiling_s));
+                good_s = next_s;
+                next_s = (2.0 * next_s).min(ceiling_s);
             }
             let skew_s = if good_s < ceiling_s { bisect(good_s, next_s, passes) } else { good_s };
             budget.skew_s = Some(skew_s);
@@ -66,7 +71,7 @@ impl Judge {
         let widths = shot.gates.iter().map(|gate| gate.rise_s.high - gate.rise_s.low);
         let present_s = widths.filter(|width_s| width_s.is_finite()).fold(0.0, f64::max);
         let mut decides = |resolution_s| {
-            self.decide(&at_resolution(shot, resolution_s), Effort::LEAST).0
+            self.decide(&at_resolution(shot, resolution_s), Effort::LEAST).verdict
                 != Verdict::Inconclusive
         };
         decides(0.0).then(|| bisect(0.0, present_s, decides))
@@ -77,7 +82,11 @@ impl Judge {
 pub(crate) fn bisect(mut good: f64, mut bad: f64, mut holds: impl FnMut(f64) -> bool) -> f64 {
     for _ in 0..BISECTIONS {
         let middle = good.midpoint(bad);
-        *(if holds(middle) { &mut good } else { &mut bad }) = middle;
+        if holds(middle) {
+            good = middle;
+        } else {
+            bad = middle;
+        }
     }
     good
 }

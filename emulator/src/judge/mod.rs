@@ -1,16 +1,17 @@
 //! From an observed shot to its verdict.
 
 mod budget;
+mod edges;
+mod gaps;
 mod stresses;
-mod timing;
 
 pub use budget::SkewBudget;
 pub(crate) use budget::bisect;
 
-use crate::worst_case::{Corners, Stress};
+use crate::worst_case::Corners;
 use crate::{
-    Check, CheckKind, Circuit, Error, Judgement, Limits, Observation, Reading, Solver, Stack,
-    Verdict, WorstCase,
+    Check, CheckKind, Circuit, Error, Judgement, Limits, Observation, Solver, Stack, Verdict,
+    WorstCase,
 };
 use stresses::{Effort, Stresses};
 
@@ -37,8 +38,8 @@ impl Judge {
         let static_is_known = limits.static_voltage_v.is_none() || stack.static_network.is_some();
         Error::require(static_is_known, "static_voltage_v", "needs a static_network")?;
         let limits: Vec<_> = CheckKind::ALL
-            .into_iter()
-            .filter_map(|kind| Some((kind, limit_of(kind, &stack, &limits)?)))
+            .iter()
+            .filter_map(|&kind| Some((kind, kind.limit(&stack, &limits)?)))
             .collect();
         for (kind, limit) in &limits {
             Error::require_at_least_zero(*limit, kind.name())?;
@@ -109,80 +110,42 @@ impl Judge {
         shot.validate(self.stack.devices.len())?;
         let circuit = self.nominal_circuit(shot);
         let nominal = self.solver.solve(&circuit, self.step_s)?.clone();
-        let (verdict, checks, worst_case) = self.decide(shot, Effort { detail, may_search: true });
-        let blind = verdict == Verdict::Inconclusive
-            && self.uninterrupted(shot).is_some_and(|settled| {
-                self.decide(&settled, Effort::LEAST).0 != Verdict::Inconclusive
-            });
+        let decision = self.decide(shot, Effort { detail, may_search: true });
+        let Decision { verdict, checks, worst_case } = decision;
+        let blind = verdict == Verdict::Inconclusive && self.is_decided_without_gaps(shot);
         Ok(Judgement { verdict, blind, checks, nominal, worst_case })
     }
 
-    fn decide(&mut self, shot: &Observation, effort: Effort) -> (Verdict, Vec<Check>, WorstCase) {
-        let mut stresses = Stresses::new(&self.stack, &mut self.corners, shot);
+    fn decide(&mut self, shot: &Observation, effort: Effort) -> Decision {
         let mut checks = Vec::with_capacity(self.limits.len());
-        checks.extend(self.limits.iter().filter_map(|&(kind, limit)| match kind {
-            CheckKind::StaticVoltage => {
-                let voltage_v = self.stack.worst_static_voltage_v()?;
-                Some(Check::between(kind, limit, voltage_v, voltage_v))
-            }
-            _ => timing::check(kind, limit, shot),
-        }));
         for &(kind, limit) in &self.limits {
-            if let Some(stress) = Stress::checked_by(kind) {
-                // A search is slow, and cannot make a shot that has failed any worse.
-                let may_search =
-                    effort.may_search && checks.iter().all(|check| check.verdict != Verdict::Fail);
-                checks.push(stresses.check(kind, stress, limit, Effort { may_search, ..effort }));
-            }
+            checks.extend(edges::check(kind, limit, &self.stack, shot));
+        }
+        let mut stresses = Stresses::new(&self.stack, &mut self.corners, shot);
+        for &(kind, limit) in &self.limits {
+            let Some(stress) = kind.stress() else { continue };
+            // A search is slow, and cannot make a shot that has failed any worse.
+            let may_search = effort.may_search && Verdict::of(&checks) != Verdict::Fail;
+            checks.push(stresses.check(kind, stress, limit, Effort { may_search, ..effort }));
         }
         checks.sort_unstable_by_key(|check| check.kind);
-        let verdict = checks.iter().map(|check| check.verdict).max().unwrap_or(Verdict::Pass);
-        (verdict, checks, stresses.worst_case(verdict))
+        let verdict = Verdict::of(&checks);
+        Decision { verdict, checks, worst_case: stresses.worst_case(verdict) }
     }
 
-    /// The shot with whatever an interruption hid put where it suits the board; `None` if nothing
-    /// was hidden. If even that is inconclusive, the interruption is not the only cause.
-    fn uninterrupted(&self, shot: &Observation) -> Option<Observation> {
-        let shortest = self.limits.iter().find(|(kind, _)| *kind == CheckKind::MinPulseWidth);
-        let shortest_s = shortest.map_or(0.0, |(_, limit)| *limit);
-        let favourable_rise_s = shot.favourable_rise_s();
-        let mut settled = shot.clone();
-        let mut any = false;
-        let mut settle = |reading: &mut Reading, wanted: f64| {
-            if reading.interrupted {
-                (*reading, any) = (Reading::exact(reading.nearest(wanted)), true);
-            }
-        };
-        settle(&mut settled.spurious, 0.0);
-        settled.trigger_s.iter_mut().for_each(|trigger| settle(trigger, favourable_rise_s));
-        for gate in &mut settled.gates {
-            settle(&mut gate.rise_s, favourable_rise_s);
-            settle(&mut gate.missing, 0.0);
-            settle(&mut gate.stuck, 0.0);
-            if let Some(pulse) = &mut gate.pulse {
-                settle(&mut pulse.first_fall_s, f64::MAX);
-                settle(&mut pulse.first_width_s, shortest_s);
-                settle(&mut pulse.longest_width_s, 0.0);
-            }
-        }
-        any.then_some(settled)
+    /// Whether the rig's gaps are the only reason that a shot is inconclusive.
+    fn is_decided_without_gaps(&mut self, shot: &Observation) -> bool {
+        let minimums = self.limits.iter().filter(|(kind, _)| kind.is_minimum());
+        let long_enough_s = minimums.map(|(_, limit)| *limit).fold(0.0, f64::max);
+        gaps::settled_in_favour(shot, long_enough_s).is_some_and(|settled| {
+            self.decide(&settled, Effort::LEAST).verdict != Verdict::Inconclusive
+        })
     }
 }
 
-fn limit_of(kind: CheckKind, stack: &Stack, limits: &Limits) -> Option<f64> {
-    match kind {
-        CheckKind::PeakVoltage => limits.peak_voltage_v,
-        CheckKind::Breakover => stack.breakover_voltage_v,
-        CheckKind::ChargeCurrent => limits.charge_current_a,
-        CheckKind::DischargeCurrent => limits.discharge_current_a,
-        CheckKind::DvDt => limits.dv_dt_v_per_s,
-        CheckKind::DiDt => limits.di_dt_a_per_s,
-        CheckKind::StaticVoltage => limits.static_voltage_v,
-        CheckKind::Skew => limits.skew_s,
-        CheckKind::TriggerDelay => limits.trigger_delay_s,
-        CheckKind::MinPulseWidth => limits.min_pulse_width_s,
-        CheckKind::MaxPulseWidth => limits.max_pulse_width_s,
-        CheckKind::MinOverlap => limits.min_overlap_s,
-        CheckKind::MissingGate | CheckKind::StuckGate | CheckKind::SpuriousGate => Some(0.0),
-    }
+/// The checks of one shot, and what they come to.
+struct Decision {
+    verdict: Verdict,
+    checks: Vec<Check>,
+    worst_case: WorstCase,
 }

@@ -4,7 +4,7 @@ use crate::worst_case::{Brackets, Corners, Placement, Stress};
 use crate::{Check, CheckKind, Circuit, Doubt, Observation, Reading, Stack, Verdict, WorstCase};
 
 /// How far back an edge's interval is solved, as an angle of the ring: about sixteen periods.
-const REACH_RADIANS: f64 = 100.0;
+const LONGEST_INTERVAL_RADIANS: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -29,9 +29,9 @@ pub(super) struct Stresses<'a> {
 
 impl<'a> Stresses<'a> {
     pub(super) fn new(stack: &'a Stack, corners: &'a mut Corners, shot: &'a Observation) -> Self {
-        let (edges, drawn_in) = edges_against(stack, shot);
+        let (edges, is_capped) = edges_against(stack, shot);
         let mut against = corners.against(stack, &edges);
-        if drawn_in {
+        if is_capped {
             against.iter_mut().for_each(|bracket| bracket.bound = f64::INFINITY);
         }
         Self { stack, corners, shot, against, in_favour: None }
@@ -75,16 +75,19 @@ impl<'a> Stresses<'a> {
             check.value = against.found.max(favourable);
             self.against[stress as usize].found = check.value;
             let unseen = self.shot.gates.iter().any(|gate| gate.rise_s.high.is_infinite());
-            (check.verdict, check.doubt) = if !kind.allows(favourable, limit) {
-                check.device = check.device.and(Some(favour.device));
-                (Verdict::Fail, None)
-            } else if unseen {
-                (Verdict::Inconclusive, Some(Doubt::Unseen))
-            } else if ringing {
-                (Verdict::Inconclusive, Some(Doubt::Ringing))
+            if kind.allows(favourable, limit) {
+                check.verdict = Verdict::Inconclusive;
+                check.doubt = Some(if unseen {
+                    Doubt::Unseen
+                } else if ringing {
+                    Doubt::Ringing
+                } else {
+                    Doubt::Resolution
+                });
             } else {
-                (Verdict::Inconclusive, Some(Doubt::Resolution))
-            };
+                check.verdict = Verdict::Fail;
+                check.device = check.device.and(Some(favour.device));
+            }
         }
         check.favourable = Some(favourable);
         check
@@ -102,20 +105,20 @@ impl<'a> Stresses<'a> {
 
 /// Each edge at its latest for its own device and its earliest for the others.
 ///
-/// An interval that reaches back for very many rings is drawn in to keep the solve short, and the
-/// flag says so: the corners then bound nothing.
+/// An interval that goes back for very many ring periods is capped, to keep the solve short.
+/// The flag is then set, because the corners are no longer a bound.
 fn edges_against(stack: &Stack, shot: &Observation) -> (Vec<Placement>, bool) {
     let least_f =
         (0..shot.gates.len()).map(|k| stack.capacitance_range_f(k).0).fold(f64::MAX, f64::min);
-    let reach_s = REACH_RADIANS * (stack.inductance_h * least_f).sqrt();
+    let longest_s = LONGEST_INTERVAL_RADIANS * (stack.inductance_h * least_f).sqrt();
     let favourable_rise_s = shot.favourable_rise_s();
-    let mut drawn_in = false;
+    let mut is_capped = false;
     let place = |rise: Reading| {
-        let other_s = rise.low.max(rise.nearest(favourable_rise_s) - reach_s);
-        drawn_in |= other_s > rise.low;
+        let other_s = rise.low.max(rise.nearest(favourable_rise_s) - longest_s);
+        is_capped |= other_s > rise.low;
         Placement { stressed_s: rise.high, other_s }
     };
-    (shot.gates.iter().map(|gate| gate.rise_s).map(place).collect(), drawn_in)
+    (shot.gates.iter().map(|gate| gate.rise_s).map(place).collect(), is_capped)
 }
 
 /// With equal devices, the edges as close together as they can be. With unequal ones the best

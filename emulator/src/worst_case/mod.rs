@@ -11,7 +11,7 @@ mod search;
 
 pub(crate) use corners::Corners;
 
-use crate::{CheckKind, DevicePeaks, Stack};
+use crate::{DevicePeaks, Stack};
 
 /// The highest stresses on any stack inside the tolerances.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -64,17 +64,6 @@ pub(crate) enum Stress {
 impl Stress {
     pub(crate) const ALL: [Self; 5] =
         [Self::Voltage, Self::Charge, Self::Discharge, Self::DvDt, Self::DiDt];
-
-    pub(crate) fn checked_by(kind: CheckKind) -> Option<Self> {
-        match kind {
-            CheckKind::PeakVoltage | CheckKind::Breakover => Some(Self::Voltage),
-            CheckKind::ChargeCurrent => Some(Self::Charge),
-            CheckKind::DischargeCurrent => Some(Self::Discharge),
-            CheckKind::DvDt => Some(Self::DvDt),
-            CheckKind::DiDt => Some(Self::DiDt),
-            _ => None,
-        }
-    }
 
     fn of(self, peaks: &DevicePeaks, di_dt: f64) -> f64 {
         match self {

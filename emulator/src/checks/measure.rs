@@ -1,0 +1,52 @@
+//! The values that need only the edges, and no solver.
+
+use super::definition::Measurement;
+use crate::observation::{Gate, Observation, Reading, skew_of};
+
+/// Stands for a reading that the capture does not hold.
+const UNSEEN: Reading = Reading::within(f64::NEG_INFINITY, 0.0, f64::INFINITY);
+
+pub(super) fn skew(shot: &Observation) -> Option<Measurement> {
+    let rises = shot.gates.iter().map(|gate| gate.rise_s);
+    let latest = rises.clone().enumerate().max_by(|a, b| a.1.value.total_cmp(&b.1.value));
+    Some(Measurement { reading: skew_of(rises), gate: latest.map(|(gate, _)| gate) })
+}
+
+pub(super) fn trigger_delay(shot: &Observation, gate: &Gate) -> Option<Reading> {
+    let delay = shot.trigger_s.map_or(UNSEEN, |trigger| gate.rise_s.since(trigger));
+    gate.may_have_fired().then_some(delay)
+}
+
+pub(super) fn first_width(_: &Observation, gate: &Gate) -> Option<Reading> {
+    let width = gate.pulse.map_or(UNSEEN, |pulse| pulse.first_width_s);
+    gate.may_have_fired().then_some(width)
+}
+
+pub(super) fn longest_width(_: &Observation, gate: &Gate) -> Option<Reading> {
+    let width = gate.pulse.map_or(UNSEEN, |pulse| pulse.longest_width_s);
+    gate.may_have_fired().then_some(width)
+}
+
+/// From the last gate's rise until this gate's first fall.
+pub(super) fn overlap(shot: &Observation, gate: &Gate) -> Option<Reading> {
+    if !shot.gates.iter().all(Gate::may_have_fired) {
+        return None;
+    }
+    let last_rise = shot.gates.iter().map(|gate| gate.rise_s).reduce(Reading::max)?;
+    Some(gate.pulse.map_or(UNSEEN, |pulse| pulse.first_fall_s.since(last_rise)))
+}
+
+pub(super) fn missing(_: &Observation, gate: &Gate) -> Option<Reading> {
+    Some(gate.missing)
+}
+
+/// Rise times alone can show that a gate was stuck, but not that none was.
+pub(super) fn stuck(shot: &Observation, gate: &Gate) -> Option<Reading> {
+    (!shot.rises_only || gate.stuck.high > 0.0).then_some(gate.stuck)
+}
+
+/// Rise times alone can show a firing with no trigger, but not that there was none.
+pub(super) fn spurious(shot: &Observation) -> Option<Measurement> {
+    let is_known = !shot.rises_only || shot.spurious.high > 0.0;
+    is_known.then_some(Measurement { reading: shot.spurious, gate: None })
+}

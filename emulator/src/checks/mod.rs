@@ -1,0 +1,75 @@
+//! What a shot is checked against.
+
+mod definition;
+mod measure;
+mod table;
+
+pub(crate) use definition::{Measurement, Method};
+pub use table::{CheckKind, Limits};
+
+use crate::worst_case::Stress;
+use definition::{Bound, Subject};
+
+impl CheckKind {
+    /// The check's name in reports.
+    pub fn name(self) -> &'static str {
+        self.definition().name
+    }
+
+    /// What is measured, as in "first pulse". For a count, what a faulty gate
+    /// did, as in "did not fire".
+    pub fn description(self) -> &'static str {
+        self.definition().description
+    }
+
+    /// The SI unit of its value and limit; empty for a count.
+    pub fn unit(self) -> &'static str {
+        self.definition().unit
+    }
+
+    /// Whether it counts faults, and measures nothing.
+    pub fn is_count(self) -> bool {
+        self.unit().is_empty()
+    }
+
+    /// Whether the value must stay above the limit, and not below it.
+    pub fn is_minimum(self) -> bool {
+        self.definition().bound == Bound::AtLeast
+    }
+
+    /// Whether the value is the stack's own, whatever the board does.
+    pub fn is_of_stack(self) -> bool {
+        self.definition().subject == Subject::Stack
+    }
+
+    /// Whether the value follows from the skew between the gates.
+    pub fn depends_on_skew(self) -> bool {
+        self.definition().subject == Subject::Skew
+    }
+
+    /// Whether it needs to know how long pulses lasted.
+    pub fn needs_pulses(self) -> bool {
+        self.definition().subject == Subject::Pulses
+    }
+
+    /// How far `value` is on the good side of `limit`.
+    pub fn margin(self, value: f64, limit: f64) -> f64 {
+        if self.is_minimum() { value - limit } else { limit - value }
+    }
+
+    /// Whether `value` passes. Rounding does not move a value off its limit.
+    pub(crate) fn allows(self, value: f64, limit: f64) -> bool {
+        let rounding = 1e-9 * limit;
+        let least_margin = match self.definition().bound {
+            Bound::AtMost | Bound::AtLeast => -rounding,
+            Bound::Below => rounding,
+        };
+        self.margin(value, limit) >= least_margin
+    }
+
+    /// The stress that it limits, if the turn-on solver finds its value.
+    pub(crate) fn stress(self) -> Option<Stress> {
+        let Method::TurnOn(stress) = self.definition().method else { return None };
+        Some(stress)
+    }
+}

@@ -1,0 +1,167 @@
+//! Every check. To add one, add a row here and a function to `measure`.
+
+use super::definition::{Bound, Definition, Method, Subject, checks};
+use super::measure;
+use crate::stack::Stack;
+use crate::worst_case::Stress;
+
+checks! {
+    PeakVoltage {
+        about: "The voltage on any device during a shot.",
+        field: peak_voltage_v = None,
+        name: "peak_voltage",
+        description: "peak voltage",
+        unit: "V",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::TurnOn(Stress::Voltage),
+    }
+    Breakover {
+        about: "The same voltage, which may not reach the stack's breakover voltage.",
+        fixed: breakover_voltage_v,
+        name: "breakover",
+        description: "peak voltage",
+        unit: "V",
+        bound: Below,
+        subject: Skew,
+        method: Method::TurnOn(Stress::Voltage),
+    }
+    ChargeCurrent {
+        about: "The current into any snubber.",
+        field: charge_current_a = None,
+        name: "charge_current",
+        description: "charging current",
+        unit: "A",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::TurnOn(Stress::Charge),
+    }
+    DischargeCurrent {
+        about: "The current out of any snubber.",
+        field: discharge_current_a = None,
+        name: "discharge_current",
+        description: "discharging current",
+        unit: "A",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::TurnOn(Stress::Discharge),
+    }
+    DvDt {
+        about: "The slope of the voltage on a blocking device.",
+        field: dv_dt_v_per_s = None,
+        name: "dv_dt",
+        description: "dv/dt",
+        unit: "V/s",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::TurnOn(Stress::DvDt),
+    }
+    DiDt {
+        about: "The slope of the current in the loop.",
+        field: di_dt_a_per_s = None,
+        name: "di_dt",
+        description: "di/dt",
+        unit: "A/s",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::TurnOn(Stress::DiDt),
+    }
+    StaticVoltage {
+        about: "The voltage on any device before a shot.",
+        field: static_voltage_v = None,
+        name: "static_voltage",
+        description: "voltage at rest",
+        unit: "V",
+        bound: AtMost,
+        subject: Stack,
+        method: Method::OfStack(Stack::worst_static_voltage_v),
+    }
+    Skew {
+        about: "The time from the first gate to the last.",
+        field: skew_s = None,
+        name: "skew",
+        description: "skew",
+        unit: "s",
+        bound: AtMost,
+        subject: Skew,
+        method: Method::OfShot(measure::skew),
+    }
+    TriggerDelay {
+        about: "The time from the trigger to the last gate.",
+        field: trigger_delay_s = None,
+        name: "trigger_delay",
+        description: "delay after the trigger",
+        unit: "s",
+        bound: AtMost,
+        subject: Rises,
+        method: Method::OfEachGate(measure::trigger_delay),
+    }
+    MinPulseWidth {
+        about: "The width of each gate's first pulse. 1 us by default, to rule out glitches.",
+        field: min_pulse_width_s = Some(1e-6),
+        name: "min_pulse_width",
+        description: "first pulse",
+        unit: "s",
+        bound: AtLeast,
+        subject: Pulses,
+        method: Method::OfEachGate(measure::first_width),
+    }
+    MaxPulseWidth {
+        about: "The width of any pulse.",
+        field: max_pulse_width_s = None,
+        name: "max_pulse_width",
+        description: "longest pulse",
+        unit: "s",
+        bound: AtMost,
+        subject: Pulses,
+        method: Method::OfEachGate(measure::longest_width),
+    }
+    MinOverlap {
+        about: "How long all first pulses are high together.",
+        field: min_overlap_s = None,
+        name: "min_overlap",
+        description: "overlap with the other gates",
+        unit: "s",
+        bound: AtLeast,
+        subject: Pulses,
+        method: Method::OfEachGate(measure::overlap),
+    }
+    MissingGate {
+        about: "Gates that did not rise.",
+        fixed: none_allowed,
+        name: "missing_gate",
+        description: "did not fire",
+        unit: "",
+        bound: AtMost,
+        subject: Rises,
+        method: Method::CountGates(measure::missing),
+    }
+    StuckGate {
+        about: "Gates that were high before the shot.",
+        fixed: none_allowed,
+        name: "stuck_gate",
+        description: "was already high at the start",
+        unit: "",
+        bound: AtMost,
+        subject: Rises,
+        method: Method::CountGates(measure::stuck),
+    }
+    SpuriousGate {
+        about: "Gate pulses with no trigger.",
+        fixed: none_allowed,
+        name: "spurious_gate",
+        description: "fired with no trigger",
+        unit: "",
+        bound: AtMost,
+        subject: Rises,
+        method: Method::OfShot(measure::spurious),
+    }
+}
+
+fn none_allowed(_: &Stack) -> Option<f64> {
+    Some(0.0)
+}
+
+fn breakover_voltage_v(stack: &Stack) -> Option<f64> {
+    stack.breakover_voltage_v
+}

@@ -1,0 +1,32 @@
+//! A shot as it may have been, had the rig not been interrupted.
+
+use crate::observation::{Observation, Reading};
+
+/// The shot with whatever a gap hid put where it suits the board; `None` if no
+/// gap hid anything. A first pulse of `long_enough_s` meets every minimum.
+pub(super) fn settled_in_favour(shot: &Observation, long_enough_s: f64) -> Option<Observation> {
+    let rise_s = shot.favourable_rise_s();
+    let mut settled = shot.clone();
+    let mut was_interrupted = false;
+    let mut settle = |reading: &mut Reading, best: f64| {
+        if reading.interrupted {
+            *reading = Reading::exact(reading.nearest(best));
+            was_interrupted = true;
+        }
+    };
+    settle(&mut settled.spurious, 0.0);
+    if let Some(trigger) = &mut settled.trigger_s {
+        settle(trigger, rise_s);
+    }
+    for gate in &mut settled.gates {
+        settle(&mut gate.rise_s, rise_s);
+        settle(&mut gate.missing, 0.0);
+        settle(&mut gate.stuck, 0.0);
+        if let Some(pulse) = &mut gate.pulse {
+            settle(&mut pulse.first_fall_s, f64::MAX);
+            settle(&mut pulse.first_width_s, long_enough_s);
+            settle(&mut pulse.longest_width_s, 0.0);
+        }
+    }
+    was_interrupted.then_some(settled)
+}
