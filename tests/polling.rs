@@ -1,5 +1,5 @@
 //! The real polling loop on a simulated register and clock, recorded as `run` records it and judged
-//! by the binary. The loop's source is compiled in here, so that the library need export no seam.
+//! by the binary. The loop's source is compiled in here, so that the library need not export its internals.
 
 #[path = "cli/support.rs"]
 mod support;
@@ -7,17 +7,18 @@ mod support;
 #[allow(dead_code)]
 #[path = "../gate-capture/src/pi"]
 mod pi {
-    pub(crate) mod bench;
-    mod cadence;
+    mod dither;
     mod plan;
+    pub(crate) mod simulated_board;
+    mod trigger_timer;
 
     pub(crate) mod poll {
         mod gaps;
-        mod marks;
-        mod spans;
+        mod poller;
+        mod sample_log;
         pub(crate) mod stand_in;
+        mod thresholds;
         mod timebase;
-        mod watcher;
     }
 }
 
@@ -25,18 +26,18 @@ use gate_capture::files::{CaptureWriter, Notes};
 use gate_capture::{Duration, Error, Event, Flow, Framing, Instant, Level, Lines, Moment, Source};
 use serde_json::Value;
 
-use pi::bench::{self, six_gates};
 use pi::poll::stand_in::{kernel_ticks, poll};
+use pi::simulated_board::{SimulatedBoard, six_gates};
 use support::Bench;
 
-const GOOD: [u64; 6] = [2000, 2050, 2110, 2000, 2200, 2140];
+const GOOD: [i64; 6] = [2000, 2050, 2110, 2000, 2200, 2140];
 /// 60 ns over the prototype's budget, which is less than polling can resolve.
-const BARELY_BAD: [u64; 6] = [2000, 2000, 2000, 2766, 2000, 2000];
-const BAD: [u64; 6] = [2000, 2000, 2000, 3300, 2000, 2000];
+const BARELY_BAD: [i64; 6] = [2000, 2000, 2000, 2766, 2000, 2000];
+const BAD: [i64; 6] = [2000, 2000, 2000, 3300, 2000, 2000];
 
 /// The report and the shot records, with 100 ns polling and a 50 us gap every 4 ms.
-fn judge(delays: [u64; 6], shots: usize, code: i32) -> (Value, Vec<Value>) {
-    let board = bench::Bench::new(&six_gates(Some(400_000)), &delays);
+fn judge(delays: [i64; 6], shots: usize, code: i32) -> (Value, Vec<Value>) {
+    let board = SimulatedBoard::new(&six_gates(Some(400_000)), &delays);
     let mut source = poll(&board, 100, kernel_ticks());
     source.allow_triggers(shots as u64);
 
@@ -74,7 +75,7 @@ fn judge(delays: [u64; 6], shots: usize, code: i32) -> (Value, Vec<Value>) {
 }
 
 /// Some one trigger time must put every gate inside its interval, and the skew inside its own.
-fn assert_holds_the_truth(record: &Value, delays: [u64; 6]) {
+fn assert_holds_the_truth(record: &Value, delays: [i64; 6]) {
     let devices = record["devices"].as_array().unwrap();
     let trigger_s = |key: &'static str| {
         let bounds_s = devices.iter().map(move |it| it[key].as_f64().unwrap_or(f64::INFINITY));

@@ -15,7 +15,7 @@ pub enum Error {
     /// The Raspberry Pi's hardware could not be used.
     #[cfg(target_os = "linux")]
     #[error(transparent)]
-    Rig(#[from] crate::pi::RigError),
+    Rig(#[from] crate::rig_error::RigError),
     /// A recording that cannot be read.
     #[error(transparent)]
     File(crate::files::FileError),

@@ -7,12 +7,16 @@ mod assembler;
 #[cfg(all(test, target_os = "linux"))]
 mod contract;
 mod error;
+#[cfg(all(test, target_os = "linux"))]
+mod event_log;
 mod extract;
 pub mod files;
 #[cfg(target_os = "linux")]
 pub mod pi;
 #[cfg(target_os = "linux")]
 pub mod realtime;
+#[cfg(target_os = "linux")]
+mod rig_error;
 mod shot;
 mod stream;
 #[cfg(target_os = "linux")]

@@ -1,7 +1,7 @@
 //! Real-time set-up, as `cyclictest` does it.
 //!
-//! Each call either gets what it asks for or changes nothing and says how to allow it. None is
-//! needed for a correct capture: without them a source is interrupted more, and reports as much.
+//! Each call either gets what it asks for or changes nothing and says how to allow it. A capture
+//! is correct without them: the source is interrupted more often, and reports that time as blind.
 
 use std::fs::File;
 use std::io::{self, Write};

@@ -1,26 +1,26 @@
-//! One suite for every source. Each is shown the same board, and must tell the same story.
+//! One suite for every source. Each is shown the same board, and must report the same edges.
 
-pub(crate) mod stream;
-
+use crate::event_log::{EventLog, assert_apart};
 use crate::files::{Options, Recording};
-use crate::pi::bench::{Bench, nanos, six_gates};
+use crate::pi::simulated_board::{SimulatedBoard, nanos, six_gates};
 use crate::pi::{pio, poll};
-use crate::{Event, Framing, Level, Lines, SampleRate, Source, VirtualBoard, VirtualSettings};
-use stream::{Stream, assert_apart};
+use crate::{
+    Duration, Event, Framing, Level, Lines, SampleRate, Source, VirtualBoard, VirtualSettings,
+};
 
-const DELAYS: [u64; 6] = [2000, 2130, 2000, 2710, 2345, 5000];
+const DELAYS: [i64; 6] = [2000, 2130, 2000, 2710, 2345, 5000];
 const PULSE_WIDTH: u64 = 10_000;
 const SHOT_PERIOD: u64 = 5_000_000;
 const SHOTS: usize = 5;
 const TRIGGER: usize = 6;
 /// Time enough for every shot.
-const WHILE: u64 = 100_000_000;
+const RUN_TIME: u64 = 100_000_000;
 
-/// The shots that the source is to show, once it is let fire them.
-fn all_shots(source: &mut dyn Source) -> Stream {
-    let mut stream = Stream::default();
+/// The shots that the source is to show, once it may fire them.
+fn all_shots(source: &mut dyn Source) -> EventLog {
+    let mut stream = EventLog::default();
     source.allow_triggers(SHOTS as u64);
-    stream.read_for(source, nanos(WHILE));
+    stream.read_for(source, nanos(RUN_TIME));
     stream
 }
 
@@ -41,10 +41,11 @@ fn delays_and_widths_lie_in_their_intervals(source: &mut dyn Source) {
     let triggers = stream.edges(TRIGGER, Level::High);
     assert_eq!(triggers.len(), SHOTS);
     for (line, delay) in DELAYS.into_iter().enumerate() {
-        let (rises, falls) = (stream.edges(line, Level::High), stream.edges(line, Level::Low));
+        let rises = stream.edges(line, Level::High);
+        let falls = stream.edges(line, Level::Low);
         assert_eq!((rises.len(), falls.len()), (SHOTS, SHOTS));
         for shot in 0..SHOTS {
-            assert_apart(triggers[shot], rises[shot], nanos(delay));
+            assert_apart(triggers[shot], rises[shot], Duration::from_nanos(delay));
             assert_apart(rises[shot], falls[shot], nanos(PULSE_WIDTH));
         }
     }
@@ -60,22 +61,23 @@ fn undisturbed_edges_are_as_sharp_as_the_resolution_says(source: &mut dyn Source
 }
 
 fn it_begins_blind_and_ends_each_read_watched(source: &mut dyn Source) {
-    let mut stream = Stream::default();
+    let mut stream = EventLog::default();
     for _ in 0..5 {
-        let before = (stream.events.len(), stream.until());
+        let events_before = stream.events.len();
+        let time_before = stream.until();
         stream.read(source);
-        assert!(!stream.ended && stream.events.len() > before.0);
+        assert!(!stream.ended && stream.events.len() > events_before);
         assert!(matches!(stream.events.last(), Some(Event::Watched { .. })));
-        assert!(stream.until() - before.1 < nanos(250_000_000));
+        assert!(stream.until() - time_before < nanos(250_000_000));
     }
     assert!(matches!(stream.events[0], Event::Blind { from, to } if from == to));
 }
 
 fn it_fires_only_as_often_as_it_is_allowed(source: &mut dyn Source) {
-    let mut stream = Stream::default();
+    let mut stream = EventLog::default();
     for total in [0, 2, 2, 3] {
         source.allow_triggers(total);
-        stream.read_for(source, nanos(WHILE));
+        stream.read_for(source, nanos(RUN_TIME));
         assert_eq!(stream.edges(TRIGGER, Level::High).len() as u64, total);
         assert_eq!(stream.edges(TRIGGER, Level::Low).len() as u64, total);
     }
@@ -102,8 +104,8 @@ macro_rules! contract {
     };
 }
 
-fn bench() -> crate::pi::bench::Shared {
-    Bench::new(&six_gates(Some(SHOT_PERIOD)), &DELAYS)
+fn board() -> crate::pi::simulated_board::SharedBoard {
+    SimulatedBoard::new(&six_gates(Some(SHOT_PERIOD)), &DELAYS)
 }
 
 fn rate() -> SampleRate {
@@ -111,35 +113,37 @@ fn rate() -> SampleRate {
 }
 
 fn virtual_board() -> VirtualBoard {
-    let mut settings = VirtualSettings::new(DELAYS.map(nanos).to_vec(), rate());
-    (settings.period, settings.real_time) = (Some(nanos(SHOT_PERIOD)), false);
+    let mut settings = VirtualSettings::new(DELAYS.map(Duration::from_nanos).to_vec(), rate());
+    settings.period = Some(nanos(SHOT_PERIOD));
+    settings.real_time = false;
     let lines = Lines { gates: TRIGGER, trigger: true };
     VirtualBoard::new(settings, &Framing::new(lines, nanos(50_000), nanos(200_000))).unwrap()
 }
 
-/// The bench's edges, as a logic analyser at 25 MS/s would save them.
+/// The board's edges, as a logic analyser at 25 MS/s would save them.
 fn vcd_file() -> Box<dyn Source + Send> {
-    let bench = bench();
-    let mut bench = bench.borrow_mut();
+    let board = board();
+    let mut board = board.borrow_mut();
     for start in (1..=SHOTS as u64).map(|shot| shot * (SHOT_PERIOD + 7)) {
-        bench.trigger(start, true);
-        bench.trigger(start + PULSE_WIDTH, false);
+        board.trigger(start, true);
+        board.trigger(start + PULSE_WIDTH, false);
     }
     let mut text = "$timescale 1 ns $end\n".to_owned();
     text.extend((16..=22).map(|pin| format!("$var wire 1 p{pin} gpio{pin} $end\n")));
     text += "$enddefinitions $end\n#0\n";
     text.extend((16..=22).map(|pin| format!("0p{pin}\n")));
-    for edge in &bench.edges {
-        let (stamp, level) = (edge.time.next_multiple_of(40), u8::from(edge.active));
+    for edge in &board.edges {
+        let stamp = edge.time.next_multiple_of(40);
+        let level = u8::from(edge.active);
         text += &format!("#{stamp}\n{level}p{}\n", edge.pin);
     }
     let file = tempfile::NamedTempFile::with_suffix(".vcd").unwrap();
-    std::fs::write(&file, text + &format!("#{WHILE}\n")).unwrap();
+    std::fs::write(&file, text + &format!("#{RUN_TIME}\n")).unwrap();
     let options = Options { resolution: Some(nanos(40)), ..Options::default() };
     Recording::open(&file, &options).unwrap().select(&[0, 1, 2, 3, 4, 5, 6]).unwrap()
 }
 
 contract!(recorded: *vcd_file());
 contract!(live software: virtual_board());
-contract!(live polling: poll::stand_in::poll(&bench(), 100, std::iter::empty()));
-contract!(live sampling: pio::stand_in::Driver::new(&bench()).sampler(rate()).unwrap());
+contract!(live polling: poll::stand_in::poll(&board(), 100, std::iter::empty()));
+contract!(live sampling: pio::stand_in::Driver::new(&board()).sampler(rate()).unwrap());

@@ -18,17 +18,17 @@
 //! # Ok::<(), gate_capture::Error>(())
 //! ```
 
-#[cfg(test)]
-pub(crate) mod bench;
-mod cadence;
-mod error;
+mod dither;
 pub(crate) mod pio;
 mod plan;
 pub(crate) mod poll;
 mod rig;
 mod setup;
+#[cfg(test)]
+pub(crate) mod simulated_board;
+mod trigger_timer;
 
-pub use error::RigError;
+pub use crate::rig_error::RigError;
 pub use pio::PioSource;
 pub use poll::PollSource;
 pub use rig::{Board, Fixture, Rig, Status};

@@ -27,12 +27,18 @@ impl Plan {
     pub(crate) fn pins(&self) -> impl Iterator<Item = u8> + Clone {
         self.gates.iter().copied().chain(self.trigger)
     }
+
+    /// The trigger's GPIO, if the rig drives it.
+    pub(crate) fn driven_trigger(&self) -> Option<u8> {
+        self.trigger.filter(|_| self.firing.is_some())
+    }
 }
 
+/// One bit for each of these GPIOs.
 pub(crate) fn mask_of(pins: impl IntoIterator<Item = u8>) -> u32 {
-    pins.into_iter().fold(0, |mask, pin| mask | 1 << pin)
+    pins.into_iter().fold(0, |mask, pin| mask | (1 << pin))
 }
 
 pub(crate) fn level_of(levels: u32, pin: u8) -> Level {
-    Level::from(levels >> pin & 1 == 1)
+    Level::from(levels & (1 << pin) != 0)
 }

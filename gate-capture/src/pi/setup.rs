@@ -127,21 +127,29 @@ impl Setup {
         Ok(())
     }
 
-    fn check_pins(&self) -> Result<(), Error> {
-        if self.gates.is_empty() {
-            return refuse("gate_pins", "name a GPIO for each gate".to_owned());
-        }
+    /// Every pin, with the name of the setting that holds it.
+    pub(super) fn named_pins(&self) -> Vec<(&'static str, Pin)> {
+        let mut pins: Vec<_> = self.gates.iter().map(|&pin| ("gate_pins", pin)).collect();
         let others = [
             ("trigger_pin", self.trigger),
             ("busy_pin", self.busy),
             ("pass_pin", self.pass),
             ("fail_pin", self.fail),
         ];
-        let others = others.into_iter().filter_map(|(name, pin)| Some((name, pin?)));
+        for (name, pin) in others {
+            if let Some(pin) = pin {
+                pins.push((name, pin));
+            }
+        }
+        pins
+    }
+
+    fn check_pins(&self) -> Result<(), Error> {
+        if self.gates.is_empty() {
+            return refuse("gate_pins", "name a GPIO for each gate".to_owned());
+        }
         let mut users = [None; 32];
-        for (name, Pin { gpio, .. }) in
-            self.gates.iter().map(|&pin| ("gate_pins", pin)).chain(others)
-        {
+        for (name, Pin { gpio, .. }) in self.named_pins() {
             if !USABLE.contains(&gpio) {
                 let why =
                     if gpio < 4 { "has a fixed job or pull-up" } else { "is not on the header" };

@@ -1,6 +1,6 @@
-//! Clocks that nothing steers or steps.
+//! Clocks that time synchronisation never adjusts.
 
-pub(crate) use counter::{grain, hertz, ticks};
+pub(crate) use counter::{granularity, hertz, ticks};
 
 /// `CLOCK_MONOTONIC_RAW`, in nanoseconds.
 pub(crate) fn nanos() -> u64 {
@@ -36,7 +36,7 @@ mod counter {
     }
 
     /// How far the true time may be ahead of a reading, in ticks.
-    pub(crate) fn grain() -> u64 {
+    pub(crate) fn granularity() -> u64 {
         1
     }
 }
@@ -58,7 +58,7 @@ mod counter {
     }
 
     /// `clock_getres` claims 1 ns whatever the hardware, so take the smallest step that shows.
-    pub(crate) fn grain() -> u64 {
+    pub(crate) fn granularity() -> u64 {
         let step = || {
             let start = ticks();
             std::iter::repeat_with(ticks).find(|&now| now != start).map(|now| now - start)
@@ -73,9 +73,13 @@ mod tests {
 
     #[test]
     fn the_counter_runs_at_the_frequency_that_it_states() {
-        let (outer_start, start, inner_start) = (nanos(), ticks(), nanos());
+        let outer_start = nanos();
+        let start = ticks();
+        let inner_start = nanos();
         std::thread::sleep(std::time::Duration::from_millis(20));
-        let (inner_end, end, outer_end) = (nanos(), ticks(), nanos());
+        let inner_end = nanos();
+        let end = ticks();
+        let outer_end = nanos();
 
         let counted = (end - start) as f64 * 1e9 / hertz() as f64;
         assert!(counted > 0.99 * (inner_end - inner_start) as f64);

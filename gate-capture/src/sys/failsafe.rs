@@ -12,6 +12,7 @@ use libc::{
     SIGQUIT, SIGSEGV, SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU, SIGXFSZ,
 };
 
+use super::call::handle_signal;
 use super::registers::{Block, Registers};
 
 const FATAL_BY_DEFAULT: [c_int; 21] = [
@@ -22,7 +23,7 @@ const FATAL_BY_DEFAULT: [c_int; 21] = [
 static REGISTERS: OnceLock<Registers> = OnceLock::new();
 static IDLE_LOW: AtomicU32 = AtomicU32::new(0);
 static IDLE_HIGH: AtomicU32 = AtomicU32::new(0);
-static DYING: AtomicBool = AtomicBool::new(false);
+static EXITING: AtomicBool = AtomicBool::new(false);
 
 /// While this lives, the process cannot end with an output active, short of SIGKILL.
 #[derive(Debug)]
@@ -63,10 +64,10 @@ impl Drop for Failsafe {
 /// Sets one output through `write`, and undoes it if another thread is ending the process.
 #[inline]
 pub(crate) fn guarded(write: impl FnOnce()) {
-    if !DYING.load(SeqCst) {
+    if !EXITING.load(SeqCst) {
         write();
     }
-    if DYING.load(SeqCst) {
+    if EXITING.load(SeqCst) {
         release();
     }
 }
@@ -79,9 +80,9 @@ fn release() {
 
 fn install_handlers() {
     for signal in FATAL_BY_DEFAULT.into_iter().chain(libc::SIGRTMIN()..=libc::SIGRTMAX()) {
-        // Rust's own handler for these two only words a message before the process dies.
+        // Rust's own handler for these two only prints a message before the process dies.
         if matches!(signal, SIGSEGV | SIGBUS) || has_default_action(signal) {
-            super::handle_signal(signal, on_signal, libc::SA_RESETHAND | libc::SA_ONSTACK);
+            handle_signal(signal, on_signal, libc::SA_RESETHAND | libc::SA_ONSTACK);
         }
     }
     // SAFETY: the function touches only statics.
@@ -98,7 +99,7 @@ fn has_default_action(signal: c_int) -> bool {
 }
 
 extern "C" fn on_exit() {
-    DYING.store(true, SeqCst);
+    EXITING.store(true, SeqCst);
     release();
 }
 

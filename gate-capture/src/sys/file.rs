@@ -7,7 +7,7 @@ use std::os::fd::AsRawFd;
 use std::sync::Once;
 use std::time::Duration;
 
-use super::checked;
+use super::call::{checked, handle_signal};
 
 /// Takes the file's advisory lock until it is closed, or fails with `WouldBlock`.
 pub(crate) fn lock(file: &File) -> io::Result<()> {
@@ -26,29 +26,29 @@ pub(crate) fn pio_ioctl(
     // The driver takes any positive result for a count of bytes to copy back, even when it is the
     // number of a state machine and the argument has only two. So give it room.
     #[repr(align(8))]
-    struct Roomy([u8; 256]);
-    let mut roomy = Roomy([0; 256]);
-    roomy.0[..argument.len()].copy_from_slice(argument);
+    struct Padded([u8; 256]);
+    let mut padded = Padded([0; 256]);
+    padded.0[..argument.len()].copy_from_slice(argument);
     buffer.as_mut_ptr().expose_provenance();
 
     // SAFETY: the driver touches at most 256 bytes of the argument, and `buffer`, which is borrowed.
-    let result = unsafe { libc::ioctl(device.as_raw_fd(), request as _, roomy.0.as_mut_ptr()) };
+    let result = unsafe { libc::ioctl(device.as_raw_fd(), request as _, padded.0.as_mut_ptr()) };
     checked(result).map(c_int::unsigned_abs)
 }
 
-/// Makes a blocking call inside `call` fail with `Interrupted` after `patience`.
+/// Makes a blocking call inside `call` fail with `Interrupted` after `timeout`.
 ///
 /// It takes over SIGURG, which is otherwise ignored.
 pub(crate) fn with_time_limit<T>(
-    patience: Duration,
+    timeout: Duration,
     call: impl FnOnce() -> io::Result<T>,
 ) -> io::Result<T> {
     extern "C" fn wake(_: c_int) {}
     static HANDLER: Once = Once::new();
     // No SA_RESTART, or the kernel would go back to waiting.
-    HANDLER.call_once(|| super::handle_signal(libc::SIGURG, wake, 0));
+    HANDLER.call_once(|| handle_signal(libc::SIGURG, wake, 0));
 
-    let _timer = Timer::start(patience)?;
+    let _timer = Timer::start(timeout)?;
     call()
 }
 
@@ -100,7 +100,8 @@ mod tests {
     #[test]
     fn a_second_lock_is_refused() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let (first, second) = (file.reopen().unwrap(), file.reopen().unwrap());
+        let first = file.reopen().unwrap();
+        let second = file.reopen().unwrap();
         lock(&first).unwrap();
         assert_eq!(lock(&second).unwrap_err().kind(), io::ErrorKind::WouldBlock);
     }

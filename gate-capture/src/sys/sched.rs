@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::checked;
+use super::call::checked;
 
 /// For the calling thread only. Threads that it starts do not inherit the policy.
 pub(crate) fn set_fifo(priority: u8) -> io::Result<()> {

@@ -42,33 +42,17 @@ impl VirtualBoard {
     /// If the settings do not fit the lines, or a shot does not fit in the period.
     pub fn new(mut settings: VirtualSettings, framing: &Framing) -> Result<Self, Error> {
         settings.pulse_width = settings.pulse_width.max(settings.sample_rate.period());
-        let require = |holds: bool, name, problem: String| {
-            holds.then_some(()).ok_or(Error::Setting { name, problem })
-        };
-        let (gates, delays) = (framing.lines.gates, settings.delays.len());
-        require(
-            framing.lines.trigger && gates < 64,
-            "lines",
-            "need a trigger and under 64 gates".into(),
-        )?;
-        require(
-            delays == gates && gates > 0,
-            "delays",
-            format!("has {delays} entries; give {gates}"),
-        )?;
-        require(
-            (1..=10_000).contains(&settings.pulses),
-            "pulses",
-            "must be from 1 to 10000".into(),
-        )?;
+        settings.check(framing.lines)?;
         let activity = settings.activity();
         let settled = activity + framing.quiet.max(framing.window);
         let period = settings.period.unwrap_or(settled.max(Duration::from_nanos(1_000_000)));
-        let too_fast = format!(
-            "is too high for shots this long; keep it under {:.4} Hz",
-            1.0 / activity.seconds()
-        );
-        require(period >= activity, "shot_rate", too_fast)?;
+        if period < activity {
+            let problem = format!(
+                "is too high for shots this long; keep it under {:.4} Hz",
+                1.0 / activity.seconds()
+            );
+            return Err(Error::Setting { name: "shot_rate", problem });
+        }
         Ok(Self {
             period,
             settled,
@@ -87,16 +71,19 @@ impl VirtualBoard {
     fn plan_shot(&mut self) {
         self.fired += 1;
         let Self { settings, rng, sampler, fired, .. } = self;
-        let (gates, width) = (settings.delays.len(), settings.pulse_width);
+        let gates = settings.delays.len();
+        let width = settings.pulse_width;
         let sample = settings.sample_rate.period();
-        let mut victim =
+        let mut faulty_gate =
             |every: u64| fired.is_multiple_of(every).then(|| rng.random_range(0..gates));
-        let (dropped, glitched) = (victim(settings.drop_every), victim(settings.glitch_every));
-        let (spurious, late) = (victim(settings.spurious_every), victim(settings.late_every));
+        let dropped = faulty_gate(settings.drop_every);
+        let glitched = faulty_gate(settings.glitch_every);
+        let spurious = faulty_gate(settings.spurious_every);
+        let late = faulty_gate(settings.late_every);
 
         // A real trigger is not in step with the sample clock.
         let phase = Duration::from_picos(rng.random_range(0..sample.picos()));
-        let trigger = self.period_start + settings.lead() + phase;
+        let trigger = self.period_start + settings.pre_trigger() + phase;
         sampler.pulse(gates, trigger, width);
         if let Some(gate) = spurious {
             sampler.pulse(gate, self.period_start + sample, width);
@@ -109,7 +96,9 @@ impl VirtualBoard {
             }
             let jitter = Duration::from_seconds(sigmas * settings.jitter.seconds());
             let lateness = if late == Some(gate) { settings.late_by } else { Duration::ZERO };
-            let rise = trigger + (delay + jitter + lateness).max(Duration::ZERO);
+            // Only a negative delay puts a gate before the trigger; jitter never does.
+            let earliest = delay.min(Duration::ZERO);
+            let rise = trigger + (delay + jitter + lateness).max(earliest);
             last_fall = last_fall.max(rise + width);
             if glitched == Some(gate) {
                 sampler.pulse(gate, rise, GLITCH.max(sample));
@@ -126,8 +115,9 @@ impl VirtualBoard {
         sampler.toggles.sort_unstable_by(|a, b| b.cmp(a));
     }
 
-    /// Sleeps until the clock reaches the board's time. A late board slips, and never bursts.
-    fn keep_pace(&mut self) {
+    /// Sleeps until the clock reaches the board's time. A board that has fallen behind stays behind,
+    /// and does not fire faster to catch up.
+    fn wait_for_clock(&mut self) {
         let board_time = std::time::Duration::from_nanos(self.now.picos() as u64 / 1000);
         let clock = std::time::Instant::now();
         let epoch = self.epoch.get_or_insert(clock);
@@ -147,22 +137,28 @@ impl Source for VirtualBoard {
             events.push(Event::Blind { from: self.now, to: self.now });
         }
         if self.now >= self.period_end {
-            (self.period_start, self.period_end) = (self.now, self.now + self.period);
+            self.period_start = self.now;
+            self.period_end = self.now + self.period;
             if self.fired < self.allowed {
                 self.plan_shot();
             }
         }
         let rate = self.settings.sample_rate;
         let longest = READ_TIME.min(times(rate.period(), READ_SAMPLES as i64));
-        let settled_at = Some(self.period_start + self.settled).filter(|at| *at > self.now);
-        self.now = settled_at.unwrap_or(Instant::MAX).min(self.period_end).min(self.now + longest);
+        let mut until = self.period_end.min(self.now + longest);
+        // A read ends when the shot does, so that the shot is judged at once.
+        let settled_at = self.period_start + self.settled;
+        if settled_at > self.now {
+            until = until.min(settled_at);
+        }
+        self.now = until;
         let count = events.len();
         self.sampler.sample_until(rate.index_at(self.now), events);
         if events.len() == count {
             events.push(Event::Watched { until: self.sampler.watched_until });
         }
         if self.settings.real_time {
-            self.keep_pace();
+            self.wait_for_clock();
         }
         Ok(Flow::More)
     }

@@ -1,13 +1,14 @@
 //! What the software board is asked to do.
 
-use crate::{Duration, SampleRate};
+use crate::{Duration, Error, Lines, SampleRate};
 
 /// How the software board behaves. A fault with `_every` of 0 never occurs; otherwise it strikes a
 /// random gate in each shot whose number, from 1, is a multiple.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VirtualSettings {
-    /// Each gate's delay after the trigger. [`Duration::MAX`] is a dead gate.
+    /// Each gate's delay after the trigger. [`Duration::MAX`] is a dead gate. A negative delay
+    /// stands for a rig whose input for that gate is faster than its input for the trigger.
     pub delays: Vec<Duration>,
     /// The standard deviation of each delay.
     pub jitter: Duration,
@@ -58,9 +59,25 @@ impl VirtualSettings {
         }
     }
 
-    /// The time before a trigger that is kept for a spurious pulse.
-    pub(super) fn lead(&self) -> Duration {
-        times(self.pulse_width + self.sample_rate.period(), 3)
+    pub(super) fn check(&self, lines: Lines) -> Result<(), Error> {
+        let refuse = |name, problem| Err(Error::Setting { name, problem });
+        if !lines.trigger || lines.gates >= 64 {
+            return refuse("lines", "need a trigger and under 64 gates".to_owned());
+        }
+        let delays = self.delays.len();
+        if delays != lines.gates || delays == 0 {
+            return refuse("delays", format!("has {delays} entries; give {}", lines.gates));
+        }
+        if !(1..=10_000).contains(&self.pulses) {
+            return refuse("pulses", "must be from 1 to 10000".to_owned());
+        }
+        Ok(())
+    }
+
+    /// The time before a trigger that is kept for a spurious pulse, and for gates that lead.
+    pub(super) fn pre_trigger(&self) -> Duration {
+        let earliest_gate = self.delays.iter().copied().fold(Duration::ZERO, Duration::min);
+        times(self.pulse_width + self.sample_rate.period(), 3) - earliest_gate
     }
 
     /// From the start of a period to its last possible edge.
@@ -69,7 +86,7 @@ impl VirtualSettings {
         let late = if self.late_every > 0 { self.late_by } else { Duration::ZERO };
         let train = times(self.pulse_width, 2 * i64::from(self.pulses));
         let slack = times(self.jitter, 6) + times(self.sample_rate.period(), 4);
-        self.lead() + live.max().unwrap_or_default() + late + train + slack
+        self.pre_trigger() + live.fold(Duration::ZERO, Duration::max) + late + train + slack
     }
 }
 

@@ -1,7 +1,7 @@
 //! How wide and how fast the PIO samples, for given pins.
 
-use super::super::plan::Plan;
-use super::super::setup::refuse;
+use crate::pi::plan::Plan;
+use crate::pi::setup::refuse;
 use crate::{Error, Extractor, SampleRate};
 
 const CLOCK_HERTZ: f64 = 200e6;

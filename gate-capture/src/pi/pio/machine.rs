@@ -4,10 +4,10 @@ use std::io;
 
 use bytemuck::NoUninit;
 
-use super::super::RigError;
-use super::super::plan::{Plan, mask_of};
 use super::abi::{self, Call};
 use super::format::Format;
+use crate::pi::plan::{Plan, mask_of};
+use crate::rig_error::RigError;
 
 pub(super) const DEVICE: &str = "/dev/pio0";
 
@@ -62,8 +62,8 @@ impl Machine {
             abi::Directions { machine, reserved: 0, outputs: 0, mask },
         )?;
         host.drive_trigger(false);
-        let heard = plan.trigger.filter(|_| plan.firing.is_none());
-        for gpio in plan.gates.iter().copied().chain(heard).map(u16::from) {
+        let input_trigger = plan.trigger.filter(|_| plan.firing.is_none());
+        for gpio in plan.gates.iter().copied().chain(input_trigger).map(u16::from) {
             send(host, abi::GPIO_SET_FUNCTION, abi::PinValue { gpio, value: abi::FUNCTION_PIO })?;
             send(host, abi::GPIO_SET_INPUT_ENABLED, abi::PinValue { gpio, value: 1 })?;
         }

@@ -1,16 +1,16 @@
 //! Sampling with the PIO of a Raspberry Pi 5.
 
 mod abi;
+mod clock_check;
 mod format;
 mod machine;
-mod pace;
 mod run;
 mod sampler;
-mod splice;
 #[cfg(test)]
 pub(crate) mod stand_in;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 use std::fs::File;
 use std::io;
@@ -22,7 +22,7 @@ use machine::{DEVICE, Host};
 use sampler::Sampler;
 
 /// The driver's reads have no time limit of their own.
-const PATIENCE: std::time::Duration = std::time::Duration::from_millis(200);
+const CALL_TIMEOUT: std::time::Duration = std::time::Duration::from_millis(200);
 /// A sleep may overrun by about this much, so a shorter wait spins.
 const SPIN_NANOS: u64 = 200_000;
 
@@ -73,7 +73,7 @@ impl Host for System {
 
     fn ioctl(&mut self, request: u32, argument: &[u8], buffer: &mut [u8]) -> io::Result<u32> {
         let device = self.device.as_ref().ok_or(io::ErrorKind::NotConnected)?;
-        file::with_time_limit(PATIENCE, || file::pio_ioctl(device, request, argument, buffer))
+        file::with_time_limit(CALL_TIMEOUT, || file::pio_ioctl(device, request, argument, buffer))
     }
 
     fn nanos(&mut self) -> u64 {

@@ -3,12 +3,12 @@
 use std::io;
 use std::ops::RangeInclusive;
 
-use super::super::RigError;
-use super::super::plan::Plan;
 use super::abi;
+use super::clock_check::{Arrival, ClockCheck};
 use super::format::Format;
 use super::machine::{self, Host, Machine};
-use super::pace::{Arrival, Pace};
+use crate::pi::plan::Plan;
+use crate::rig_error::RigError;
 use crate::{Event, Extractor};
 
 /// A late reader has caught up within this many periods. Lateness that lasts is lost samples.
@@ -34,9 +34,9 @@ impl From<RigError> for Stop {
 
 /// Periods that have been received. It outlives a run, so that a restart allocates nothing large.
 #[derive(Debug)]
-pub(super) struct Store(Vec<u8>);
+pub(super) struct PeriodBuffer(Vec<u8>);
 
-impl Store {
+impl PeriodBuffer {
     pub(super) fn new(format: &Format) -> Self {
         // Not zeros, so that its pages are in memory from the start.
         Self(vec![1; HELD_PERIODS * format.period_bytes])
@@ -46,14 +46,14 @@ impl Store {
 #[derive(Debug)]
 pub(super) struct Run {
     machine: Machine,
-    pub(super) pace: Pace,
+    pub(super) clock_check: ClockCheck,
     extractor: Extractor,
     period_bytes: usize,
     /// When the first sample that is used was taken.
     pub(super) began: RangeInclusive<u64>,
     /// When the last good sample was taken, once there is one.
     pub(super) good_until: Option<RangeInclusive<u64>>,
-    /// Offsets into the store. What is received is either all good or all in doubt.
+    /// Offsets into the buffer. What is received is either all good or all unconfirmed.
     received: usize,
     good: usize,
     fed: usize,
@@ -65,10 +65,11 @@ impl Run {
         let before = host.nanos();
         machine.start(host)?;
         let after = host.nanos();
-        let pace = Pace::new(&(before..=after), format.nanos_for(format.period_bytes));
+        let clock_check = ClockCheck::new(&(before..=after), format.nanos_for(format.period_bytes));
         Ok(Self {
             machine,
-            pace: pace.ok_or(Stop::Fault("the reader was held up as sampling began"))?,
+            clock_check: clock_check
+                .ok_or(Stop::Fault("the reader was held up as sampling began"))?,
             extractor: format.extractor(),
             period_bytes: format.period_bytes,
             began: before..=after + format.nanos_for(STALE_BYTES),
@@ -79,9 +80,14 @@ impl Run {
         })
     }
 
-    /// Waits for one more period, and vouches for those received if it can.
-    pub(super) fn receive(&mut self, host: &mut impl Host, store: &mut Store) -> Result<(), Stop> {
-        let Some(period) = store.0.get_mut(self.received..self.received + self.period_bytes) else {
+    /// Waits for one more period, and marks those received as good if they pass every check.
+    pub(super) fn receive(
+        &mut self,
+        host: &mut impl Host,
+        buffer: &mut PeriodBuffer,
+    ) -> Result<(), Stop> {
+        let Some(period) = buffer.0.get_mut(self.received..self.received + self.period_bytes)
+        else {
             return Err(Stop::Fault("fewer samples came than the clock calls for"));
         };
         let result = self.machine.receive(host, period);
@@ -89,8 +95,10 @@ impl Run {
         match result {
             Ok(()) => self.received += self.period_bytes,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {
-                let silent = self.pace.is_overdue(now);
-                return if silent { Err(Stop::Fault("the DMA fell silent")) } else { Ok(()) };
+                if self.clock_check.is_overdue(now) {
+                    return Err(Stop::Fault("the DMA stopped"));
+                }
+                return Ok(());
             }
             Err(error) if error.raw_os_error() == Some(libc::EOVERFLOW) => {
                 return Err(Stop::Fault("the DMA ring overflowed"));
@@ -98,17 +106,17 @@ impl Run {
             Err(error) => return Err(machine::failed(abi::SM_XFER_DATA32.name, error).into()),
         }
 
-        // Read after the period ended, so a clear flag speaks for every sample in it.
+        // Read after the period ended, so a clear flag holds for every sample in it.
         if self.machine.has_faulted(host)? {
             return Err(Stop::Fault("the FIFO stalled"));
         }
-        match self.pace.arrive(now) {
-            Arrival::Torn => return Err(Stop::Fault("the reader lagged behind the DMA")),
+        match self.clock_check.arrive(now) {
+            Arrival::Overwritten => return Err(Stop::Fault("the reader lagged behind the DMA")),
             Arrival::Early => return Err(Stop::Fault("more samples came than the clock allows")),
             Arrival::Late => {}
             Arrival::OnTime => {
                 self.good = self.received;
-                self.good_until = Some(self.pace.earliest_end()..=now);
+                self.good_until = Some(self.clock_check.earliest_end()..=now);
             }
         }
         Ok(())
@@ -119,12 +127,14 @@ impl Run {
     }
 
     /// Extracts the next few good samples, with times from the run's first.
-    pub(super) fn feed(&mut self, store: &Store, events: &mut Vec<Event>) {
+    pub(super) fn feed(&mut self, buffer: &PeriodBuffer, events: &mut Vec<Event>) {
         let end = self.good.min(self.fed + FEED_BYTES);
-        self.extractor.feed(&store.0[self.fed..end], events);
+        self.extractor.feed(&buffer.0[self.fed..end], events);
         self.fed = end;
         if self.fed == self.good {
-            (self.received, self.good, self.fed) = (0, 0, 0);
+            self.received = 0;
+            self.good = 0;
+            self.fed = 0;
         }
     }
 }

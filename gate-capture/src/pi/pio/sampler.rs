@@ -3,18 +3,18 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use super::super::RigError;
-use super::super::cadence::Cadence;
-use super::super::plan::Plan;
+use super::clock_check::DRIFT;
 use super::format::Format;
 use super::machine::{Host, Machine};
-use super::pace::DRIFT;
-use super::run::{Run, Stop, Store};
-use super::splice::{Break, Splice};
+use super::run::{PeriodBuffer, Run, Stop};
+use super::timeline::{Restart, Timeline};
+use crate::pi::plan::Plan;
+use crate::pi::trigger_timer::TriggerTimer;
+use crate::rig_error::RigError;
 use crate::{Duration, Error, Event, Flow, Instant, SampleRate, Source};
 
 /// This many runs in a row without a good period is an error.
-const BARREN_RUNS: u32 = 5;
+const MAX_FAILED_RUNS: u32 = 5;
 /// A read returns once it has this many events.
 const ENOUGH_EVENTS: usize = 16_384;
 /// With no DMA running, the FIFO is full within this at any rate.
@@ -29,14 +29,14 @@ pub(crate) struct Sampler<H: Host> {
     host: H,
     plan: Plan,
     format: Format,
-    store: Store,
+    buffer: PeriodBuffer,
     run: Option<Run>,
-    barren_runs: u32,
+    failed_runs: u32,
     /// By the clock, when the last sample in the stream was taken.
     good_until: Option<RangeInclusive<u64>>,
-    splice: Splice,
+    timeline: Timeline,
     extracted: Vec<Event>,
-    cadence: Option<Cadence>,
+    timer: Option<TriggerTimer>,
     /// When each trigger was fired that the stream has yet to show.
     unseen: VecDeque<u64>,
 }
@@ -49,17 +49,19 @@ impl<H: Host> Sampler<H> {
         let mut sampler = Self {
             host,
             plan: plan.clone(),
-            store: Store::new(&format),
+            buffer: PeriodBuffer::new(&format),
             format,
             run: None,
-            barren_runs: 0,
+            failed_runs: 0,
             good_until: None,
-            splice: Splice::new(plan),
+            timeline: Timeline::new(plan),
             extracted: Vec::new(),
-            cadence: plan.firing.map(|it| Cadence::new(nanos(it.period), nanos(it.width))),
+            timer: plan
+                .firing
+                .map(|firing| TriggerTimer::new(nanos(firing.period), nanos(firing.width))),
             unseen: VecDeque::new(),
         };
-        for _ in 0..BARREN_RUNS {
+        for _ in 0..MAX_FAILED_RUNS {
             if sampler.drains_by_itself()? {
                 return Ok(sampler);
             }
@@ -85,15 +87,15 @@ impl<H: Host> Sampler<H> {
             None => Run::start(&mut self.host, &self.plan, &self.format)?,
         };
         if !run.has_samples() {
-            let proven = run.good_until.is_some();
-            if proven {
-                self.fire_until(run.pace.read_by());
+            let had_good_period = run.good_until.is_some();
+            if had_good_period {
+                self.fire_until(run.clock_check.read_by());
             }
-            run.receive(&mut self.host, &mut self.store)?;
-            if !proven && run.has_samples() {
-                self.barren_runs = 0;
-                let lost = self.break_before(&run.began);
-                self.splice.resume(lost, events);
+            run.receive(&mut self.host, &mut self.buffer)?;
+            if !had_good_period && run.has_samples() {
+                self.failed_runs = 0;
+                let restart = self.restart_before(&run.began);
+                self.timeline.resume(restart, events);
                 self.unseen.clear();
             }
         }
@@ -101,39 +103,48 @@ impl<H: Host> Sampler<H> {
         let enough = events.len() + ENOUGH_EVENTS;
         while run.has_samples() && events.len() < enough {
             self.extracted.clear();
-            run.feed(&self.store, &mut self.extracted);
-            let seen = self.splice.pass(&self.extracted, events);
+            run.feed(&self.buffer, &mut self.extracted);
+            let seen = self.timeline.append(&self.extracted, events);
             self.unseen.drain(..seen.min(self.unseen.len()));
         }
-        if let Some(good_until) = run.good_until.clone().filter(|_| !run.has_samples()) {
-            let missed = |&fired: &u64| fired + WRITE_LANDS_NANOS < *good_until.start();
-            if let Some(pin) = self.plan.trigger.filter(|_| self.unseen.front().is_some_and(missed))
-            {
-                return Err(RigError::TriggerNotSeen { pin }.into());
-            }
+        if !run.has_samples()
+            && let Some(good_until) = run.good_until.clone()
+        {
+            self.require_triggers_seen(*good_until.start())?;
             self.good_until = Some(good_until);
         }
         self.run = Some(run);
         Ok(())
     }
 
+    /// Fails if a trigger that was fired well before the time `sampled` is not in the stream.
+    fn require_triggers_seen(&self, sampled: u64) -> Result<(), RigError> {
+        if let Some(pin) = self.plan.trigger
+            && let Some(fired) = self.unseen.front()
+            && fired + WRITE_LANDS_NANOS < sampled
+        {
+            return Err(RigError::TriggerNotSeen { pin });
+        }
+        Ok(())
+    }
+
     /// The PIO sees the trigger itself, so its timing here need not be exact.
     fn fire_until(&mut self, deadline: u64) {
-        let Some(cadence) = &mut self.cadence else { return };
+        let Some(timer) = &mut self.timer else { return };
         loop {
             let now = self.host.nanos();
-            if let Some(time) = cadence.release_at() {
+            if let Some(time) = timer.release_at() {
                 if time > deadline.max(now) + SHORT_PULSE_NANOS {
                     return;
                 }
                 self.host.wait_until(time);
                 self.host.drive_trigger(false);
-                cadence.released(self.host.nanos());
-            } else if let Some(time) = cadence.raise_at().filter(|&time| time.max(now) < deadline) {
+                timer.released(self.host.nanos());
+            } else if let Some(time) = timer.raise_at().filter(|&time| time.max(now) < deadline) {
                 self.host.wait_until(time);
                 self.host.drive_trigger(true);
                 let now = self.host.nanos();
-                cadence.raised(now);
+                timer.raised(now);
                 self.unseen.push_back(now);
             } else {
                 return;
@@ -141,22 +152,24 @@ impl<H: Host> Sampler<H> {
         }
     }
 
-    fn break_before(&self, began: &RangeInclusive<u64>) -> Break {
-        let Some(good_until) = &self.good_until else { return Break::default() };
+    fn restart_before(&self, began: &RangeInclusive<u64>) -> Restart {
+        let Some(good_until) = &self.good_until else { return Restart::default() };
         let shortest = began.start() - good_until.end();
         let longest = began.end() - good_until.start() + self.format.nanos_for(8);
         let time = |nanos: u64| Duration::from_nanos(nanos as i64);
-        Break {
+        Restart {
             length: time(shortest.midpoint(longest)),
-            doubt: time((longest - shortest).div_ceil(2) + longest / DRIFT),
+            uncertainty: time((longest - shortest).div_ceil(2) + longest / DRIFT),
             lost_triggers: self.unseen.len(),
         }
     }
 
     fn stop(&mut self) {
         self.host.drive_trigger(false);
-        if let Some(cadence) = self.cadence.as_mut().filter(|it| it.release_at().is_some()) {
-            cadence.released(self.host.nanos());
+        if let Some(timer) = &mut self.timer
+            && timer.release_at().is_some()
+        {
+            timer.released(self.host.nanos());
         }
         self.host.close();
     }
@@ -173,31 +186,31 @@ impl<H: Host> Source for Sampler<H> {
         let result = loop {
             if let Err(stop) = self.advance(events) {
                 self.stop();
-                self.barren_runs += 1;
+                self.failed_runs += 1;
                 match stop {
                     Stop::Error(error) => break Err(error),
-                    Stop::Fault(fault) if self.barren_runs > BARREN_RUNS => {
+                    Stop::Fault(fault) if self.failed_runs > MAX_FAILED_RUNS => {
                         break Err(RigError::SamplesLost { fault });
                     }
                     Stop::Fault(_) => {}
                 }
             }
-            if self.splice.until() - Instant::ZERO > Instant::RANGE {
+            if self.timeline.until() - Instant::ZERO > Instant::RANGE {
                 break Err(RigError::OutOfTime);
             }
-            if self.splice.until() > Instant::ZERO {
+            if self.timeline.until() > Instant::ZERO {
                 break Ok(Flow::More);
             }
         };
         if result.is_ok() || events.len() > already {
-            events.push(Event::Watched { until: self.splice.until() });
+            events.push(Event::Watched { until: self.timeline.until() });
         }
         Ok(result?)
     }
 
     fn allow_triggers(&mut self, total: u64) {
-        if let Some(cadence) = &mut self.cadence {
-            cadence.allow(total);
+        if let Some(timer) = &mut self.timer {
+            timer.allow(total);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! The RP1 and its driver, behind the ioctls. It shares no constant or structure with the source:
-//! it decodes the bytes that it is sent, and samples the bench as they tell it to.
+//! it decodes the bytes that it is sent, and samples the board as they tell it to.
 
 use std::cell::Cell;
 use std::io;
 use std::rc::Rc;
 
-use super::super::bench::{Shared, TRIGGER_PIN};
 use super::machine::Host;
 use super::sampler::Sampler;
+use crate::pi::simulated_board::{SharedBoard, TRIGGER_PIN};
 use crate::{Error, SampleRate};
 
 /// Not the first of each, so that the source has to use what it is given.
@@ -61,14 +61,14 @@ struct Session {
 
 #[derive(Debug)]
 pub(crate) struct Driver {
-    bench: Shared,
+    board: SharedBoard,
     pub(crate) kernel: Kernel,
     /// How much faster the RP1's crystal is than the CPU's.
     pub(crate) drift: f64,
     pub(crate) trigger_shorted: bool,
     pub(crate) fault: Rc<Cell<Option<Fault>>>,
     /// Befalls every period.
-    pub(crate) chronic: Option<Fault>,
+    pub(crate) every_period: Option<Fault>,
     pub(crate) open_error: Option<i32>,
     session: Option<Session>,
     /// Both outlast a session, as in the hardware.
@@ -85,14 +85,14 @@ fn errno<T>(number: i32) -> io::Result<T> {
 }
 
 impl Driver {
-    pub(crate) fn new(bench: &Shared) -> Self {
+    pub(crate) fn new(board: &SharedBoard) -> Self {
         Self {
-            bench: bench.clone(),
+            board: board.clone(),
             kernel: Kernel::Cyclic,
             drift: 0.0,
             trigger_shorted: false,
             fault: Rc::default(),
-            chronic: None,
+            every_period: None,
             open_error: None,
             session: None,
             fdebug: 0x0f00_0f0f,
@@ -101,7 +101,7 @@ impl Driver {
     }
 
     pub(crate) fn sampler(self, rate: SampleRate) -> Result<Sampler<Self>, Error> {
-        let plan = self.bench.borrow().plan.clone();
+        let plan = self.board.borrow().plan.clone();
         Sampler::new(self, &plan, rate)
     }
 
@@ -149,7 +149,7 @@ impl Driver {
             }
             0x4004_6625 => {
                 assert_eq!((first, second()), (1 << MACHINE, 1));
-                session.next_sample = Some(self.bench.borrow().now as f64);
+                session.next_sample = Some(self.board.borrow().now as f64);
                 self.fdebug |= u32::from(session.ring.is_none()) << MACHINE;
             }
             _ => return errno(libc::EOPNOTSUPP),
@@ -158,8 +158,8 @@ impl Driver {
     }
 
     fn transfer(&mut self, buffer: &mut [u8]) -> io::Result<u32> {
-        let fault = self.fault.take().or(self.chronic);
-        let (session, mut bench) = (self.session.as_mut().unwrap(), self.bench.borrow_mut());
+        let fault = self.fault.take().or(self.every_period);
+        let (session, mut board) = (self.session.as_mut().unwrap(), self.board.borrow_mut());
         let ((first_pin, bits, step), (bytes, periods)) =
             (session.sampling.unwrap(), session.ring.unwrap());
         assert_eq!(buffer.len(), bytes, "a shorter read would drop the rest of the period");
@@ -168,12 +168,12 @@ impl Driver {
         let mut time = session.next_sample.unwrap();
         match fault {
             _ if session.dead => {
-                bench.now += 200_000_000;
+                board.now += 200_000_000;
                 return errno(libc::EINTR);
             }
             Some(Fault::Signal) => return errno(libc::EINTR),
             Some(Fault::Errno(number)) => return errno(number),
-            Some(Fault::Lag(nanos)) => bench.now += nanos,
+            Some(Fault::Lag(nanos)) => board.now += nanos,
             Some(Fault::Surplus) => return Ok(0),
             Some(Fault::Underrun) => self.fdebug |= 0x100 << MACHINE,
             Some(Fault::Stall { after, nanos } | Fault::SilentLoss { after, nanos }) => {
@@ -184,14 +184,14 @@ impl Driver {
         }
 
         let (step, width) = (step as f64 / (1.0 + self.drift), bits as usize / 8);
-        let driven = u32::from(bench.plan.firing.is_some()) << TRIGGER_PIN;
+        let driven = u32::from(board.plan.firing.is_some()) << TRIGGER_PIN;
         let visible = self.pio_pins & (session.inputs | driven);
         let mut rest = &mut buffer[..];
         while !rest.is_empty() {
             if time >= pause_at {
                 (time, pause_at) = (time + pause as f64, f64::MAX);
             }
-            let (levels, until) = bench.levels_at(time as u64);
+            let (levels, until) = board.levels_at(time as u64);
             let count = (((until as f64).min(pause_at) - time) / step).ceil().max(1.0) as usize;
             let same = rest.split_off_mut(..count.min(rest.len() / width) * width).unwrap();
             match &(levels & visible).rotate_right(first_pin).to_le_bytes()[..width] {
@@ -206,15 +206,15 @@ impl Driver {
         }
 
         // As in the driver, a period that the DMA has begun to overwrite is still handed out.
-        bench.now = bench.now.max(time as u64);
-        let complete = 1 + ((bench.now as f64 - time) / (step * (bytes / width) as f64)) as u64;
+        board.now = board.now.max(time as u64);
+        let complete = 1 + ((board.now as f64 - time) / (step * (bytes / width) as f64)) as u64;
         if complete > periods {
             return errno(libc::EOVERFLOW);
         }
         if complete == periods || fault == Some(Fault::Underrun) {
             buffer[1000..2000].fill(0xff);
         }
-        bench.now += COPY_NANOS;
+        board.now += COPY_NANOS;
         Ok(0)
     }
 }
@@ -228,12 +228,12 @@ impl Host for Driver {
 
     fn close(&mut self) {
         self.session = None;
-        self.bench.borrow_mut().now += 1_200_000;
+        self.board.borrow_mut().now += 1_200_000;
     }
 
     fn ioctl(&mut self, request: u32, argument: &[u8], buffer: &mut [u8]) -> io::Result<u32> {
         assert_eq!(argument.len() as u32, request >> 16 & 0x3fff);
-        self.bench.borrow_mut().now += FIRMWARE_CALL_NANOS;
+        self.board.borrow_mut().now += FIRMWARE_CALL_NANOS;
         if buffer.is_empty() {
             return self.configure(request, argument);
         }
@@ -251,21 +251,21 @@ impl Host for Driver {
     }
 
     fn nanos(&mut self) -> u64 {
-        self.bench.borrow().now
+        self.board.borrow().now
     }
 
     fn wait_until(&mut self, nanos: u64) {
-        let mut bench = self.bench.borrow_mut();
-        bench.now = bench.now.max(nanos);
+        let mut board = self.board.borrow_mut();
+        board.now = board.now.max(nanos);
     }
 
     fn drive_trigger(&mut self, active: bool) {
-        let mut bench = self.bench.borrow_mut();
-        bench.now += 1003;
-        if bench.plan.firing.is_some() && !self.trigger_shorted {
+        let mut board = self.board.borrow_mut();
+        board.now += 1003;
+        if board.plan.firing.is_some() && !self.trigger_shorted {
             self.pio_pins |= 1 << TRIGGER_PIN;
-            let now = bench.now;
-            bench.trigger(now, active);
+            let now = board.now;
+            board.trigger(now, active);
         }
     }
 }

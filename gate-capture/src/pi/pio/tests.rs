@@ -1,12 +1,12 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::super::bench::{Bench, TRIGGER_PIN, nanos, six_gates};
 use super::stand_in::{Driver, Fault, Kernel};
-use crate::contract::stream::{Stream, assert_apart};
-use crate::{Instant, Level, SampleRate, Source};
+use crate::event_log::{EventLog, assert_apart};
+use crate::pi::simulated_board::{SimulatedBoard, TRIGGER_PIN, nanos, six_gates};
+use crate::{Duration, Instant, Level, SampleRate, Source};
 
-const DELAYS: [u64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
+const DELAYS: [i64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
 const MILLI: u64 = 1_000_000;
 /// At 25 MS/s.
 const PERIOD: u64 = (1 << 19) * 40;
@@ -17,29 +17,29 @@ fn rate(hertz: f64) -> SampleRate {
 
 /// Fires 40 shots 7 ms apart, with the fault in the midst of them. Every trigger must show, and
 /// every shot must be either true to the sample or wholly inside a blind span.
-fn shots_through(fault: Fault) -> Stream {
-    let bench = Bench::new(&six_gates(Some(7 * MILLI)), &DELAYS);
-    let driver = Driver::new(&bench);
+fn shots_through(fault: Fault) -> EventLog {
+    let board = SimulatedBoard::new(&six_gates(Some(7 * MILLI)), &DELAYS);
+    let driver = Driver::new(&board);
     let next_fault = driver.fault.clone();
     let mut source = driver.sampler(rate(25e6)).unwrap();
-    let mut stream = Stream::default();
+    let mut stream = EventLog::default();
     source.allow_triggers(40);
     stream.read_for(&mut source, nanos(100 * MILLI));
     next_fault.set(Some(fault));
     stream.read_for(&mut source, nanos(700 * MILLI));
 
     let triggers = stream.edges(6, Level::High);
-    assert_eq!((triggers.len(), bench.borrow().times(TRIGGER_PIN, true).len()), (40, 40));
-    stream.assert_blameless(bench.borrow().framing(), 40);
+    assert_eq!((triggers.len(), board.borrow().times(TRIGGER_PIN, true).len()), (40, 40));
+    stream.assert_no_false_fault(board.borrow().framing(), 40);
     let blind = stream.blind_spans();
-    let in_doubt = |at: Instant| blind.iter().any(|&(_, to)| to == at);
-    let seen: Vec<_> = triggers.into_iter().filter(|trigger| !in_doubt(trigger.at)).collect();
+    let was_lost = |at: Instant| blind.iter().any(|&(_, to)| to == at);
+    let seen: Vec<_> = triggers.into_iter().filter(|trigger| !was_lost(trigger.at)).collect();
     assert!(seen.len() > 15, "{fault:?}");
     for (line, delay) in DELAYS.into_iter().enumerate() {
         let rises = stream.edges(line, Level::High);
         assert_eq!(rises.len(), seen.len(), "{fault:?}");
         for (trigger, rise) in seen.iter().zip(rises) {
-            assert_apart(*trigger, rise, nanos(delay));
+            assert_apart(*trigger, rise, Duration::from_nanos(delay));
             assert_eq!(rise.latest - rise.earliest, nanos(40));
         }
     }
@@ -75,22 +75,24 @@ fn lost_samples_never_shrink_or_stretch_a_skew_or_a_width() {
     for seed in 0..60 {
         let mut random = StdRng::seed_from_u64(seed);
         let mut plan = six_gates(None);
-        (plan.trigger, plan.window) = (None, nanos(400 * MILLI));
-        let bench = Bench::new(&plan, &[]);
-        let driver = Driver::new(&bench);
+        plan.trigger = None;
+        plan.window = nanos(400 * MILLI);
+        let board = SimulatedBoard::new(&plan, &[]);
+        let driver = Driver::new(&board);
         let next_fault = driver.fault.clone();
         let mut source = driver.sampler(rate(1e6)).unwrap();
-        let mut stream = Stream::default();
+        let mut stream = EventLog::default();
         stream.read(&mut source);
 
         // One slow shot, with the fault somewhere among its edges.
-        let start = bench.borrow().now;
+        let start = board.borrow().now;
         let mut time = |low, high| random.random_range(low * MILLI..high * MILLI);
         let truth = [start + time(1, 30), start + time(30, 300), start + time(350, 400)];
-        bench.borrow_mut().pulse(truth[0], 16, truth[2] - truth[0]);
-        bench.borrow_mut().edge(truth[1], 17, true);
+        board.borrow_mut().pulse(truth[0], 16, truth[2] - truth[0]);
+        board.borrow_mut().edge(truth[1], 17, true);
         stream.read(&mut source);
-        let (after, lost) = (time(0, 30), time(0, 20));
+        let after = time(0, 30);
+        let lost = time(0, 20);
         next_fault.set(Some(match seed % 3 {
             0 => Fault::Stall { after, nanos: lost / 1000 },
             1 => Fault::SilentLoss { after, nanos: 5 * MILLI + lost },
@@ -111,12 +113,12 @@ fn lost_samples_never_shrink_or_stretch_a_skew_or_a_width() {
 #[test]
 fn crystals_that_differ_and_a_busy_trigger_are_no_fault() {
     for drift in [-150e-6, 150e-6] {
-        let bench = Bench::new(&six_gates(Some(2 * MILLI)), &DELAYS);
-        let mut driver = Driver::new(&bench);
+        let board = SimulatedBoard::new(&six_gates(Some(2 * MILLI)), &DELAYS);
+        let mut driver = Driver::new(&board);
         driver.drift = drift;
         let mut source = driver.sampler(rate(200e3)).unwrap();
         source.allow_triggers(u64::MAX);
-        let mut stream = Stream::default();
+        let mut stream = EventLog::default();
         stream.read_for(&mut source, nanos(100_000 * MILLI));
         assert_eq!(stream.blind_spans(), []);
         assert!((35_000..50_000).contains(&stream.edges(6, Level::High).len()));
@@ -129,11 +131,12 @@ fn pins_in_any_order_and_spread_are_sampled_as_on_the_wire() {
         [([23, 17], 50e6), ([12, 27], 25e6), ([27, 4], 12.5e6), ([20, 21], 66.6667e6 / 2.0)]
     {
         let mut plan = six_gates(Some(5 * MILLI));
-        (plan.gates, plan.idle) = (gates.to_vec(), 1 << gates[0] | 1 << TRIGGER_PIN);
-        let bench = Bench::new(&plan, &[3000, 1111]);
-        let mut source = Driver::new(&bench).sampler(rate(hertz)).unwrap();
+        plan.gates = gates.to_vec();
+        plan.idle = (1 << gates[0]) | (1 << TRIGGER_PIN);
+        let board = SimulatedBoard::new(&plan, &[3000, 1111]);
+        let mut source = Driver::new(&board).sampler(rate(hertz)).unwrap();
         source.allow_triggers(1);
-        let mut stream = Stream::default();
+        let mut stream = EventLog::default();
         stream.read_for(&mut source, nanos(50 * MILLI));
 
         let trigger = stream.edges(2, Level::Low)[0];
@@ -145,11 +148,11 @@ fn pins_in_any_order_and_spread_are_sampled_as_on_the_wire() {
 
 #[test]
 fn a_noisy_line_gives_bounded_reads() {
-    let bench = Bench::new(&six_gates(None), &[]);
-    let mut source = Driver::new(&bench).sampler(rate(25e6)).unwrap();
-    let start = bench.borrow().now + MILLI;
-    (0..50_000).for_each(|pulse| bench.borrow_mut().pulse(start + pulse * 200, 16, 100));
-    let mut stream = Stream::default();
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut source = Driver::new(&board).sampler(rate(25e6)).unwrap();
+    let start = board.borrow().now + MILLI;
+    (0..50_000).for_each(|pulse| board.borrow_mut().pulse(start + pulse * 200, 16, 100));
+    let mut stream = EventLog::default();
     stream.read(&mut source);
     assert!(stream.events.len() < 25_000);
     stream.read_for(&mut source, nanos(30 * MILLI));
@@ -160,14 +163,14 @@ fn a_noisy_line_gives_bounded_reads() {
 fn error_from(change: impl FnOnce(&mut Driver), gates: &[u8], hertz: f64) -> String {
     let mut plan = six_gates(Some(5 * MILLI));
     plan.gates = gates.to_vec();
-    let bench = Bench::new(&plan, &DELAYS);
-    let mut driver = Driver::new(&bench);
+    let board = SimulatedBoard::new(&plan, &DELAYS);
+    let mut driver = Driver::new(&board);
     change(&mut driver);
     let result = driver.sampler(rate(hertz)).and_then(|mut source| {
         source.allow_triggers(1);
         (0..5).try_for_each(|_| source.read(&mut Vec::new()).map(drop))
     });
-    assert!(!bench.borrow().trigger_active);
+    assert!(!board.borrow().trigger_active);
     result.unwrap_err().to_string()
 }
 
@@ -179,9 +182,9 @@ fn what_cannot_work_is_an_error_with_its_remedy() {
         (|it| it.kernel = Kernel::WithoutTheCall, "no cyclic DMA"),
         (|it| it.kernel = Kernel::IgnoringTheFlag, "apt full-upgrade"),
         (|it| it.open_error = Some(libc::EACCES), "open /dev/pio0: Permission denied"),
-        (|it| it.chronic = Some(STALL), "(the FIFO stalled); lower the sample rate"),
-        (|it| it.chronic = Some(Fault::DeadDma), "the DMA fell silent"),
-        (|it| it.chronic = Some(Fault::Errno(libc::EIO)), "call SM_XFER_DATA32 on /dev/pio0"),
+        (|it| it.every_period = Some(STALL), "(the FIFO stalled); lower the sample rate"),
+        (|it| it.every_period = Some(Fault::DeadDma), "the DMA stopped"),
+        (|it| it.every_period = Some(Fault::Errno(libc::EIO)), "call SM_XFER_DATA32 on /dev/pio0"),
         (|it| it.drift = 1.0, "more samples came than the clock allows"),
         (|it| it.trigger_shorted = true, "fired on GPIO 22 but the pin did not follow"),
     ];

@@ -32,12 +32,11 @@ impl Gaps {
     /// but the longest is exact.
     pub(super) fn counts(&self) -> impl Iterator<Item = (u64, u64)> {
         let short = (0..).zip(self.short.iter().copied()).filter(|&(_, count)| count > 0);
-        let long = self.long.iter_recorded();
-        short.chain(
-            long.map(|bucket| {
-                (bucket.value_iterated_to().min(self.longest), bucket.count_at_value())
-            }),
-        )
+        let long = self.long.iter_recorded().map(|bucket| {
+            let ticks = bucket.value_iterated_to().min(self.longest);
+            (ticks, bucket.count_at_value())
+        });
+        short.chain(long)
     }
 
     /// The length that nine gaps in ten stay within. A median could fall on the lower side of a
@@ -45,10 +44,12 @@ impl Gaps {
     pub(super) fn typical(&self) -> u64 {
         let total: u64 = self.counts().map(|(_, count)| count).sum();
         let mut seen = 0;
-        let typical = self.counts().find(|&(_, count)| {
+        for (ticks, count) in self.counts() {
             seen += count;
-            10 * seen >= 9 * total
-        });
-        typical.map_or(0, |(ticks, _)| ticks)
+            if 10 * seen >= 9 * total {
+                return ticks;
+            }
+        }
+        0
     }
 }

@@ -1,21 +1,21 @@
 //! Polling the level register.
 
 mod gaps;
-mod marks;
-mod spans;
+mod poller;
+mod sample_log;
 #[cfg(test)]
 pub(crate) mod stand_in;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 mod timebase;
-mod watcher;
 
 use super::{Rig, RigError};
 use crate::sys::clock;
 use crate::sys::registers::Registers;
 use crate::{Duration, Error, Event, Flow, Instant, Source};
+use poller::{Poller, Port};
 use timebase::Timebase;
-use watcher::{Port, Watcher};
 
 /// Reads all pins at once in a tight loop, and keeps a CPU busy doing so.
 ///
@@ -24,13 +24,13 @@ use watcher::{Port, Watcher};
 /// over, or after 10 to 30 ms without one. Between shots the source sleeps for 2 % of the time, so
 /// that the kernel's own threads can run. All time between reads is blind.
 #[derive(Debug)]
-pub struct PollSource(Watcher<Pins>);
+pub struct PollSource(Poller<Pins>);
 
 impl PollSource {
     pub(super) fn new(rig: Rig) -> Self {
         let plan = rig.plan.clone();
         let pins = Pins { registers: rig.registers(), rig };
-        Self(Watcher::new(pins, Timebase::new(clock::hertz(), clock::grain()), &plan))
+        Self(Poller::new(pins, Timebase::new(clock::hertz(), clock::granularity()), &plan))
     }
 
     /// Each time taken from one sample to the next, in rising order, with how often it was taken.

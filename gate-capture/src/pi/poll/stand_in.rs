@@ -1,9 +1,9 @@
 //! A level register and a counter that are simulated, with interruptions anywhere between calls.
 
-use super::super::bench::Shared;
+use super::poller::{Poller, Port};
 use super::timebase::Timebase;
-use super::watcher::{Port, Watcher};
 use crate::Duration;
+use crate::pi::simulated_board::SharedBoard;
 
 /// The counter of a Pi 4.
 const HERTZ: u64 = 54_000_000;
@@ -13,7 +13,7 @@ const WAKE_UP_NANOS: u64 = 80_000;
 type Interruption = (u64, u64);
 
 pub(crate) struct SimulatedPort {
-    bench: Shared,
+    board: SharedBoard,
     /// What a clock reading and a load each take.
     call_nanos: u64,
     interruptions: Box<dyn Iterator<Item = Interruption>>,
@@ -22,13 +22,13 @@ pub(crate) struct SimulatedPort {
 
 impl SimulatedPort {
     fn spend(&mut self, nanos: u64) -> u64 {
-        let mut bench = self.bench.borrow_mut();
-        bench.now += nanos;
-        while self.next.0 <= bench.now {
-            bench.now = bench.now.max(self.next.0 + self.next.1);
+        let mut board = self.board.borrow_mut();
+        board.now += nanos;
+        while self.next.0 <= board.now {
+            board.now = board.now.max(self.next.0 + self.next.1);
             self.next = self.interruptions.next().unwrap_or((u64::MAX, 0));
         }
-        bench.now
+        board.now
     }
 }
 
@@ -39,35 +39,35 @@ impl Port for SimulatedPort {
 
     fn levels(&mut self) -> u32 {
         let now = self.spend(self.call_nanos);
-        self.bench.borrow_mut().levels_at(now).0
+        self.board.borrow_mut().levels_at(now).0
     }
 
     fn drive_trigger(&mut self, active: bool) {
         let now = self.spend(self.call_nanos / 2);
-        self.bench.borrow_mut().trigger(now, active);
+        self.board.borrow_mut().trigger(now, active);
     }
 
     fn sleep(&mut self, time: Duration) {
-        let start = self.bench.borrow().now;
+        let start = self.board.borrow().now;
         let end = self.spend(time.picos() as u64 / 1000 + WAKE_UP_NANOS);
-        self.bench.borrow_mut().sleeps.push((start, end));
+        self.board.borrow_mut().sleeps.push((start, end));
     }
 }
 
 /// The real loop, taking a sample every `interval` nanoseconds when it is not interrupted.
 pub(crate) fn poll(
-    bench: &Shared,
+    board: &SharedBoard,
     interval: u64,
     interruptions: impl Iterator<Item = Interruption> + 'static,
-) -> Watcher<SimulatedPort> {
+) -> Poller<SimulatedPort> {
     let port = SimulatedPort {
-        bench: bench.clone(),
+        board: board.clone(),
         call_nanos: interval / 2,
         interruptions: Box::new(interruptions),
         next: (0, 0),
     };
-    let plan = bench.borrow().plan.clone();
-    Watcher::new(port, Timebase::new(HERTZ, 1), &plan)
+    let plan = board.borrow().plan.clone();
+    Poller::new(port, Timebase::new(HERTZ, 1), &plan)
 }
 
 /// The tick of a kernel without NO_HZ_FULL: 50 us in every 4 ms.

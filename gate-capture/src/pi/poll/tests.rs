@@ -1,27 +1,28 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::super::bench::{Bench, Shared, TRIGGER_PIN, nanos, six_gates};
 use super::stand_in::{kernel_ticks, poll};
-use crate::contract::stream::{Stream, assert_apart};
+use crate::event_log::{EventLog, assert_apart};
+use crate::pi::simulated_board::{SharedBoard, SimulatedBoard, TRIGGER_PIN, nanos, six_gates};
 use crate::{Duration, Instant, Level, Source};
 
-const DELAYS: [u64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
+const DELAYS: [i64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
 const MILLI: u64 = 1_000_000;
 
 /// Reads for a while, as a caller that needs 30 us between reads.
-fn watch(bench: &Shared, source: &mut dyn Source, time: u64) -> Stream {
-    let mut stream = Stream::default();
+fn watch(board: &SharedBoard, source: &mut dyn Source, time: u64) -> EventLog {
+    let mut stream = EventLog::default();
     while stream.until() - Instant::ZERO < nanos(time) {
         stream.read(source);
-        bench.borrow_mut().now += 30_000;
+        board.borrow_mut().now += 30_000;
     }
     stream
 }
 
 /// Interruptions from 10 ns to 300 us, on average `spacing` apart.
-fn storm(seed: u64, spacing: u64) -> impl Iterator<Item = (u64, u64)> {
-    let (mut random, mut time) = (StdRng::seed_from_u64(seed), 1_060 * MILLI);
+fn random_interruptions(seed: u64, spacing: u64) -> impl Iterator<Item = (u64, u64)> {
+    let mut random = StdRng::seed_from_u64(seed);
+    let mut time = 1_060 * MILLI;
     std::iter::repeat_with(move || {
         let length = 10_f64.powf(random.random_range(1.0..5.5)) as u64;
         let start = time + random.random_range(0..2 * spacing);
@@ -32,22 +33,28 @@ fn storm(seed: u64, spacing: u64) -> impl Iterator<Item = (u64, u64)> {
 
 #[test]
 fn whatever_the_gaps_every_edge_is_in_its_interval_or_in_a_blind_span() {
-    let (mut sharp, mut widened, mut hidden) = (0, 0, 0);
+    let mut sharp = 0;
+    let mut widened = 0;
+    let mut hidden = 0;
     for seed in 0..24 {
         let mut random = StdRng::seed_from_u64(seed);
-        let delays: Vec<u64> = (0..6).map(|_| random.random_range(0..4000)).collect();
+        let delays: Vec<i64> = (0..6).map(|_| random.random_range(0..4000)).collect();
         let mut plan = six_gates(Some(400_000));
         plan.idle = random.random::<u32>() & 0x7f << 16;
-        let bench = Bench::new(&plan, &delays);
-        let mut source = poll(&bench, 100, storm(seed, [2000, 20_000, 200_000][seed as usize % 3]));
+        let board = SimulatedBoard::new(&plan, &delays);
+        let mut source = poll(
+            &board,
+            100,
+            random_interruptions(seed, [2000, 20_000, 200_000][seed as usize % 3]),
+        );
         source.allow_triggers(50);
-        let stream = watch(&bench, &mut source, 150 * MILLI);
+        let stream = watch(&board, &mut source, 150 * MILLI);
 
         let active = |pin: u8| Level::from(plan.idle >> pin & 1 == 0);
         let triggers = stream.edges(6, active(TRIGGER_PIN));
-        let fired = bench.borrow().times(TRIGGER_PIN, true);
+        let fired = board.borrow().times(TRIGGER_PIN, true);
         assert_eq!((triggers.len(), fired.len()), (50, 50), "seed {seed}");
-        stream.assert_blameless(bench.borrow().framing(), 50);
+        stream.assert_no_false_fault(board.borrow().framing(), 50);
         let blind = stream.blind_spans();
         assert!(blind.windows(2).all(|pair| pair[0].1 <= pair[1].0), "seed {seed}");
 
@@ -61,7 +68,7 @@ fn whatever_the_gaps_every_edge_is_in_its_interval_or_in_a_blind_span() {
         };
         for (line, &pin) in plan.gates.iter().enumerate() {
             let mut rises = stream.edges(line, active(pin)).into_iter().peekable();
-            for truth in bench.borrow().times(pin, true) {
+            for truth in board.borrow().times(pin, true) {
                 let (low, high) = on_axis(truth);
                 assert!(low <= high, "seed {seed}: the triggers' intervals contradict each other");
                 if let Some(rise) = rises.next_if(|rise| rise.earliest <= high) {
@@ -69,7 +76,11 @@ fn whatever_the_gaps_every_edge_is_in_its_interval_or_in_a_blind_span() {
                     let wide = rise.latest - rise.earliest > nanos(510);
                     let explained = blind.iter().any(|&(_, to)| to == rise.at);
                     assert!(!wide || explained, "seed {seed}: {rise:?} is wide but not blind");
-                    *(if wide { &mut widened } else { &mut sharp }) += 1;
+                    if wide {
+                        widened += 1;
+                    } else {
+                        sharp += 1;
+                    }
                 } else {
                     let covers = |&(from, to): &_| from <= high && low + nanos(10_000) <= to;
                     assert!(blind.iter().any(covers), "seed {seed}: a pulse at {low:?} vanished");
@@ -87,9 +98,9 @@ fn a_gap_that_could_hide_the_shortest_pulse_is_blind() {
     for (shortest_pulse, blind) in [(400, true), (1000, false)] {
         let mut plan = six_gates(None);
         plan.shortest_pulse = nanos(shortest_pulse);
-        let bench = Bench::new(&plan, &[]);
-        let mut source = poll(&bench, 100, [(1_065 * MILLI, 350)].into_iter());
-        let mut stream = Stream::default();
+        let board = SimulatedBoard::new(&plan, &[]);
+        let mut source = poll(&board, 100, [(1_065 * MILLI, 350)].into_iter());
+        let mut stream = EventLog::default();
         stream.read(&mut source);
         // The first span is the one with which every read begins.
         assert_eq!(stream.blind_spans().len(), 1 + usize::from(blind));
@@ -100,11 +111,11 @@ fn a_gap_that_could_hide_the_shortest_pulse_is_blind() {
 fn a_widened_edge_is_blind_unless_noting_the_last_one_widened_it() {
     for (after_the_last, blind) in [(200, false), (5000, true)] {
         let start = 1_065 * MILLI;
-        let bench = Bench::new(&six_gates(None), &[]);
-        let mut source = poll(&bench, 100, [(start + after_the_last - 70, 180)].into_iter());
-        bench.borrow_mut().pulse(start, 16, 10_000);
-        bench.borrow_mut().pulse(start + after_the_last, 17, 10_000);
-        let mut stream = Stream::default();
+        let board = SimulatedBoard::new(&six_gates(None), &[]);
+        let mut source = poll(&board, 100, [(start + after_the_last - 70, 180)].into_iter());
+        board.borrow_mut().pulse(start, 16, 10_000);
+        board.borrow_mut().pulse(start + after_the_last, 17, 10_000);
+        let mut stream = EventLog::default();
         stream.read(&mut source);
         let rise = stream.edges(1, Level::High)[0];
         assert!(rise.latest - rise.earliest > nanos(320));
@@ -114,21 +125,21 @@ fn a_widened_edge_is_blind_unless_noting_the_last_one_widened_it() {
 
 #[test]
 fn a_process_that_was_stopped_for_an_hour_is_soon_watching_again() {
-    let bench = Bench::new(&six_gates(None), &[]);
-    let mut source = poll(&bench, 400, [(1_065 * MILLI, 3_600_000 * MILLI)].into_iter());
-    watch(&bench, &mut source, 3_600_050 * MILLI);
-    let (start, end) = bench.borrow().sleeps[0];
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut source = poll(&board, 400, [(1_065 * MILLI, 3_600_000 * MILLI)].into_iter());
+    watch(&board, &mut source, 3_600_050 * MILLI);
+    let (start, end) = board.borrow().sleeps[0];
     assert!(end - start < 11 * MILLI);
 }
 
 #[test]
 fn the_resolution_and_the_histogram_are_measured() {
-    let bench = Bench::new(&six_gates(None), &[]);
-    let mut source = poll(&bench, 300, kernel_ticks());
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut source = poll(&board, 300, kernel_ticks());
     // Two intervals, and a counter step of 18.5 ns for each rounding.
     assert!((nanos(600)..nanos(660)).contains(&source.resolution()));
 
-    let stream = watch(&bench, &mut source, 400 * MILLI);
+    let stream = watch(&board, &mut source, 400 * MILLI);
     let count = |range: std::ops::Range<Duration>| -> u64 {
         source.gaps().filter(|(gap, _)| range.contains(gap)).map(|(_, count)| count).sum()
     };
@@ -139,19 +150,19 @@ fn the_resolution_and_the_histogram_are_measured() {
 }
 
 #[test]
-fn it_rests_often_and_never_in_a_shot() {
+fn it_sleeps_often_and_never_in_a_shot() {
     for period in [600_000, 100 * MILLI] {
-        let bench = Bench::new(&six_gates(Some(period)), &DELAYS);
-        let mut source = poll(&bench, 200, kernel_ticks());
+        let board = SimulatedBoard::new(&six_gates(Some(period)), &DELAYS);
+        let mut source = poll(&board, 200, kernel_ticks());
         source.allow_triggers(u64::MAX);
-        let stream = watch(&bench, &mut source, 500 * MILLI);
+        let stream = watch(&board, &mut source, 500 * MILLI);
 
-        let bench = bench.borrow();
-        let asleep: u64 = bench.sleeps.iter().map(|(start, end)| end - start).sum();
+        let board = board.borrow();
+        let asleep: u64 = board.sleeps.iter().map(|(start, end)| end - start).sum();
         assert!((9 * MILLI..14 * MILLI).contains(&asleep), "{asleep}");
-        assert!(bench.sleeps.windows(2).all(|pair| pair[1].0 - pair[0].1 < 31 * MILLI));
-        let fired = bench.times(TRIGGER_PIN, true);
-        for (start, end) in &bench.sleeps {
+        assert!(board.sleeps.windows(2).all(|pair| pair[1].0 - pair[0].1 < 31 * MILLI));
+        let fired = board.times(TRIGGER_PIN, true);
+        for (start, end) in &board.sleeps {
             assert!(!fired.iter().any(|&time| *start < time + 212_500 && time < end + 10_000));
         }
         assert!(fired.windows(2).all(|pair| pair[1] - pair[0] >= period));
@@ -162,26 +173,26 @@ fn it_rests_often_and_never_in_a_shot() {
 
 #[test]
 fn coverage_survives_real_time_throttling() {
-    // The worst case: the kernel takes its 50 ms a second and gives no credit for the rests.
+    // The worst case: the kernel takes its 50 ms a second and gives no credit for the sleeps.
     let throttled = kernel_ticks().map(|(start, length)| {
         (start, if start % (1000 * MILLI) == 0 { 50 * MILLI } else { length })
     });
-    let bench = Bench::new(&six_gates(Some(10 * MILLI)), &DELAYS);
-    let mut source = poll(&bench, 200, throttled);
+    let board = SimulatedBoard::new(&six_gates(Some(10 * MILLI)), &DELAYS);
+    let mut source = poll(&board, 200, throttled);
     source.allow_triggers(u64::MAX);
-    let coverage = watch(&bench, &mut source, 2000 * MILLI).coverage();
+    let coverage = watch(&board, &mut source, 2000 * MILLI).coverage();
     assert!((0.905..0.93).contains(&coverage), "{coverage}");
 }
 
 #[test]
 fn a_read_spans_a_whole_pulse_train_and_ends_soon_after_it() {
-    let bench = Bench::new(&six_gates(None), &[]);
-    let mut source = poll(&bench, 100, std::iter::empty());
-    let start = bench.borrow().now + MILLI;
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut source = poll(&board, 100, std::iter::empty());
+    let start = board.borrow().now + MILLI;
     // Far longer than the loop's usual 30 ms at most.
-    (0..500).for_each(|pulse| bench.borrow_mut().pulse(start + pulse * 150_000, 16, 20_000));
+    (0..500).for_each(|pulse| board.borrow_mut().pulse(start + pulse * 150_000, 16, 20_000));
 
-    let mut stream = Stream::default();
+    let mut stream = EventLog::default();
     stream.read(&mut source);
     let falls = stream.edges(0, Level::Low);
     assert_eq!(falls.len(), 500);
@@ -190,11 +201,12 @@ fn a_read_spans_a_whole_pulse_train_and_ends_soon_after_it() {
 
 #[test]
 fn no_time_after_a_shot_is_always_blind() {
-    let bench = Bench::new(&six_gates(Some(MILLI)), &DELAYS);
-    let mut source = poll(&bench, 100, std::iter::empty());
+    let board = SimulatedBoard::new(&six_gates(Some(MILLI)), &DELAYS);
+    let mut source = poll(&board, 100, std::iter::empty());
     source.allow_triggers(40);
-    let stream = watch(&bench, &mut source, 50 * MILLI);
-    let (triggers, blind) = (stream.edges(6, Level::High), stream.blind_spans());
+    let stream = watch(&board, &mut source, 50 * MILLI);
+    let triggers = stream.edges(6, Level::High);
+    let blind = stream.blind_spans();
     for offset in (0..900_000).step_by(5000).map(nanos) {
         let unseen = |at: Instant| blind.iter().any(|&(from, to)| (from..to).contains(&at));
         let missed = triggers.iter().filter(|trigger| unseen(trigger.at + offset)).count();
@@ -203,25 +215,25 @@ fn no_time_after_a_shot_is_always_blind() {
 }
 
 #[test]
-fn a_stuck_gate_stops_neither_the_trigger_nor_the_rests() {
-    let bench = Bench::new(&six_gates(Some(10 * MILLI)), &DELAYS[..5]);
-    bench.borrow_mut().edge(0, 21, true);
-    let mut source = poll(&bench, 400, std::iter::empty());
+fn a_stuck_gate_stops_neither_the_trigger_nor_the_sleeps() {
+    let board = SimulatedBoard::new(&six_gates(Some(10 * MILLI)), &DELAYS[..5]);
+    board.borrow_mut().edge(0, 21, true);
+    let mut source = poll(&board, 400, std::iter::empty());
     source.allow_triggers(3);
-    let stream = watch(&bench, &mut source, 700 * MILLI);
+    let stream = watch(&board, &mut source, 700 * MILLI);
     assert_eq!(stream.changes(5).map(|(level, _)| level).collect::<Vec<_>>(), [Level::High]);
     assert_eq!(stream.edges(6, Level::Low).len(), 3);
-    assert!(bench.borrow().sleeps.len() >= 3);
+    assert!(board.borrow().sleeps.len() >= 3);
 }
 
 #[test]
 fn a_line_that_oscillates_fills_a_bounded_buffer_and_loses_nothing_unreported() {
-    let bench = Bench::new(&six_gates(None), &[]);
-    let mut source = poll(&bench, 100, std::iter::empty());
-    let start = bench.borrow().now + MILLI;
-    (0..5000).for_each(|pulse| bench.borrow_mut().pulse(start + pulse * 2000, 17, 1000));
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut source = poll(&board, 100, std::iter::empty());
+    let start = board.borrow().now + MILLI;
+    (0..5000).for_each(|pulse| board.borrow_mut().pulse(start + pulse * 2000, 17, 1000));
 
-    let mut stream = Stream::default();
+    let mut stream = EventLog::default();
     stream.read(&mut source);
     assert!((4000..4200).contains(&stream.events.len()));
     stream.read_for(&mut source, nanos(10 * MILLI));
@@ -232,10 +244,10 @@ fn a_line_that_oscillates_fills_a_bounded_buffer_and_loses_nothing_unreported() 
 
 #[test]
 fn a_loop_too_slow_for_the_shortest_pulse_still_fires_and_claims_nothing() {
-    let bench = Bench::new(&six_gates(Some(MILLI)), &DELAYS);
-    let mut source = poll(&bench, 1000, std::iter::empty());
+    let board = SimulatedBoard::new(&six_gates(Some(MILLI)), &DELAYS);
+    let mut source = poll(&board, 1000, std::iter::empty());
     source.allow_triggers(2);
-    let stream = watch(&bench, &mut source, 20 * MILLI);
+    let stream = watch(&board, &mut source, 20 * MILLI);
     assert_eq!(stream.edges(6, Level::High).len(), 2);
     assert!(stream.coverage() < 0.001);
 }

@@ -8,12 +8,12 @@ const PICOS_PER_SECOND: u128 = 1_000_000_000_000;
 pub(crate) struct Timebase {
     hertz: u128,
     /// How far the true time may be ahead of a reading, in ticks.
-    pub(crate) grain: u64,
+    pub(crate) granularity: u64,
 }
 
 impl Timebase {
-    pub(crate) fn new(hertz: u64, grain: u64) -> Self {
-        Self { hertz: hertz.max(1).into(), grain }
+    pub(crate) fn new(hertz: u64, granularity: u64) -> Self {
+        Self { hertz: hertz.max(1).into(), granularity }
     }
 
     /// Rounded down.

@@ -1,4 +1,4 @@
-//! A gate-driver board on a bench, for the stand-ins to sample. It keeps the true time of every
+//! A simulated gate-driver board, for the stand-ins to sample. It keeps the true time of every
 //! edge, in nanoseconds.
 
 use std::cell::RefCell;
@@ -34,12 +34,13 @@ pub(crate) struct Edge {
 }
 
 #[derive(Debug)]
-pub(crate) struct Bench {
+pub(crate) struct SimulatedBoard {
     /// The one clock, which the stand-ins advance.
     pub(crate) now: u64,
     pub(crate) plan: Plan,
-    /// Each gate's delay after the trigger. Gates beyond its end never fire.
-    pub(crate) delays: Vec<u64>,
+    /// Each gate's delay after the trigger. Gates beyond its end never fire. A negative delay is
+    /// an input that is faster than the trigger's.
+    pub(crate) delays: Vec<i64>,
     pub(crate) pulse_width: u64,
     /// In time order, past and future.
     pub(crate) edges: Vec<Edge>,
@@ -50,10 +51,10 @@ pub(crate) struct Bench {
     active: u32,
 }
 
-pub(crate) type Shared = Rc<RefCell<Bench>>;
+pub(crate) type SharedBoard = Rc<RefCell<SimulatedBoard>>;
 
-impl Bench {
-    pub(crate) fn new(plan: &Plan, delays: &[u64]) -> Shared {
+impl SimulatedBoard {
+    pub(crate) fn new(plan: &Plan, delays: &[i64]) -> SharedBoard {
         Rc::new(RefCell::new(Self {
             now: 1_000_000_000,
             plan: plan.clone(),
@@ -78,15 +79,18 @@ impl Bench {
         self.edge(time + width, pin, false);
     }
 
-    /// The trigger line changes at `time`, whoever drives it, and the board answers.
+    /// The trigger is driven at `time`, and the board answers. If a gate leads, that gate's input
+    /// changes at `time` and the trigger's input later.
     pub(crate) fn trigger(&mut self, time: u64, active: bool) {
         if std::mem::replace(&mut self.trigger_active, active) == active {
             return;
         }
+        let lead = self.delays.iter().copied().fold(0, i64::min).unsigned_abs();
+        let time = time + lead;
         self.edge(time, TRIGGER_PIN, active);
         if active {
             for (pin, delay) in self.plan.gates.clone().into_iter().zip(self.delays.clone()) {
-                self.pulse(time + delay, pin, self.pulse_width);
+                self.pulse(time.saturating_add_signed(delay), pin, self.pulse_width);
             }
         }
     }
@@ -94,13 +98,17 @@ impl Bench {
     /// The levels on the header at `time`, which never goes back, and how long they will last.
     pub(crate) fn levels_at(&mut self, time: u64) -> (u32, u64) {
         while let Some(edge) = self.edges.get(self.passed).filter(|edge| edge.time <= time) {
-            self.active = self.active & !(1 << edge.pin) | u32::from(edge.active) << edge.pin;
+            if edge.active {
+                self.active |= 1 << edge.pin;
+            } else {
+                self.active &= !(1 << edge.pin);
+            }
             self.passed += 1;
         }
-        // Other pins are busy with other things.
+        // The pins that the rig does not use change at random.
         let others = (self.passed as u32).wrapping_mul(0x9e37_79b9) & !mask_of(self.plan.pins());
         let next = self.edges.get(self.passed).map_or(u64::MAX, |edge| edge.time);
-        (self.active ^ self.plan.idle | others, next)
+        ((self.active ^ self.plan.idle) | others, next)
     }
 
     pub(crate) fn framing(&self) -> Framing {

@@ -1,17 +1,17 @@
-//! Collects a source's events, and asserts on the way what [`Source`] and [`Event`] promise.
+//! For tests: collects a source's events, and asserts on the way what [`Source`] and [`Event`] promise.
 
 use crate::{
     Answer, Assembler, Duration, Event, Finding, Flow, Framing, Instant, Level, Moment, Source,
 };
 
 #[derive(Debug, Default)]
-pub(crate) struct Stream {
+pub(crate) struct EventLog {
     pub(crate) events: Vec<Event>,
     pub(crate) ended: bool,
     levels: Vec<Level>,
 }
 
-impl Stream {
+impl EventLog {
     /// One read.
     pub(crate) fn read(&mut self, source: &mut dyn Source) {
         let start = self.events.len();
@@ -68,9 +68,10 @@ impl Stream {
 
     /// Asserts that each trigger makes one shot, and that no gap puts a fault on a sound board.
     #[track_caller]
-    pub(crate) fn assert_blameless(&self, mut framing: Framing, triggers: usize) {
+    pub(crate) fn assert_no_false_fault(&self, mut framing: Framing, triggers: usize) {
         framing.trigger_is_driven = true;
-        let (mut assembler, mut found) = (Assembler::new(framing), Vec::new());
+        let mut assembler = Assembler::new(framing);
+        let mut found = Vec::new();
         assembler.push(&self.events, &mut found);
         let mut triggered = 0;
         for finding in &found {

@@ -1,4 +1,4 @@
-//! Holds the count of samples against the clock. Times are in nanoseconds.
+//! Compares the count of samples with the clock. Times are in nanoseconds.
 
 use std::ops::RangeInclusive;
 
@@ -13,13 +13,13 @@ pub(super) enum Arrival {
     /// Either the reader was held up, or samples are missing. A later period will tell.
     Late,
     /// So late that the DMA may have been writing over it. The driver lets one such period through.
-    Torn,
+    Overwritten,
     /// More samples than there was time to take.
     Early,
 }
 
 #[derive(Debug)]
-pub(super) struct Pace {
+pub(super) struct ClockCheck {
     period: u64,
     /// The last period received did not end before this.
     earliest: u64,
@@ -27,37 +27,41 @@ pub(super) struct Pace {
     due: u64,
 }
 
-impl Pace {
+impl ClockCheck {
     /// For a machine that began within `start`. `None` if that is too vague to judge lag by.
     pub(super) fn new(start: &RangeInclusive<u64>, period: u64) -> Option<Self> {
-        let (earliest, latest) = (*start.start(), *start.end());
+        let earliest = *start.start();
+        let latest = *start.end();
+        if latest - earliest > period / 4 {
+            return None;
+        }
         // A quarter period is allowed for the interrupt and the copy, until arrivals show better.
-        let pace = Self { period, earliest, due: latest + period / 4 };
-        (latest - earliest <= period / 4).then_some(pace)
+        Some(Self { period, earliest, due: latest + period / 4 })
     }
 
     pub(super) fn earliest_end(&self) -> u64 {
         self.earliest
     }
 
-    /// The reader should be waiting by now. If it were always late, `due` would creep after it.
+    /// The time by which the reader must be waiting for the next period. If it always came later,
+    /// `due` would drift after it, and lost samples would go unnoticed.
     pub(super) fn read_by(&self) -> u64 {
         self.due + self.period - self.period / 4
     }
 
-    /// Whether the ring is already lost, by the time `now`, with the next period still unread.
+    /// Whether the DMA may have begun to overwrite the next period by `now`.
     pub(super) fn is_overdue(&self, now: u64) -> bool {
         now > self.due + 3 * self.period
     }
 
     /// Takes the time at which the next period had been copied out.
     pub(super) fn arrive(&mut self, now: u64) -> Arrival {
-        let torn = self.is_overdue(now);
+        let overdue = self.is_overdue(now);
         let drift = self.period / DRIFT;
         self.earliest = (self.earliest + self.period - drift).max(self.due + self.period / 2);
         self.due = (self.due + self.period + drift).min(now);
-        if torn {
-            Arrival::Torn
+        if overdue {
+            Arrival::Overwritten
         } else if now < self.earliest {
             Arrival::Early
         } else if now - self.due > self.period / 8 {

@@ -1,4 +1,4 @@
-//! What can go wrong with the hardware.
+//! What can go wrong with a Raspberry Pi's hardware.
 
 use std::io;
 
@@ -63,7 +63,7 @@ pub enum RigError {
 
 impl RigError {
     /// For a device that could not be opened or mapped.
-    pub(super) fn device(path: &str, cause: io::Error) -> Self {
+    pub(crate) fn device(path: &str, cause: io::Error) -> Self {
         let remedy = match cause.kind() {
             io::ErrorKind::PermissionDenied => {
                 "join its group with `sudo usermod -aG gpio $USER`, and log in again"

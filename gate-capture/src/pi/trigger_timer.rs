@@ -1,19 +1,9 @@
 //! When to raise and release the trigger, in the ticks of a source's clock.
 
-/// Spreads successive values evenly over a range, so that the rig cannot lock step with anything.
-#[derive(Debug, Default)]
-pub(crate) struct Dither(u64);
-
-impl Dither {
-    pub(crate) fn below(&mut self, bound: u64) -> u64 {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        self.0 = self.0.wrapping_add(GOLDEN_RATIO);
-        ((u128::from(self.0) * u128::from(bound)) >> 64) as u64
-    }
-}
+use super::dither::Dither;
 
 #[derive(Debug)]
-pub(crate) struct Cadence {
+pub(crate) struct TriggerTimer {
     period: u64,
     width: u64,
     allowed: u64,
@@ -23,7 +13,7 @@ pub(crate) struct Cadence {
     dither: Dither,
 }
 
-impl Cadence {
+impl TriggerTimer {
     pub(crate) fn new(period: u64, width: u64) -> Self {
         let dither = Dither::default();
         Self { period, width, allowed: 0, fired: 0, due: 0, release_at: None, dither }

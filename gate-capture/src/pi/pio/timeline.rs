@@ -1,23 +1,23 @@
 //! Joins the machine's unbroken runs into one stream.
 //!
 //! Within a run, time is the sample count. Between two runs only the CPU's clock tells how long has
-//! passed, to some milliseconds. Every edge that could be compared with one before the break
-//! carries that doubt in its interval.
+//! passed, to some milliseconds. Every edge that could be compared with one before the restart
+//! carries that uncertainty in its interval.
 
-use super::super::plan::{Plan, level_of};
+use crate::pi::plan::{Plan, level_of};
 use crate::{Duration, Event, Instant, Level, Moment};
 
 /// What lies between the last good sample and the first of the next run.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Break {
+pub(super) struct Restart {
     pub(super) length: Duration,
     /// The length may be wrong by this much, either way.
-    pub(super) doubt: Duration,
+    pub(super) uncertainty: Duration,
     pub(super) lost_triggers: usize,
 }
 
 #[derive(Debug)]
-pub(super) struct Splice {
+pub(super) struct Timeline {
     idle: Vec<Level>,
     levels: Vec<Level>,
     trigger: Option<usize>,
@@ -26,13 +26,13 @@ pub(super) struct Splice {
     /// Where the run's first sample lies in the stream.
     origin: Instant,
     /// The last good sample before the run.
-    broken_at: Instant,
-    doubt: Duration,
+    stopped_at: Instant,
+    uncertainty: Duration,
     last_change: Instant,
     until: Instant,
 }
 
-impl Splice {
+impl Timeline {
     pub(super) fn new(plan: &Plan) -> Self {
         Self {
             idle: plan.pins().map(|pin| level_of(plan.idle, pin)).collect(),
@@ -40,8 +40,8 @@ impl Splice {
             trigger: plan.trigger.map(|_| plan.gates.len()),
             settling: plan.window.max(plan.quiet),
             origin: Instant::ZERO,
-            broken_at: Instant::ZERO,
-            doubt: Duration::ZERO,
+            stopped_at: Instant::ZERO,
+            uncertainty: Duration::ZERO,
             last_change: Instant::ZERO,
             until: Instant::ZERO,
         }
@@ -52,46 +52,59 @@ impl Splice {
         self.until
     }
 
-    /// Begins a run. Its first events follow in [`pass`](Self::pass).
-    pub(super) fn resume(&mut self, after: Break, events: &mut Vec<Event>) {
-        self.broken_at = self.until;
+    /// Begins a run. Its first events follow in [`append`](Self::append).
+    pub(super) fn resume(&mut self, after: Restart, events: &mut Vec<Event>) {
+        self.stopped_at = self.until;
         self.origin = self.until + after.length;
-        (self.doubt, self.last_change, self.until) = (after.doubt, self.origin, self.origin);
-        events.push(Event::Blind { from: self.broken_at, to: self.origin });
+        self.uncertainty = after.uncertainty;
+        self.last_change = self.origin;
+        self.until = self.origin;
+        events.push(Event::Blind { from: self.stopped_at, to: self.origin });
 
         let Some(line) = self.trigger else { return };
         let idle = self.idle[line];
         let active = Level::from(idle == Level::Low);
         for _ in 0..after.lost_triggers {
-            self.change(line, idle, self.in_the_break(), events);
-            self.change(line, active, self.in_the_break(), events);
+            self.change(line, idle, self.during_restart(), events);
+            self.change(line, active, self.during_restart(), events);
         }
     }
 
     /// Moves an extractor's changes onto the stream's axis, and counts the triggers among them.
-    pub(super) fn pass(&mut self, run: &[Event], events: &mut Vec<Event>) -> usize {
+    pub(super) fn append(&mut self, run: &[Event], events: &mut Vec<Event>) -> usize {
         let mut triggers = 0;
         for event in run {
             let at = self.origin + (event.time() - Instant::ZERO);
             self.until = at;
             let Event::Change { line, level, when } = *event else { continue };
             if at == self.origin {
-                self.change(line, level, self.in_the_break(), events);
+                self.change(line, level, self.during_restart(), events);
                 continue;
             }
             let fired = self.trigger == Some(line) && level != self.idle[line];
-            if fired || (self.levels == self.idle && at - self.last_change > self.settling) {
-                self.doubt = Duration::ZERO;
+            let was_idle = self.levels == self.idle && at - self.last_change > self.settling;
+            if fired || was_idle {
+                // A new shot begins, so no edge from now on is compared with one before the restart.
+                self.uncertainty = Duration::ZERO;
             }
             triggers += usize::from(fired);
-            let earliest = (at - (when.at - when.earliest) - self.doubt).max(self.broken_at);
-            self.change(line, level, Moment { earliest, at, latest: at + self.doubt }, events);
+            let earliest = (at - (when.at - when.earliest) - self.uncertainty).max(self.stopped_at);
+            self.change(
+                line,
+                level,
+                Moment { earliest, at, latest: at + self.uncertainty },
+                events,
+            );
         }
         triggers
     }
 
-    fn in_the_break(&self) -> Moment {
-        Moment { earliest: self.broken_at, at: self.origin, latest: self.origin + self.doubt }
+    fn during_restart(&self) -> Moment {
+        Moment {
+            earliest: self.stopped_at,
+            at: self.origin,
+            latest: self.origin + self.uncertainty,
+        }
     }
 
     fn change(&mut self, line: usize, level: Level, when: Moment, events: &mut Vec<Event>) {
