@@ -36,6 +36,41 @@ pub enum RigError {
          to 6.18.50 or later with `sudo apt update && sudo apt full-upgrade`, and reboot"
     )]
     NoCyclicDma,
+    /// Both of the RP1's heavy DMA channels are in use, and a light one is too slow.
+    #[error(
+        "both of the RP1's heavy DMA channels are in use, and a light one would lose samples at \
+         this rate; stop other users of the PIO, or lower the sample rate to {} MS/s",
+        usable_hertz / 1e6
+    )]
+    #[non_exhaustive]
+    NoHeavyDma {
+        /// A sample rate that a light channel can carry.
+        usable_hertz: f64,
+    },
+    /// The PIO's flags do not show a stall, so a capture could lose samples without notice.
+    #[error(
+        "the PIO cannot be trusted to report lost samples: {symptom}; update the kernel and the \
+         EEPROM with `sudo apt full-upgrade` and `sudo rpi-eeprom-update -a`, and reboot"
+    )]
+    #[non_exhaustive]
+    StallsUnseen {
+        /// What was wrong with the flags.
+        symptom: &'static str,
+    },
+    /// The kernel takes so long to copy samples out of the DMA ring that each period is late.
+    #[error(
+        "the kernel copies samples out of the DMA ring at {:.0} MB/s, which is too slow for this \
+         rate; lower the sample rate to {} MS/s",
+        bytes_per_second / 1e6,
+        usable_hertz / 1e6
+    )]
+    #[non_exhaustive]
+    SlowCopy {
+        /// The measured speed of the copy.
+        bytes_per_second: f64,
+        /// A sample rate that this speed allows.
+        usable_hertz: f64,
+    },
     /// The PIO was restarted several times in a row without giving one good buffer.
     #[error(
         "the PIO keeps losing samples ({fault}); lower the sample rate, and stop other programs \
@@ -68,7 +103,7 @@ impl RigError {
             io::ErrorKind::PermissionDenied => {
                 "join its group with `sudo usermod -aG gpio $USER`, and log in again"
             }
-            _ => "use an up-to-date Raspberry Pi OS kernel, and in a container pass the device in",
+            _ => "use a Raspberry Pi OS kernel that has it, and in a container pass the device in",
         };
         Self::System { action: format!("open {path}"), cause, remedy }
     }

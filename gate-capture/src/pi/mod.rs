@@ -18,7 +18,12 @@
 //! # Ok::<(), gate_capture::Error>(())
 //! ```
 
+mod board;
+mod claim;
+mod conflicts;
 mod dither;
+mod kernel_lines;
+mod pins;
 pub(crate) mod pio;
 mod plan;
 pub(crate) mod poll;
@@ -29,7 +34,9 @@ pub(crate) mod simulated_board;
 mod trigger_timer;
 
 pub use crate::rig_error::RigError;
+pub use board::Board;
+pub use claim::{Fixture, Status};
 pub use pio::PioSource;
 pub use poll::PollSource;
-pub use rig::{Board, Fixture, Rig, Status};
+pub use rig::Rig;
 pub use setup::{Pin, Setup};

@@ -1,9 +1,7 @@
 //! Makes the outputs inactive on the ways out that skip destructors: `exit`, and fatal signals.
 
 use std::ffi::c_int;
-use std::fs::File;
-use std::io;
-use std::sync::OnceLock;
+use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
@@ -13,43 +11,30 @@ use libc::{
 };
 
 use super::call::handle_signal;
-use super::registers::{Block, Registers};
+use super::registers::Registers;
 
 const FATAL_BY_DEFAULT: [c_int; 21] = [
     SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGIO, SIGPIPE, SIGPROF, SIGPWR,
     SIGQUIT, SIGSEGV, SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU, SIGXFSZ,
 ];
 
-static REGISTERS: OnceLock<Registers> = OnceLock::new();
 static IDLE_LOW: AtomicU32 = AtomicU32::new(0);
 static IDLE_HIGH: AtomicU32 = AtomicU32::new(0);
 static EXITING: AtomicBool = AtomicBool::new(false);
 
 /// While this lives, the process cannot end with an output active, short of SIGKILL.
 #[derive(Debug)]
-pub(crate) struct Failsafe {
-    pub(crate) registers: &'static Registers,
-}
+pub(crate) struct Failsafe(());
 
 impl Failsafe {
-    /// The caller's lock on `device` keeps this the only one.
-    pub(crate) fn arm(
-        device: &File,
-        block: &'static Block,
-        idle_low: u32,
-        idle_high: u32,
-    ) -> io::Result<Self> {
-        let registers = match REGISTERS.get() {
-            Some(registers) => registers,
-            None => {
-                let mapped = Registers::map(device, block)?;
-                install_handlers();
-                REGISTERS.get_or_init(|| mapped)
-            }
-        };
+    /// Takes the outputs that idle low and those that idle high, which it drives through the shared
+    /// registers. The caller's lock on the GPIO device keeps this the only one.
+    pub(crate) fn arm(idle_low: u32, idle_high: u32) -> Self {
+        static HANDLERS: Once = Once::new();
+        HANDLERS.call_once(install_handlers);
         IDLE_LOW.store(idle_low, SeqCst);
         IDLE_HIGH.store(idle_high, SeqCst);
-        Ok(Self { registers })
+        Self(())
     }
 }
 
@@ -73,7 +58,7 @@ pub(crate) fn guarded(write: impl FnOnce()) {
 }
 
 fn release() {
-    if let Some(registers) = REGISTERS.get() {
+    if let Some(registers) = Registers::existing() {
         registers.drive(IDLE_LOW.load(SeqCst), IDLE_HIGH.load(SeqCst));
     }
 }
@@ -115,13 +100,13 @@ mod tests {
     use std::process::Command;
 
     use super::*;
-    use crate::sys::registers::BCM;
+    use crate::sys::registers::Chip;
 
     const NAME: &str = "sys::failsafe::tests::outputs_go_inactive_on_every_way_out";
 
     fn leave(way: &str, path: &str) {
-        let device = File::options().read(true).write(true).open(path).unwrap();
-        let _failsafe = Failsafe::arm(&device, &BCM, 0b101 << 23, 1 << 22).unwrap();
+        Registers::shared(path, Chip::Bcm2711).unwrap();
+        let _failsafe = Failsafe::arm(0b101 << 23, 1 << 22);
         let no_core = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         // SAFETY: the call only reads the limit.
         unsafe { libc::setrlimit(libc::RLIMIT_CORE, &no_core) };

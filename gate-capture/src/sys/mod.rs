@@ -5,5 +5,6 @@ mod call;
 pub(crate) mod clock;
 pub(crate) mod failsafe;
 pub(crate) mod file;
+pub(crate) mod pin_modes;
 pub(crate) mod registers;
 pub(crate) mod sched;

@@ -6,6 +6,8 @@ use bytemuck::NoUninit;
 
 pub(super) const ANY_ORIGIN: u16 = 0xffff;
 pub(super) const FROM_MACHINE: u16 = 1;
+/// Without this flag the driver takes a light DMA channel if no heavy one is free.
+pub(super) const FORCE_HEAVY: u32 = 1 << 1;
 pub(super) const CYCLIC: u32 = 1 << 2;
 pub(super) const FUNCTION_PIO: u16 = 7;
 

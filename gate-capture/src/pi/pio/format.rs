@@ -8,7 +8,8 @@ const CLOCK_HERTZ: f64 = 200e6;
 /// The most that has been shown to cross from the RP1 without loss.
 const MAX_BYTES_PER_SECOND: f64 = 50e6;
 const MIN_HERTZ: f64 = 100e3;
-/// A period is the next power of two above this, which at the top rate is the proven 1 MiB.
+/// A period is the next power of two above this, which at the top rate is 1 MiB, as
+/// others have used.
 const PERIOD_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Debug)]
@@ -61,6 +62,17 @@ impl Format {
     /// How long it takes to sample this many bytes.
     pub(super) fn nanos_for(&self, bytes: usize) -> u64 {
         (bytes / self.sample_bytes) as u64 * u64::from(self.divider) * 5
+    }
+
+    pub(super) fn bytes_per_second(&self) -> f64 {
+        self.rate.hertz() * self.sample_bytes as f64
+    }
+
+    /// The highest sample rate for these pins that needs no more than this many bytes a second.
+    pub(super) fn hertz_within(&self, bytes_per_second: f64) -> f64 {
+        let divider = CLOCK_HERTZ * self.sample_bytes as f64 / bytes_per_second;
+        // A power of two gives a rate that is written in a few digits.
+        CLOCK_HERTZ / (divider.ceil() as u64).next_power_of_two() as f64
     }
 
     pub(super) fn extractor(&self) -> Extractor {

@@ -11,15 +11,26 @@ use crate::rig_error::RigError;
 
 pub(super) const DEVICE: &str = "/dev/pio0";
 
-/// The most that the driver allows.
+/// The most that every driver with cyclic DMA allows.
 const PERIODS: u32 = 4;
+/// Half of what a light DMA channel carries. Faster sampling needs one of the two heavy channels.
+const LIGHT_BYTES_PER_SECOND: f64 = 12.5e6;
 const IN_PINS: u16 = 0x4000;
 const AUTOPUSH: u32 = 1 << 16;
 const SHIFT_IN_RIGHT: u32 = 1 << 18;
 const JOIN_RX: u32 = 1 << 31;
 const FDEBUG: u32 = 0xf000_0008;
-/// RXSTALL (samples were lost) and RXUNDER (the DMA read an empty FIFO), for machine 0.
-const FIFO_FAULTS: u32 = 1 | 1 << 8;
+/// RXSTALL and RXUNDER in FDEBUG, for machine 0.
+const STALLED: u32 = 1;
+const RAN_DRY: u32 = 1 << 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FifoFault {
+    /// It was full, so the machine waited and samples were lost.
+    Stalled,
+    /// The DMA read it while it was empty, so samples were made up.
+    RanDry,
+}
 
 /// The system, as the PIO source needs it.
 pub(crate) trait Host {
@@ -42,6 +53,18 @@ pub(super) struct Machine(u16);
 impl Machine {
     /// Opens the device and makes everything ready, short of starting.
     pub(super) fn prepare(
+        host: &mut impl Host,
+        plan: &Plan,
+        format: &Format,
+    ) -> Result<Self, RigError> {
+        let machine = Self::claim(host, plan, format)?;
+        machine.attach_dma(host, format)?;
+        machine.clear_flags(host)?;
+        Ok(machine)
+    }
+
+    /// Opens the device, and sets a state machine up to sample the pins into its FIFO.
+    pub(super) fn claim(
         host: &mut impl Host,
         plan: &Plan,
         format: &Format,
@@ -72,31 +95,44 @@ impl Machine {
             machine,
             start: start as u16,
             clkdiv: format.divider << 16,
-            execctrl: start << 7 | start << 12,
+            // The program wraps from its one instruction to itself.
+            execctrl: (start << 7) | (start << 12),
             shiftctrl: AUTOPUSH | SHIFT_IN_RIGHT | JOIN_RX,
             pinctrl: u32::from(format.first_pin) << 15,
         };
         send(host, abi::SM_INIT, init)?;
         send(host, abi::SM_CLEAR_FIFOS, machine)?;
+        Ok(Self(machine))
+    }
 
+    /// Has a DMA channel empty the FIFO into a ring, from now on.
+    pub(super) fn attach_dma(self, host: &mut impl Host, format: &Format) -> Result<(), RigError> {
+        let needs_heavy = format.bytes_per_second() > LIGHT_BYTES_PER_SECOND;
         let ring = abi::Ring {
-            machine,
+            machine: self.0,
             direction: abi::FROM_MACHINE,
-            flags: abi::CYCLIC,
+            flags: if needs_heavy { abi::CYCLIC | abi::FORCE_HEAVY } else { abi::CYCLIC },
             period_bytes: format.period_bytes as u32,
             periods: PERIODS,
         };
-        send(host, abi::SM_CONFIG_XFER_V2, ring).map_err(|error| match &error {
-            RigError::System { cause, .. }
-                if matches!(cause.raw_os_error(), Some(libc::EOPNOTSUPP | libc::ENOTTY)) =>
-            {
-                RigError::NoCyclicDma
+        let call = abi::SM_CONFIG_XFER_V2;
+        let Err(cause) = host.ioctl(call.request, bytemuck::bytes_of(&ring), &mut []) else {
+            return Ok(());
+        };
+        Err(match cause.raw_os_error() {
+            // This call and cyclic DMA came into the driver together.
+            Some(libc::EOPNOTSUPP | libc::ENOTTY) => RigError::NoCyclicDma,
+            Some(libc::EBUSY) if needs_heavy => {
+                RigError::NoHeavyDma { usable_hertz: format.hertz_within(LIGHT_BYTES_PER_SECOND) }
             }
-            _ => error,
-        })?;
-        // The flags are sticky, and a 1 clears them.
-        access_flags(host, abi::WRITE_HW, FIFO_FAULTS << machine)?;
-        Ok(Self(machine))
+            _ => failed(call.name, cause),
+        })
+    }
+
+    /// The flags stay set until a 1 is written to them.
+    pub(super) fn clear_flags(self, host: &mut impl Host) -> Result<(), RigError> {
+        let mut word = ((STALLED | RAN_DRY) << self.0).to_ne_bytes();
+        access_flags(host, abi::WRITE_HW, &mut word).map(drop)
     }
 
     pub(super) fn start(self, host: &mut impl Host) -> Result<(), RigError> {
@@ -104,9 +140,21 @@ impl Machine {
         send(host, abi::SM_SET_ENABLED, enable).map(drop)
     }
 
-    /// Whether the FIFO has ever stalled the machine or run dry under the DMA.
-    pub(super) fn has_faulted(self, host: &mut impl Host) -> Result<bool, RigError> {
-        Ok(access_flags(host, abi::READ_HW, 0)? & FIFO_FAULTS << self.0 != 0)
+    /// What has gone wrong with the FIFO since its flags were cleared.
+    pub(super) fn fifo_fault(self, host: &mut impl Host) -> Result<Option<FifoFault>, RigError> {
+        let mut word = [0; 4];
+        // The firmware may answer with no data, and zeros would read as a healthy FIFO.
+        if access_flags(host, abi::READ_HW, &mut word)? != 4 {
+            return Err(RigError::StallsUnseen { symptom: "its flags cannot be read" });
+        }
+        let flags = u32::from_ne_bytes(word) >> self.0;
+        if flags & STALLED != 0 {
+            Ok(Some(FifoFault::Stalled))
+        } else if flags & RAN_DRY != 0 {
+            Ok(Some(FifoFault::RanDry))
+        } else {
+            Ok(None)
+        }
     }
 
     /// Waits for the next period.
@@ -126,16 +174,16 @@ fn send<T: NoUninit>(host: &mut impl Host, call: Call<T>, argument: T) -> Result
     result.map_err(|cause| failed(call.name, cause))
 }
 
+/// Reads or writes FDEBUG. A read gives the number of bytes that came.
 fn access_flags(
     host: &mut impl Host,
     call: Call<abi::Access>,
-    flags: u32,
+    word: &mut [u8; 4],
 ) -> Result<u32, RigError> {
-    let mut word = flags.to_ne_bytes();
     let address = word.as_mut_ptr().expose_provenance();
     let access = abi::Access { register: FDEBUG, bytes: 4, address };
-    let result = host.ioctl(call.request, bytemuck::bytes_of(&access), &mut word);
-    result.map(|_| u32::from_ne_bytes(word)).map_err(|cause| failed(call.name, cause))
+    let result = host.ioctl(call.request, bytemuck::bytes_of(&access), word);
+    result.map_err(|cause| failed(call.name, cause))
 }
 
 pub(super) fn failed(call: &str, cause: io::Error) -> RigError {

@@ -4,6 +4,7 @@ mod abi;
 mod clock_check;
 mod format;
 mod machine;
+mod probe;
 mod run;
 mod sampler;
 #[cfg(test)]
@@ -15,7 +16,7 @@ mod timeline;
 use std::fs::File;
 use std::io;
 
-use super::Rig;
+use super::claim::Claim;
 use crate::sys::{clock, file};
 use crate::{Duration, Error, Event, Flow, SampleRate, Source};
 use machine::{DEVICE, Host};
@@ -35,9 +36,9 @@ const SPIN_NANOS: u64 = 200_000;
 pub struct PioSource(Sampler<System>);
 
 impl PioSource {
-    pub(super) fn new(rig: Rig, rate: SampleRate) -> Result<Self, Error> {
-        let plan = rig.plan.clone();
-        Sampler::new(System { device: None, rig }, &plan, rate).map(Self)
+    pub(super) fn new(claim: Claim, rate: SampleRate) -> Result<Self, Error> {
+        let plan = claim.plan.clone();
+        Sampler::new(System { device: None, claim }, &plan, rate).map(Self)
     }
 }
 
@@ -58,7 +59,7 @@ impl Source for PioSource {
 #[derive(Debug)]
 struct System {
     device: Option<File>,
-    rig: Rig,
+    claim: Claim,
 }
 
 impl Host for System {
@@ -91,6 +92,8 @@ impl Host for System {
     }
 
     fn drive_trigger(&mut self, active: bool) {
-        self.rig.drive_trigger_beside_pio(active);
+        if let Some(trigger) = &self.claim.trigger {
+            trigger.set_beside_pio(active);
+        }
     }
 }

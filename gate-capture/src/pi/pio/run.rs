@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::abi;
 use super::clock_check::{Arrival, ClockCheck};
 use super::format::Format;
-use super::machine::{self, Host, Machine};
+use super::machine::{self, FifoFault, Host, Machine};
 use crate::pi::plan::Plan;
 use crate::rig_error::RigError;
 use crate::{Event, Extractor};
@@ -107,8 +107,10 @@ impl Run {
         }
 
         // Read after the period ended, so a clear flag holds for every sample in it.
-        if self.machine.has_faulted(host)? {
-            return Err(Stop::Fault("the FIFO stalled"));
+        match self.machine.fifo_fault(host)? {
+            Some(FifoFault::Stalled) => return Err(Stop::Fault("the FIFO stalled")),
+            Some(FifoFault::RanDry) => return Err(Stop::Fault("the DMA read an empty FIFO")),
+            None => {}
         }
         match self.clock_check.arrive(now) {
             Arrival::Overwritten => return Err(Stop::Fault("the reader lagged behind the DMA")),

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::clock_check::DRIFT;
 use super::format::Format;
-use super::machine::{Host, Machine};
+use super::machine::Host;
+use super::probe;
 use super::run::{PeriodBuffer, Run, Stop};
 use super::timeline::{Restart, Timeline};
 use crate::pi::plan::Plan;
@@ -17,8 +18,6 @@ use crate::{Duration, Error, Event, Flow, Instant, SampleRate, Source};
 const MAX_FAILED_RUNS: u32 = 5;
 /// A read returns once it has this many events.
 const ENOUGH_EVENTS: usize = 16_384;
-/// With no DMA running, the FIFO is full within this at any rate.
-const FIFO_FILLS_NANOS: u64 = 2_000_000;
 /// A write has reached the pin by this time after it.
 const WRITE_LANDS_NANOS: u64 = 1_000_000;
 /// A pulse that ends within this is finished before a read, which would stretch it.
@@ -43,10 +42,11 @@ pub(crate) struct Sampler<H: Host> {
 
 impl<H: Host> Sampler<H> {
     /// Sampling begins with the first read.
-    pub(crate) fn new(host: H, plan: &Plan, rate: SampleRate) -> Result<Self, Error> {
+    pub(crate) fn new(mut host: H, plan: &Plan, rate: SampleRate) -> Result<Self, Error> {
         let format = Format::new(plan, rate)?;
+        probe::check_driver(&mut host, plan, &format)?;
         let nanos = |time: Duration| time.picos().unsigned_abs().div_ceil(1000);
-        let mut sampler = Self {
+        Ok(Self {
             host,
             plan: plan.clone(),
             buffer: PeriodBuffer::new(&format),
@@ -60,24 +60,7 @@ impl<H: Host> Sampler<H> {
                 .firing
                 .map(|firing| TriggerTimer::new(nanos(firing.period), nanos(firing.width))),
             unseen: VecDeque::new(),
-        };
-        for _ in 0..MAX_FAILED_RUNS {
-            if sampler.drains_by_itself()? {
-                return Ok(sampler);
-            }
-        }
-        Err(RigError::NoCyclicDma.into())
-    }
-
-    /// Some kernels take the cyclic flag and ignore it. They move no data until it is asked for.
-    fn drains_by_itself(&mut self) -> Result<bool, RigError> {
-        let machine = Machine::prepare(&mut self.host, &self.plan, &self.format)?;
-        machine.start(&mut self.host)?;
-        let now = self.host.nanos();
-        self.host.wait_until(now + FIFO_FILLS_NANOS);
-        let stalled = machine.has_faulted(&mut self.host)?;
-        self.host.close();
-        Ok(!stalled)
+        })
     }
 
     /// Takes one period further, and appends whatever is known to be good.
@@ -164,6 +147,12 @@ impl<H: Host> Sampler<H> {
         }
     }
 
+    /// A slow copy makes every period late, as lost samples do, so it is measured to tell which.
+    fn explain_losses(&mut self, fault: &'static str) -> RigError {
+        let slow_copy = probe::slow_copy(&mut self.host, &self.plan, &self.format);
+        slow_copy.unwrap_or(RigError::SamplesLost { fault })
+    }
+
     fn stop(&mut self) {
         self.host.drive_trigger(false);
         if let Some(timer) = &mut self.timer
@@ -190,7 +179,7 @@ impl<H: Host> Source for Sampler<H> {
                 match stop {
                     Stop::Error(error) => break Err(error),
                     Stop::Fault(fault) if self.failed_runs > MAX_FAILED_RUNS => {
-                        break Err(RigError::SamplesLost { fault });
+                        break Err(self.explain_losses(fault));
                     }
                     Stop::Fault(_) => {}
                 }

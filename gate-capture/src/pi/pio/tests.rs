@@ -1,7 +1,7 @@
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use super::stand_in::{Driver, Fault, Kernel};
+use super::stand_in::{Driver, Fault, Firmware};
 use crate::event_log::{EventLog, assert_apart};
 use crate::pi::simulated_board::{SimulatedBoard, TRIGGER_PIN, nanos, six_gates};
 use crate::{Duration, Instant, Level, SampleRate, Source};
@@ -178,9 +178,14 @@ fn error_from(change: impl FnOnce(&mut Driver), gates: &[u8], hertz: f64) -> Str
 fn what_cannot_work_is_an_error_with_its_remedy() {
     type Change = fn(&mut Driver);
     const STALL: Fault = Fault::Stall { after: 0, nanos: 100 };
-    let cases: [(Change, &str); 8] = [
-        (|it| it.kernel = Kernel::WithoutTheCall, "no cyclic DMA"),
-        (|it| it.kernel = Kernel::IgnoringTheFlag, "apt full-upgrade"),
+    let cases: [(Change, &str); 13] = [
+        (|it| it.has_cyclic_dma = false, "no cyclic DMA"),
+        (|it| it.stalls_at_start = true, "(the FIFO stalled); lower the sample rate"),
+        (|it| it.heavy_channel_is_free = false, "heavy DMA channels are in use"),
+        (|it| it.firmware.set(Firmware::EmptyReads), "its flags cannot be read"),
+        (|it| it.firmware.set(Firmware::ZeroReads), "a stall caused on purpose set no flag"),
+        (|it| it.firmware.set(Firmware::IgnoredWrites), "its flags cannot be cleared"),
+        (|it| it.every_period = Some(Fault::Underrun), "the DMA read an empty FIFO"),
         (|it| it.open_error = Some(libc::EACCES), "open /dev/pio0: Permission denied"),
         (|it| it.every_period = Some(STALL), "(the FIFO stalled); lower the sample rate"),
         (|it| it.every_period = Some(Fault::DeadDma), "the DMA stopped"),
@@ -206,4 +211,62 @@ fn a_rate_that_the_pins_cannot_have_is_refused() {
         let error = error_from(|_| {}, &gates, hertz);
         assert!(error.contains(expected), "{error}");
     }
+}
+
+/// Requires 300 ms of sampling with nothing lost.
+#[track_caller]
+fn assert_works(change: impl FnOnce(&mut Driver), hertz: f64) {
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let mut driver = Driver::new(&board);
+    change(&mut driver);
+    let mut source = driver.sampler(rate(hertz)).unwrap();
+    let mut stream = EventLog::default();
+    stream.read_for(&mut source, nanos(300 * MILLI));
+    assert_eq!(stream.blind_spans(), []);
+}
+
+#[test]
+fn with_no_heavy_channel_the_advised_rate_works_on_a_light_one() {
+    let busy = |driver: &mut Driver| driver.heavy_channel_is_free = false;
+    let error = error_from(busy, &[16, 17], 25e6);
+    assert!(error.ends_with("lower the sample rate to 12.5 MS/s"), "{error}");
+    assert_works(busy, 12.5e6);
+
+    // Sixteen pins need twice the bytes.
+    let error = error_from(busy, &[12, 17], 12.5e6);
+    assert!(error.ends_with("lower the sample rate to 6.25 MS/s"), "{error}");
+}
+
+#[test]
+fn a_slow_copy_is_named_and_the_advised_rate_works() {
+    for (megabytes, advised) in [(120.0, 25.0), (40.0, 6.25)] {
+        let slow = |driver: &mut Driver| driver.copy_bytes_per_second = megabytes * 1e6;
+        let error = error_from(slow, &[16, 17], 50e6);
+        assert!(error.contains(&format!("out of the DMA ring at {megabytes} MB/s")), "{error}");
+        assert!(error.ends_with(&format!("lower the sample rate to {advised} MS/s")), "{error}");
+        assert_works(slow, advised * 1e6);
+    }
+    assert_works(|driver| driver.copy_bytes_per_second = 150e6, 50e6);
+}
+
+#[test]
+fn lost_samples_are_not_taken_for_a_slow_copy() {
+    let loss = Fault::SilentLoss { after: 0, nanos: 10 * MILLI };
+    let error = error_from(|driver| driver.every_period = Some(loss), &[16, 17], 50e6);
+    assert!(error.contains("keeps losing samples"), "{error}");
+}
+
+#[test]
+fn flags_that_stop_coming_in_a_run_end_it() {
+    let board = SimulatedBoard::new(&six_gates(None), &[]);
+    let driver = Driver::new(&board);
+    let firmware = driver.firmware.clone();
+    let mut source = driver.sampler(rate(25e6)).unwrap();
+    EventLog::default().read(&mut source);
+
+    firmware.set(Firmware::EmptyReads);
+    let mut events = Vec::new();
+    let error = source.read(&mut events).unwrap_err().to_string();
+    assert!(error.contains("its flags cannot be read"), "{error}");
+    assert_eq!(events, []);
 }

@@ -10,9 +10,9 @@ mod tests;
 mod thresholds;
 mod timebase;
 
-use super::{Rig, RigError};
+use super::claim::Claim;
+use crate::rig_error::RigError;
 use crate::sys::clock;
-use crate::sys::registers::Registers;
 use crate::{Duration, Error, Event, Flow, Instant, Source};
 use poller::{Poller, Port};
 use timebase::Timebase;
@@ -24,13 +24,13 @@ use timebase::Timebase;
 /// over, or after 10 to 30 ms without one. Between shots the source sleeps for 2 % of the time, so
 /// that the kernel's own threads can run. All time between reads is blind.
 #[derive(Debug)]
-pub struct PollSource(Poller<Pins>);
+pub struct PollSource(Poller<Claim>);
 
 impl PollSource {
-    pub(super) fn new(rig: Rig) -> Self {
-        let plan = rig.plan.clone();
-        let pins = Pins { registers: rig.registers(), rig };
-        Self(Poller::new(pins, Timebase::new(clock::hertz(), clock::granularity()), &plan))
+    pub(super) fn new(claim: Claim) -> Self {
+        let plan = claim.plan.clone();
+        let timebase = Timebase::new(clock::hertz(), clock::granularity());
+        Self(Poller::new(claim, timebase, &plan))
     }
 
     /// Each time taken from one sample to the next, in rising order, with how often it was taken.
@@ -60,13 +60,7 @@ impl Source for PollSource {
     }
 }
 
-#[derive(Debug)]
-struct Pins {
-    registers: &'static Registers,
-    rig: Rig,
-}
-
-impl Port for Pins {
+impl Port for Claim {
     #[inline(always)]
     fn ticks(&mut self) -> u64 {
         clock::ticks()
@@ -79,7 +73,9 @@ impl Port for Pins {
 
     #[inline]
     fn drive_trigger(&mut self, active: bool) {
-        self.rig.drive_trigger(active);
+        if let Some(trigger) = &mut self.trigger {
+            trigger.set(active);
+        }
         // The next load must not pass the write: it is what proves that the write has landed.
         std::sync::atomic::fence(std::sync::atomic::Ordering::SeqCst);
     }
