@@ -113,8 +113,8 @@ mod tests {
 
     #[test]
     fn a_pin_with_another_function_is_refused_by_name() {
-        let cases: [(Chip, &[(u64, u32)], &str); 6] = [
-            (Chip::Bcm2835, &[(0x04, 0o4_400_000_000)], "gate_pins: GPIO 18 is in use by I2S"),
+        let cases = [
+            (Chip::Bcm2835, &[(0x04, 0o4_400_000_000)][..], "gate_pins: GPIO 18 is in use by I2S"),
             (Chip::Bcm2711, &[(0x08, 0o33)], "GPIO 20 is in use by SPI1 (function ALT4)"),
             (Chip::Bcm2711, &[(0x08, 0o70_000)], "pass_pin: GPIO 24 is in use by SDIO"),
             (Chip::Rp1, &[(0x94, 0x82)], "GPIO 18 is in use by I2S (function ALT2)"),
