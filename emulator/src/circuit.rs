@@ -2,7 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use crate::{Error, Solver};
+use crate::Error;
+
+/// The most steps that one shot may take.
+pub(crate) const MAX_STEPS: u64 = 100_000_000;
+/// The most ring periods that one shot may span.
+pub(crate) const MAX_RINGS: u64 = 100_000;
 
 /// One thyristor and its snubber.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,10 +83,11 @@ impl Circuit {
     pub(crate) fn validate_length(&self, spread_s: f64, step_s: f64) -> Result<(), Error> {
         Error::require(step_s > 0.0, "step_s", "must be above zero")?;
         let length_s = spread_s + self.longest_ramp_s();
-        let (steps, rings) = (length_s / step_s, length_s / self.shortest_period_s());
-        if steps > Solver::MAX_STEPS as f64 {
+        let steps = length_s / step_s;
+        let rings = length_s / self.shortest_period_s();
+        if steps > MAX_STEPS as f64 {
             Err(Error::TooManySteps { steps })
-        } else if rings > Solver::MAX_RINGS as f64 {
+        } else if rings > MAX_RINGS as f64 {
             Err(Error::TooManyRings { rings })
         } else {
             Ok(())

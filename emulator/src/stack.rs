@@ -105,7 +105,8 @@ impl Stack {
     pub fn worst_static_voltage_v(&self) -> Option<f64> {
         let StaticNetwork { resistance_ohm, tolerance, leakage_spread_a } = self.static_network?;
         let others = self.devices.len() as f64 - 1.0;
-        let (low, high) = (1.0 - tolerance, 1.0 + tolerance);
+        let low = 1.0 - tolerance;
+        let high = 1.0 + tolerance;
         let leaked_v = others * low * resistance_ohm * leakage_spread_a;
         let voltage_v = high * (self.supply_voltage_v + leaked_v) / (high + others * low);
         Some(voltage_v.min(self.supply_voltage_v))
@@ -139,13 +140,18 @@ impl Stack {
     }
 
     pub(crate) fn delay_range_s(&self, k: usize) -> (f64, f64) {
-        self.devices[k].delay_s.map_or((self.delay_min_s, self.delay_max_s), |known| (known, known))
+        match self.devices[k].delay_s {
+            Some(measured_s) => (measured_s, measured_s),
+            None => (self.delay_min_s, self.delay_max_s),
+        }
     }
 
     pub(crate) fn capacitance_range_f(&self, k: usize) -> (f64, f64) {
         let spread_f = self.capacitance_f * self.capacitance_tolerance;
-        let range = (self.capacitance_f - spread_f, self.capacitance_f + spread_f);
-        self.devices[k].capacitance_f.map_or(range, |known| (known, known))
+        match self.devices[k].capacitance_f {
+            Some(measured_f) => (measured_f, measured_f),
+            None => (self.capacitance_f - spread_f, self.capacitance_f + spread_f),
+        }
     }
 
     pub(crate) fn is_uniform(&self) -> bool {

@@ -20,7 +20,8 @@ pub struct ClosedForm {
 /// The paper's two charging models and its discharge model.
 pub fn closed_form(stack: &Stack, driver_skew_s: f64) -> ClosedForm {
     let spread_s = stack.delay_max_s - stack.delay_min_s + driver_skew_s;
-    let (inductance, resistance) = (stack.inductance_h, stack.resistance_ohm);
+    let inductance = stack.inductance_h;
+    let resistance = stack.resistance_ohm;
     let capacitance = (1.0 - stack.capacitance_tolerance) * stack.capacitance_f;
     let slope = stack.share_v() / stack.turn_on_time_s;
     let drive = (stack.devices.len() as f64 - 1.0) * slope;
@@ -35,7 +36,8 @@ pub fn closed_form(stack: &Stack, driver_skew_s: f64) -> ClosedForm {
 
     // Once they are on: "Dynamic model for t_dTol > t_on". `k2` is the paper's K2 times omega_d.
     if spread_s > falling_s {
-        let (k1, capacitor_v) = (current, voltage - current * resistance);
+        let k1 = current;
+        let capacitor_v = voltage - current * resistance;
         let k2 = (stack.supply_voltage_v - capacitor_v - k1 * inductance * delta) / inductance;
         let (sine, cosine) = damped(delta, omega_squared, spread_s - falling_s);
         current = k1 * cosine + k2 * sine;
@@ -74,19 +76,21 @@ fn damped(delta: f64, omega_squared: f64, time_s: f64) -> (f64, f64) {
 /// Infinite if all devices leak alike.
 pub fn max_static_resistance_ohm(stack: &Stack, limit_v: f64) -> Option<f64> {
     let network = stack.static_network?;
-    let (count, tolerance) = (stack.devices.len() as f64, network.tolerance);
-    let room_v = limit_v * (count * (1.0 - tolerance) + 2.0 * tolerance)
+    let count = stack.devices.len() as f64;
+    let tolerance = network.tolerance;
+    let headroom_v = limit_v * (count * (1.0 - tolerance) + 2.0 * tolerance)
         - (1.0 + tolerance) * stack.supply_voltage_v;
-    (room_v > 0.0).then(|| {
-        room_v / ((count - 1.0) * (1.0 - tolerance * tolerance) * network.leakage_spread_a)
+    (headroom_v > 0.0).then(|| {
+        headroom_v / ((count - 1.0) * (1.0 - tolerance * tolerance) * network.leakage_spread_a)
     })
 }
 
 /// The conventional capacitor, which holds `limit_v` at turn-off against a spread of reverse
 /// recovery charge. `None` if the capacitors' tolerance alone breaks the limit.
 pub fn recovery_capacitance_f(stack: &Stack, charge_spread_c: f64, limit_v: f64) -> Option<f64> {
-    let (low, high) = (1.0 - stack.capacitance_tolerance, 1.0 + stack.capacitance_tolerance);
+    let low = 1.0 - stack.capacitance_tolerance;
+    let high = 1.0 + stack.capacitance_tolerance;
     let shares = 1.0 + (stack.devices.len() as f64 - 1.0) * low / high;
-    let room_v = limit_v * shares - stack.supply_voltage_v;
-    (room_v > 0.0).then(|| shares * charge_spread_c / (low * room_v))
+    let headroom_v = limit_v * shares - stack.supply_voltage_v;
+    (headroom_v > 0.0).then(|| shares * charge_spread_c / (low * headroom_v))
 }

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 /// Enough series terms for full precision when the step is one time constant.
 const TERMS: usize = 19;
 
+/// `1 / n`, because multiplying is much faster than dividing.
 const RECIPROCALS: [f64; TERMS + 3] = {
     let mut table = [0.0; TERMS + 3];
     let mut n = 1;
@@ -26,6 +27,13 @@ pub(crate) struct LoopState {
     pub(crate) di_dt: f64,
 }
 
+/// The loop at one instant.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct TimedState {
+    pub(super) time_s: f64,
+    pub(super) state: LoopState,
+}
+
 /// The coefficients of the loop's equation, each divided by the inductance.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Dynamics {
@@ -38,39 +46,48 @@ pub(crate) struct Dynamics {
 }
 
 impl Dynamics {
+    /// Whether any device still blocks.
+    pub(super) fn is_blocking(&self) -> bool {
+        self.stiffness > 0.0
+    }
+
     /// The current's second derivative.
-    pub(crate) fn curvature(&self, state: &LoopState) -> f64 {
+    pub(crate) fn d2i_dt2(&self, state: &LoopState) -> f64 {
         self.drive - self.damping * state.di_dt - self.stiffness * state.current
     }
 
     /// The square of the ring's angular frequency; negative when overdamped.
-    fn ring_squared(&self) -> f64 {
+    fn omega_squared(&self) -> f64 {
         self.stiffness - 0.25 * self.damping * self.damping
     }
 
-    /// Just under a quarter of a ring; infinite if the loop does not ring.
-    pub(crate) fn stride_s(&self) -> f64 {
-        let ring_squared = self.ring_squared();
-        if ring_squared > 0.0 { 1.5 / ring_squared.sqrt() } else { f64::INFINITY }
+    /// The longest step after which peaks can still be found: just under a quarter of a ring
+    /// period. Infinite if the loop does not ring.
+    pub(crate) fn max_step_s(&self) -> f64 {
+        let omega_squared = self.omega_squared();
+        if omega_squared > 0.0 { 1.5 / omega_squared.sqrt() } else { f64::INFINITY }
     }
 
     /// How long the undriven loop takes to pass its highest peak, or to die away.
     pub(crate) fn settling_s(&self) -> f64 {
-        let ring_squared = self.ring_squared();
-        if ring_squared > 0.0 {
-            (2.5 * PI / ring_squared.sqrt()).min(48.0 / self.damping)
+        let omega_squared = self.omega_squared();
+        if omega_squared > 0.0 {
+            // A period and a quarter, or 24 time constants of the decay.
+            (2.5 * PI / omega_squared.sqrt()).min(48.0 / self.damping)
         } else {
+            // At least 12 time constants of the slower exponential.
             12.0 * self.damping / self.stiffness
         }
     }
 
     /// When the current peaks after a voltage step: a quarter period, less with damping.
     pub(crate) fn time_to_peak_s(&self) -> f64 {
-        let (decay, ring_squared) = (0.5 * self.damping, self.ring_squared());
-        let rate = ring_squared.abs().sqrt();
+        let decay = 0.5 * self.damping;
+        let omega_squared = self.omega_squared();
+        let rate = omega_squared.abs().sqrt();
         if rate <= 1e-6 * decay {
             1.0 / decay
-        } else if ring_squared > 0.0 {
+        } else if omega_squared > 0.0 {
             rate.atan2(decay) / rate
         } else {
             ((decay + rate) / self.stiffness.sqrt()).ln() / rate
@@ -79,65 +96,103 @@ impl Dynamics {
 
     /// When the voltage on the blocking devices rises fastest after a voltage step; 0 if at once.
     pub(crate) fn time_to_steepest_s(&self) -> f64 {
-        let half_period_s = PI / self.ring_squared().max(0.0).sqrt();
+        let half_period_s = PI / self.omega_squared().max(0.0).sqrt();
         (3.0 * self.time_to_peak_s() - half_period_s).max(0.0)
     }
 
     /// The exact step of `span_s`.
     ///
-    /// A power series of the impulse response, doubled up from a short span. Unlike sines and
-    /// exponentials, it needs no cases for no, critical and heavy damping, or an empty loop.
+    /// The impulse response is summed as a power series over a span short enough to converge, and
+    /// that span is then doubled up to `span_s`. Unlike sines and exponentials, this needs no
+    /// separate cases for no, critical and heavy damping, or for a loop with every device on.
     pub(crate) fn step(&self, span_s: f64) -> Step {
         let rate = self.damping + self.stiffness.sqrt();
-        let (mut short_s, mut doublings) = (span_s, 0);
+        let mut short_s = span_s;
+        let mut doublings = 0;
         while short_s * rate > 1.0 {
             short_s *= 0.5;
             doublings += 1;
         }
-
-        let (a, b) = (self.damping * short_s, self.stiffness * short_s * short_s);
-        // The response and its first two integrals, as sums of `term_n = c_n t^n`.
-        let (mut before, mut term) = (0.0, short_s);
-        let (mut response, mut once, mut twice) = (0.0, 0.0, 0.0);
-        for n in 1..=TERMS {
-            let integrated = term * RECIPROCALS[n + 1];
-            response += term;
-            once += integrated;
-            twice += integrated * RECIPROCALS[n + 2];
-            let next = -(a * term + b * RECIPROCALS[n] * before) * RECIPROCALS[n + 1];
-            (before, term) = (term, next);
-            if before.abs() + term.abs() < 1e-17 * short_s {
-                break;
-            }
-        }
-        once *= short_s;
-        twice *= short_s * short_s;
-
+        let mut response = self.impulse_response(short_s);
         for _ in 0..doublings {
-            let held = 1.0 - self.stiffness * once;
-            let slope = held - self.damping * response;
-            twice += once * short_s + response * once + held * twice;
-            once += response * response + held * once;
-            response *= slope + held;
+            response = self.doubled(&response, short_s);
             short_s *= 2.0;
         }
 
-        let held = 1.0 - self.stiffness * once;
+        let ImpulseResponse { value, integral, double_integral } = response;
+        let current_kept = 1.0 - self.stiffness * integral;
         Step {
-            own: [held, held - self.damping * response],
-            other: [response, -self.stiffness * response],
-            constant: [self.drive * once, self.drive * response],
-            charge: [span_s - self.stiffness * twice, once, self.drive * twice],
+            own: [current_kept, current_kept - self.damping * value],
+            other: [value, -self.stiffness * value],
+            constant: [self.drive * integral, self.drive * value],
+            charge: [
+                span_s - self.stiffness * double_integral,
+                integral,
+                self.drive * double_integral,
+            ],
+        }
+    }
+
+    /// The Taylor series. The loop's equation gives each term from the two before it.
+    #[inline(always)]
+    fn impulse_response(&self, span_s: f64) -> ImpulseResponse {
+        let damping = self.damping * span_s;
+        let stiffness = self.stiffness * span_s * span_s;
+        let mut sum = ImpulseResponse::default();
+        let mut previous = 0.0;
+        let mut term = span_s;
+        for n in 1..=TERMS {
+            let integrated = term * RECIPROCALS[n + 1];
+            sum.value += term;
+            sum.integral += integrated;
+            sum.double_integral += integrated * RECIPROCALS[n + 2];
+            let next =
+                -(damping * term + stiffness * RECIPROCALS[n] * previous) * RECIPROCALS[n + 1];
+            previous = term;
+            term = next;
+            if previous.abs() + term.abs() < 1e-17 * span_s {
+                break;
+            }
+        }
+        sum.integral *= span_s;
+        sum.double_integral *= span_s * span_s;
+        sum
+    }
+
+    /// The response after twice `span_s`, from the response after `span_s`.
+    #[inline(always)]
+    fn doubled(&self, half: &ImpulseResponse, span_s: f64) -> ImpulseResponse {
+        let ImpulseResponse { value, integral, double_integral } = *half;
+        let current_kept = 1.0 - self.stiffness * integral;
+        let slope_kept = current_kept - self.damping * value;
+        ImpulseResponse {
+            value: value * (slope_kept + current_kept),
+            integral: integral + (value * value + current_kept * integral),
+            double_integral: double_integral
+                + (integral * span_s + value * integral + current_kept * double_integral),
         }
     }
 }
 
-/// The weights of one step. The pairs are for the current and its slope, laid out as two vector
-/// lanes.
+/// The undriven loop's current some time after it starts from zero with a slope of 1.
+#[derive(Clone, Copy, Default)]
+struct ImpulseResponse {
+    value: f64,
+    integral: f64,
+    double_integral: f64,
+}
+
+/// The weights that give the state after one step from the state before it.
+///
+/// Each pair is for the current and then its slope. They are arrays so that the compiler works out
+/// both with one vector instruction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
+    /// The weight of the same quantity's old value.
     own: [f64; 2],
+    /// The weight of the other quantity's old value.
     other: [f64; 2],
+    /// What the drive adds.
     constant: [f64; 2],
     /// The charge gained for each ampere, for each ampere a second, and from the drive.
     charge: [f64; 3],
@@ -163,10 +218,14 @@ impl Step {
     ) -> LoopState {
         let double = self.twice();
         let mut pair = [start.current, start.di_dt];
-        let (mut next, mut sums, mut state) = (self.advance_pair(pair), [0.0; 2], start);
+        let mut next = self.advance_pair(pair);
+        let mut sums = [0.0; 2];
+        let mut state = start;
         for done in 1..count + 1 {
             sums = [sums[0] + pair[0], sums[1] + pair[1]];
-            (pair, next) = (next, double.advance_pair(pair));
+            let after_next = double.advance_pair(pair);
+            pair = next;
+            next = after_next;
             let charge = start.charge + self.charge_gained(sums, f64::from(done));
             state = LoopState { charge, current: pair[0], di_dt: pair[1] };
             each(done, state);
@@ -180,13 +239,13 @@ impl Step {
         [lane(0), lane(1)]
     }
 
-    /// Over `steps` steps, whose starting currents and slopes add up to `sums`.
+    /// The charge over `steps` steps, whose starting currents and slopes add up to `sums`.
     #[inline(always)]
     fn charge_gained(&self, sums: [f64; 2], steps: f64) -> f64 {
         self.charge[0] * sums[0] + self.charge[1] * sums[1] + self.charge[2] * steps
     }
 
-    /// Two steps in one, for the pair alone.
+    /// Two steps in one. It advances the current and its slope, and not the charge.
     fn twice(&self) -> Self {
         let across = self.other[0] * self.other[1];
         Self {

@@ -1,17 +1,19 @@
 //! The fixed-step solver.
 
 mod dynamics;
-mod march;
+mod slopes;
+mod stepping;
 mod thyristor;
 mod transient;
 mod turning_points;
 
+use dynamics::TimedState;
 pub(crate) use dynamics::{Dynamics, LoopState};
+use slopes::SlopeDetector;
 use thyristor::{Phase, Thyristor};
 pub use transient::{DevicePeaks, Sample, Transient};
-use turning_points::Watch;
 
-use crate::{Circuit, Error, Stack};
+use crate::{Circuit, Error, Stack, circuit};
 
 /// Runs circuits at a fixed step, and allocates nothing for up to 32 devices.
 ///
@@ -23,12 +25,12 @@ pub struct Solver {
     transient: Transient,
     time_s: f64,
     state: LoopState,
-    /// The time up to which peaks have been sought, and the state then.
-    mark: (f64, LoopState),
+    /// The instant up to which peaks have been searched for.
+    searched_to: TimedState,
     dynamics: Dynamics,
-    /// The longest move that these dynamics allow.
-    stride_s: f64,
-    watch: Watch,
+    /// [`Dynamics::max_step_s`], kept because it takes a square root.
+    max_step_s: f64,
+    slopes: SlopeDetector,
     breakover_v: Option<f64>,
 }
 
@@ -41,10 +43,10 @@ impl Default for Solver {
             transient,
             time_s: 0.0,
             state: LoopState::default(),
-            mark: Default::default(),
+            searched_to: TimedState::default(),
             dynamics: Dynamics::default(),
-            stride_s: f64::INFINITY,
-            watch: Watch::new(None),
+            max_step_s: f64::INFINITY,
+            slopes: SlopeDetector::new(None),
             breakover_v: None,
         }
     }
@@ -52,9 +54,9 @@ impl Default for Solver {
 
 impl Solver {
     /// The most steps that one shot may take.
-    pub const MAX_STEPS: u64 = 100_000_000;
+    pub const MAX_STEPS: u64 = circuit::MAX_STEPS;
     /// The most ring periods that one shot may span.
-    pub const MAX_RINGS: u64 = 100_000;
+    pub const MAX_RINGS: u64 = circuit::MAX_RINGS;
 
     /// Runs from the first firing until every device is on, or those that never fire have peaked.
     ///
@@ -80,20 +82,22 @@ impl Solver {
     ) -> Result<&Transient, Error> {
         Error::require_positive(step_s, "step_s")?;
         circuit.validate(step_s)?;
-        let first_s = Some(circuit.first_firing_s()).filter(|first| first.is_finite());
-        circuit.validate_length(first_s.map_or(0.0, f64::abs), step_s)?;
-        let start_s = (first_s.unwrap_or(0.0).min(0.0) / step_s).floor() * step_s;
+        let first_s = circuit.first_firing_s();
+        let first_s = if first_s.is_finite() { first_s } else { 0.0 };
+        circuit.validate_length(first_s.abs(), step_s)?;
+        let start_s = (first_s.min(0.0) / step_s).floor() * step_s;
         self.reset(circuit, start_s);
         observe(Sample { time_s: start_s, state: self.state, thyristors: &self.thyristors });
         self.run(circuit, step_s, &mut observe);
 
-        if self.dynamics.stiffness > 0.0 {
+        if self.dynamics.is_blocking() {
             // A device still blocks, and the run has already waited for it to settle.
             return Ok(&self.transient);
         }
+        // Five time constants empty a snubber. A very slow one at most doubles the trace.
         let longest_s = self.thyristors.iter().map(Thyristor::time_constant_s).fold(0.0, f64::max);
         let tail_s = (5.0 * longest_s).min(self.time_s - start_s) + 2.0 * step_s;
-        let _ = self.march_to(self.time_s + tail_s, step_s, &mut observe);
+        let _ = self.advance_to(self.time_s + tail_s, step_s, &mut observe);
         Ok(&self.transient)
     }
 
@@ -117,14 +121,15 @@ impl Solver {
         loop {
             let next_event_s = self.apply_events(circuit.inductance_h);
             if next_event_s.is_finite() {
-                let _ = self.march_to(next_event_s, step_s, observe);
-            } else if self.dynamics.stiffness == 0.0 {
+                let _ = self.advance_to(next_event_s, step_s, observe);
+            } else if !self.dynamics.is_blocking() {
                 return;
             } else {
-                // A device never fires. A heavily damped one creeps for ever, so stride past that.
+                // A device never fires, so wait for its peak. A heavily damped loop can take
+                // millions of steps to settle, and those are not sampled.
                 let settling_s = self.dynamics.settling_s();
-                let stride_s = if settling_s > 1e6 * step_s { f64::INFINITY } else { step_s };
-                if self.march_to(self.time_s + settling_s, stride_s, observe).is_continue() {
+                let sample_s = if settling_s > 1e6 * step_s { f64::INFINITY } else { step_s };
+                if self.advance_to(self.time_s + settling_s, sample_s, observe).is_continue() {
                     return;
                 }
             }
@@ -133,19 +138,20 @@ impl Solver {
 
     /// Fires the devices and ends the ramps that are due, and returns when the next one is.
     fn apply_events(&mut self, inductance_h: f64) -> f64 {
-        self.watch = Watch::new(self.breakover_v);
-        let (mut sums, mut next_s) = (Dynamics::default(), f64::INFINITY);
+        self.slopes = SlopeDetector::new(self.breakover_v);
+        let mut sums = Dynamics::default();
+        let mut next_s = f64::INFINITY;
         for (thyristor, peaks) in self.thyristors.iter_mut().zip(&mut self.transient.devices) {
-            while thyristor.until_s <= self.time_s {
+            while thyristor.phase_ends_s <= self.time_s {
                 peaks.note_current(thyristor.advance_phase(self.time_s, &self.state));
             }
             if thyristor.phase == Phase::Blocking {
                 sums.damping += thyristor.device.resistance_ohm;
                 sums.stiffness += thyristor.elastance;
-                self.watch.include(thyristor);
+                self.slopes.include(thyristor);
             }
             sums.drive += thyristor.fall_rate;
-            next_s = next_s.min(thyristor.until_s);
+            next_s = next_s.min(thyristor.phase_ends_s);
         }
         let per_henry = 1.0 / inductance_h;
         self.dynamics = Dynamics {
@@ -153,7 +159,7 @@ impl Solver {
             stiffness: sums.stiffness * per_henry,
             drive: sums.drive * per_henry,
         };
-        self.stride_s = self.dynamics.stride_s();
+        self.max_step_s = self.dynamics.max_step_s();
         next_s
     }
 }

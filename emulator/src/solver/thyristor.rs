@@ -17,11 +17,12 @@ pub(super) struct Thyristor {
     /// The reciprocal of the capacitance.
     pub(super) elastance: f64,
     /// When the present phase ends.
-    pub(super) until_s: f64,
+    pub(super) phase_ends_s: f64,
     /// The rate of fall: zero unless turning on, and negative if it fired reverse-biased.
     pub(super) fall_rate: f64,
-    /// When the present phase began, and the snubber current then.
-    since: (f64, f64),
+    phase_began_s: f64,
+    /// The snubber current when the present phase began.
+    initial_current_a: f64,
 }
 
 impl Thyristor {
@@ -30,9 +31,10 @@ impl Thyristor {
             device,
             phase: Phase::Blocking,
             elastance: 1.0 / device.capacitance_f,
-            until_s: device.fires_at_s,
+            phase_ends_s: device.fires_at_s,
             fall_rate: 0.0,
-            since: (0.0, 0.0),
+            phase_began_s: 0.0,
+            initial_current_a: 0.0,
         }
     }
 
@@ -41,26 +43,27 @@ impl Thyristor {
     }
 
     pub(super) fn blocking_voltage(&self, state: &LoopState) -> f64 {
-        self.device.start_voltage_v + self.impede(state.charge, state.current)
+        self.device.start_voltage_v + self.snubber_voltage(state.charge, state.current)
     }
 
     pub(super) fn dv_dt(&self, state: &LoopState) -> f64 {
-        self.impede(state.current, state.di_dt)
+        self.snubber_voltage(state.current, state.di_dt)
     }
 
     pub(super) fn d2v_dt2(&self, state: &LoopState, dynamics: &Dynamics) -> f64 {
-        self.impede(state.di_dt, dynamics.curvature(state))
+        self.snubber_voltage(state.di_dt, dynamics.d2i_dt2(state))
     }
 
-    /// The snubber's voltage for a charge and current, or the same for their derivatives.
-    fn impede(&self, charge: f64, current: f64) -> f64 {
+    /// The snubber's voltage for a charge and a current. It is linear, so their derivatives give
+    /// the voltage's derivative.
+    fn snubber_voltage(&self, charge: f64, current: f64) -> f64 {
         charge * self.elastance + current * self.device.resistance_ohm
     }
 
     pub(super) fn voltage(&self, time_s: f64, state: &LoopState) -> f64 {
         match self.phase {
             Phase::Blocking => self.blocking_voltage(state),
-            Phase::TurningOn => self.fall_rate * (self.until_s - time_s),
+            Phase::TurningOn => self.fall_rate * (self.phase_ends_s - time_s),
             Phase::On => 0.0,
         }
     }
@@ -70,27 +73,31 @@ impl Thyristor {
         if self.phase == Phase::Blocking {
             return state.current;
         }
-        let (since_s, current_then) = self.since;
-        let (elapsed_s, time_constant_s) = (time_s - since_s, self.time_constant_s());
+        let elapsed_s = time_s - self.phase_began_s;
+        let time_constant_s = self.time_constant_s();
         let settled = -self.device.capacitance_f * self.fall_rate;
+        // By then the exponential is lost in rounding. This also covers a resistor of zero.
         if elapsed_s >= 36.0 * time_constant_s {
             settled
         } else {
-            settled + (current_then - settled) * (-elapsed_s / time_constant_s).exp()
+            settled + (self.initial_current_a - settled) * (-elapsed_s / time_constant_s).exp()
         }
     }
 
     /// Enters the next phase, and returns the snubber current with which the last one ended.
     pub(super) fn advance_phase(&mut self, time_s: f64, state: &LoopState) -> f64 {
         let current = self.snubber_current(time_s, state);
-        self.since = (time_s, current);
+        self.phase_began_s = time_s;
+        self.initial_current_a = current;
         if self.phase == Phase::Blocking {
             let voltage = self.blocking_voltage(state);
             self.phase = Phase::TurningOn;
             self.fall_rate = self.device.fall_rate_v_per_s.copysign(voltage);
-            self.until_s = time_s + voltage / self.fall_rate;
+            self.phase_ends_s = time_s + voltage / self.fall_rate;
         } else {
-            (self.phase, self.fall_rate, self.until_s) = (Phase::On, 0.0, f64::INFINITY);
+            self.phase = Phase::On;
+            self.fall_rate = 0.0;
+            self.phase_ends_s = f64::INFINITY;
         }
         current
     }

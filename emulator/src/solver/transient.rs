@@ -58,7 +58,7 @@ impl Transient {
         *self = Self { devices, ..Self::default() };
     }
 
-    /// Takes in an instant at which anything may peak.
+    /// Raises every peak to its value at this instant, where that is higher.
     pub(super) fn note(&mut self, thyristors: &[Thyristor], state: &LoopState) {
         raise(&mut self.di_dt_a_per_s, state.di_dt.abs());
         raise(&mut self.highest_current, state.current);
@@ -72,7 +72,7 @@ impl Transient {
     }
 }
 
-/// Unlike `f64::max`, one instruction, and it never turns a peak of 0 into -0.
+/// Faster than `f64::max`, which may also turn a peak of 0 into -0.
 fn raise(peak: &mut f64, value: f64) {
     *peak = if value > *peak { value } else { *peak };
 }

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::reach::Proof;
-use super::{Brackets, Placement, Stress, ceiling, highest_start_v, reach, search};
+use super::proof::{self, Proof};
+use super::{Brackets, PerStress, Placement, Stress, energy_bound, highest_start_v, search};
 use crate::{Circuit, Solver, Stack};
 
 /// A capacitor that takes any charge with no change of voltage.
@@ -23,8 +23,9 @@ impl Corners {
 
     /// Brackets each stress from above, for edges placed against the board.
     ///
-    /// With static imbalance every device starts high. No real stack does, but then none falls
-    /// for longer, so this covers every way of sharing the rest of the supply.
+    /// With static imbalance, every device starts from the highest static voltage. No real stack
+    /// does. But no real device then falls for longer than these, so the result covers every way
+    /// of sharing the supply.
     pub(crate) fn against(&mut self, stack: &Stack, edges: &[Placement]) -> Brackets {
         self.bracket(stack, edges, highest_start_v(stack))
     }
@@ -43,7 +44,7 @@ impl Corners {
     ) -> &Circuit {
         self.arrange(stack, edges, k, others_start_v(stack));
         self.circuit.devices[k].capacitance_f = stack.capacitance_range_f(k).0;
-        self.draw_in(k);
+        self.cap_firing_time(k);
         &self.circuit
     }
 
@@ -56,11 +57,11 @@ impl Corners {
         stress: Stress,
     ) -> f64 {
         self.voltage_corner(stack, edges, k);
-        search::climb(&mut self.solver, &mut self.circuit, stack, k, stress)
+        search::coordinate_ascent(&mut self.solver, &mut self.circuit, stack, k, stress)
     }
 
-    /// The latest gate goes first. Among like devices, the corner of a gate that is no later is one
-    /// of the stacks that the latest one's corner bounds, so usually that is the only one solved.
+    /// Solves the latest gate's corner first. If all devices have the same ratings and that corner
+    /// is proved the worst, no earlier gate can give a higher stress, so no other is solved.
     fn bracket(&mut self, stack: &Stack, edges: &[Placement], others_start_v: f64) -> Brackets {
         let mut brackets = Brackets::default();
         let by_lateness =
@@ -89,28 +90,31 @@ impl Corners {
     ) -> bool {
         self.arrange(stack, edges, k, others_start_v);
         let low_f = stack.capacitance_range_f(k).0;
-        let proofs = reach::proofs(&self.circuit, k, low_f);
-        let raise_bounds = |brackets: &mut Brackets, by: Proof, bounds: [f64; 5]| {
-            for index in (0..bounds.len()).filter(|&index| proofs[index] == by) {
-                brackets[index].bound = brackets[index].bound.max(bounds[index]);
+        let proofs = proof::tightest(&self.circuit, k, low_f);
+        let raise_bounds = |brackets: &mut Brackets, by: Proof, bounds: PerStress<f64>| {
+            for (index, bracket) in brackets.iter_mut().enumerate() {
+                if proofs[index] == by {
+                    bracket.bound = bracket.bound.max(bounds[index]);
+                }
             }
         };
-        if proofs.contains(&Proof::Ceiling) {
-            let ceilings = ceiling::of(&self.circuit, k, low_f, stack.supply_voltage_v);
-            raise_bounds(brackets, Proof::Ceiling, ceilings);
+        if proofs.contains(&Proof::Energy) {
+            let bounds = energy_bound::bounds(&self.circuit, k, low_f, stack.supply_voltage_v);
+            raise_bounds(brackets, Proof::Energy, bounds);
         }
 
-        self.draw_in(k);
+        self.cap_firing_time(k);
         for (bracket, value) in brackets.iter_mut().zip(self.highest(stack, k)) {
             bracket.note(value, k);
         }
 
-        if proofs.contains(&Proof::Unloaded) {
+        if proofs.contains(&Proof::UnloadedCorner) {
             let others = self.circuit.devices.iter_mut().enumerate().filter(|(j, _)| *j != k);
             for (_, device) in others {
-                (device.capacitance_f, device.resistance_ohm) = (UNLOADED_F, 0.0);
+                device.capacitance_f = UNLOADED_F;
+                device.resistance_ohm = 0.0;
             }
-            raise_bounds(brackets, Proof::Unloaded, self.highest(stack, k));
+            raise_bounds(brackets, Proof::UnloadedCorner, self.highest(stack, k));
         }
         proofs == [Proof::Corner; 5]
     }
@@ -128,8 +132,8 @@ impl Corners {
         stressed.fires_at_s = edges[k].stressed_s + stack.delay_range_s(k).1;
     }
 
-    /// Stops waiting for device `k` once its peak is long past, so that a long gap costs little.
-    fn draw_in(&mut self, k: usize) {
+    /// Fires device `k` once its peak is long past, so that a very late gate is quick to solve.
+    fn cap_firing_time(&mut self, k: usize) {
         let devices = &self.circuit.devices;
         let others = devices.iter().enumerate().filter(|(j, _)| *j != k);
         let firings = others.map(|(_, device)| device.fires_at_s).filter(|time| time.is_finite());
@@ -144,15 +148,17 @@ impl Corners {
     }
 
     /// Each stress on device `k` of the arranged circuit, over the range of its own capacitor.
-    fn highest(&mut self, stack: &Stack, k: usize) -> [f64; 5] {
+    fn highest(&mut self, stack: &Stack, k: usize) -> PerStress<f64> {
         // The last slope of the current is set by the real supply, however the devices started.
         let start_v: f64 = self.circuit.devices.iter().map(|device| device.start_voltage_v).sum();
         let di_dt_scale = stack.supply_voltage_v / start_v;
         let mut highest = [0.0_f64; 5];
+        // Solves with one capacitor, raises `highest`, and returns the discharge current.
         let mut discharge_with = |capacitance_f| {
             self.circuit.devices[k].capacitance_f = capacitance_f;
             let transient = self.solver.peaks(&self.circuit);
-            let (peaks, di_dt) = (&transient.devices[k], transient.di_dt_a_per_s * di_dt_scale);
+            let peaks = &transient.devices[k];
+            let di_dt = transient.di_dt_a_per_s * di_dt_scale;
             for (highest, stress) in highest.iter_mut().zip(Stress::ALL) {
                 *highest = highest.max(stress.of(peaks, di_dt));
             }
@@ -161,10 +167,11 @@ impl Corners {
         let (low_f, high_f) = stack.capacitance_range_f(k);
         let at_high = discharge_with(high_f);
         if low_f < high_f {
-            // With a large resistor, the discharge can peak between the two capacitors.
+            // With a large resistor, the discharge can peak between the two capacitors. Its
+            // values at the two ends are then nearly equal, and only then is the range searched.
             let change = (discharge_with(low_f) / at_high - 1.0).abs();
             if change < 0.25 * (1.0 - low_f / high_f) {
-                search::golden(low_f, high_f, discharge_with);
+                search::golden_section(low_f, high_f, discharge_with);
             }
         }
         highest

@@ -1,12 +1,13 @@
 //! The worst stack for given gate edges.
 //!
-//! Three things are known of it. The corners are real stacks, so the worst is at least as bad.
-//! Early in a ring (`reach`) the corners are the worst. Later, an energy argument (`ceiling`)
-//! still bounds it from above, and a `search` looks for stacks that beat the corners.
+//! A corner is the stack with one device as late as it can be, the others as early, and the
+//! capacitors at the ends of their tolerance. It is a real stack, so the worst is at least as bad.
+//! Early in a ring period the corner is the worst (`proof`). Later, the loop's energy still bounds
+//! the worst from above (`energy_bound`), and a `search` looks for stacks that beat the corner.
 
-mod ceiling;
 mod corners;
-mod reach;
+mod energy_bound;
+mod proof;
 mod search;
 
 pub(crate) use corners::Corners;
@@ -76,7 +77,7 @@ impl Stress {
     }
 }
 
-/// What is known of one stress's worst case.
+/// One stress's worst case lies from `found` to `bound`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Bracket {
     /// The highest value found.
@@ -102,8 +103,10 @@ impl Bracket {
     }
 }
 
-/// One bracket for each [`Stress`], in its order.
-pub(crate) type Brackets = [Bracket; 5];
+/// One value for each [`Stress`], in the order of [`Stress::ALL`].
+type PerStress<T> = [T; 5];
+
+pub(crate) type Brackets = PerStress<Bracket>;
 
 /// Where a gate's edge is put: when its own device is the one stressed, and when another is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,6 +117,8 @@ pub(crate) struct Placement {
 
 /// The voltage from which the stressed device starts.
 fn highest_start_v(stack: &Stack) -> f64 {
-    let imbalanced = stack.worst_static_voltage_v().filter(|_| stack.start_from_static_imbalance);
-    imbalanced.unwrap_or(stack.share_v())
+    match stack.worst_static_voltage_v() {
+        Some(static_v) if stack.start_from_static_imbalance => static_v,
+        _ => stack.share_v(),
+    }
 }

@@ -5,11 +5,13 @@ use crate::{Circuit, Solver, Stack};
 
 /// Past this many ring periods times devices, a search would take seconds and settle nothing.
 const MOST_DEVICE_RINGS: f64 = 200.0;
+/// How often each device is tried.
 const SWEEPS: usize = 3;
+/// Into how many parts a device's range of delay is divided.
 const DELAY_POINTS: u32 = 6;
 
 /// Starts from the voltage corner of device `k`, and moves one capacitor or delay at a time.
-pub(super) fn climb(
+pub(super) fn coordinate_ascent(
     solver: &mut Solver,
     circuit: &mut Circuit,
     stack: &Stack,
@@ -28,6 +30,7 @@ pub(super) fn climb(
         for j in 0..circuit.devices.len() {
             let (low_f, high_f) = stack.capacitance_range_f(j);
             let (early_s, late_s) = stack.delay_range_s(j);
+            // The corner has device `k` at its latest, and the others at their earliest.
             let inwards_s = if j == k { early_s - late_s } else { late_s - early_s };
             let mut kept = circuit.devices[j];
             for capacitance_f in [low_f, high_f] {
@@ -38,7 +41,8 @@ pub(super) fn climb(
                     let transient = solver.peaks(circuit);
                     let value = stress.of(&transient.devices[k], transient.di_dt_a_per_s);
                     if value > best {
-                        (best, kept) = (value, circuit.devices[j]);
+                        best = value;
+                        kept = circuit.devices[j];
                     }
                 }
             }
@@ -51,19 +55,25 @@ pub(super) fn climb(
     best
 }
 
-/// Calls `value` ever nearer to its one maximum from `low` to `high`.
-pub(super) fn golden(mut low: f64, mut high: f64, mut value: impl FnMut(f64) -> f64) {
+/// A golden-section search: calls `value` ever nearer to its one maximum between two ends.
+/// The caller keeps the highest value that it saw.
+pub(super) fn golden_section(low: f64, high: f64, mut value: impl FnMut(f64) -> f64) {
     const SHORT_PART: f64 = 0.381_966;
-    let mut inner = low + SHORT_PART * (high - low);
-    let mut best = value(inner);
+    // `best_at` is always closer to `near` than to `far`, whichever of them is the greater.
+    let mut near = low;
+    let mut far = high;
+    let mut best_at = near + SHORT_PART * (far - near);
+    let mut best = value(best_at);
     for _ in 0..14 {
-        // `low` and `high` swap so that the longer side is always towards `high`.
-        let probe = inner + SHORT_PART * (high - inner);
+        let probe = best_at + SHORT_PART * (far - best_at);
         let found = value(probe);
         if found > best {
-            (low, inner, best) = (inner, probe, found);
+            near = best_at;
+            best_at = probe;
+            best = found;
         } else {
-            (high, low) = (low, probe);
+            far = near;
+            near = probe;
         }
     }
 }

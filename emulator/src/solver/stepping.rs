@@ -1,0 +1,132 @@
+//! Stepping from one event to the next.
+//!
+//! A step is exact however long it is. Peaks between steps are found afterwards, by searching the
+//! interval since the last search. That search needs an interval of under half a ring period.
+
+use std::ops::ControlFlow;
+
+use super::Solver;
+use super::dynamics::TimedState;
+use super::transient::Sample;
+use super::turning_points::PeakSearch;
+
+impl Solver {
+    /// Advances to `end_s`, and shows `observe` every multiple of `step_s` on the way.
+    /// Breaks early if a device reaches its breakover voltage.
+    pub(super) fn advance_to(
+        &mut self,
+        end_s: f64,
+        step_s: f64,
+        observe: &mut impl FnMut(Sample<'_>),
+    ) -> ControlFlow<()> {
+        self.searched_to = self.now();
+        if step_s.is_finite() {
+            // An event within a rounding error of a step counts as on it. Otherwise that step's
+            // sample would be shown twice.
+            let last_step_by = |time_s: f64| (time_s / step_s + 1e-6).floor();
+            let first = last_step_by(self.time_s) + 1.0;
+            let last = last_step_by(end_s);
+            if first <= last {
+                self.advance_unsampled(first * step_s)?;
+                self.emit_sample(observe);
+                self.take_steps(first, last, step_s, observe)?;
+            }
+        }
+        self.advance_unsampled(end_s)?;
+        self.search_for_peaks()?;
+        self.transient.note(&self.thyristors, &self.state);
+        ControlFlow::Continue(())
+    }
+
+    /// Steps from `first` times `step_s` to `last` times `step_s`.
+    fn take_steps(
+        &mut self,
+        first: f64,
+        last: f64,
+        step_s: f64,
+        observe: &mut impl FnMut(Sample<'_>),
+    ) -> ControlFlow<()> {
+        // Steps are faster in batches. But a breakover changes the circuit, so where one is
+        // possible it must be ruled out before each sample is shown.
+        let may_break_over = self.breakover_v.is_some() && self.dynamics.is_blocking();
+        let longest_batch = if may_break_over { 0 } else { (self.max_step_s / step_s) as u16 };
+
+        let mut index = first;
+        while index < last {
+            let count = f64::from(longest_batch).min(last - index);
+            if count >= 2.0 {
+                let thyristors = &self.thyristors;
+                let step = self.dynamics.step(step_s);
+                self.state = step.repeat(self.state, count as u32, |done, state| {
+                    let time_s = (index + f64::from(done)) * step_s;
+                    observe(Sample { time_s, state, thyristors });
+                });
+                index += count;
+                self.time_s = index * step_s;
+                self.transient.steps += count as u64;
+                self.search_for_peaks_if_due()?;
+            } else {
+                index += 1.0;
+                self.advance_unsampled(index * step_s)?;
+                self.emit_sample(observe);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Advances to `end_s` in as few steps as the ring period allows.
+    fn advance_unsampled(&mut self, end_s: f64) -> ControlFlow<()> {
+        while self.time_s < end_s {
+            // `next_up` keeps time moving when the step is smaller than its rounding error.
+            let next_s = end_s.min(self.time_s + self.max_step_s).max(self.time_s.next_up());
+            self.state = self.dynamics.step(next_s - self.time_s).advance(&self.state);
+            self.time_s = next_s;
+            self.search_for_peaks_if_due()?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn emit_sample(&mut self, observe: &mut impl FnMut(Sample<'_>)) {
+        self.transient.steps += 1;
+        observe(Sample { time_s: self.time_s, state: self.state, thyristors: &self.thyristors });
+    }
+
+    fn now(&self) -> TimedState {
+        TimedState { time_s: self.time_s, state: self.state }
+    }
+
+    /// No step or batch is longer than `max_step_s`, so the interval that is searched is always
+    /// shorter than twice that, which is less than half a ring period.
+    fn search_for_peaks_if_due(&mut self) -> ControlFlow<()> {
+        let unsearched_s = self.time_s - self.searched_to.time_s;
+        if self.breakover_v.is_some() || unsearched_s >= self.max_step_s {
+            self.search_for_peaks()
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    /// Notes the peaks since the last search. At a breakover, goes back to that instant and breaks.
+    fn search_for_peaks(&mut self) -> ControlFlow<()> {
+        let start = self.searched_to;
+        self.searched_to = self.now();
+        if !self.dynamics.is_blocking()
+            || !self.slopes.may_have_turned(&self.dynamics, &start.state, &self.state)
+        {
+            return ControlFlow::Continue(());
+        }
+
+        let end = TimedState { time_s: self.time_s - start.time_s, state: self.state };
+        let search = PeakSearch::new(&self.dynamics, start.state, end);
+        let Some(breakover) = search.run(&self.thyristors, self.breakover_v, &mut self.transient)
+        else {
+            return ControlFlow::Continue(());
+        };
+        self.time_s = start.time_s + breakover.at.time_s;
+        self.state = breakover.at.state;
+        self.transient.note(&self.thyristors, &self.state);
+        self.transient.devices[breakover.device].broke_over = true;
+        self.thyristors[breakover.device].phase_ends_s = self.time_s;
+        ControlFlow::Break(())
+    }
+}

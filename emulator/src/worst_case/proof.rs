@@ -1,0 +1,109 @@
+//! Which argument proves a bound on each stress of a late device.
+//!
+//! **The corner itself.** Subtract any other stack's current from the corner's. The difference
+//! obeys the corner's own loop equation, driven by the extra fall of the devices that fired sooner.
+//! Until one of the corner's ramps ends, that drive is never negative. So the corner is the worst
+//! for as long as its loop's impulse response stays positive. That is about half a ring period, and
+//! less where several devices block. By Sturm's separation theorem, if the response to an impulse
+//! at the first firing stays positive, so does the response to any later one.
+//!
+//! **The unloaded corner.** The other devices' snubbers only hold those devices' voltages up, so
+//! take them away. The late device then sees the greatest possible fall at every instant, through
+//! the fixed filter of the inductor and its own snubber. That is the worst for as long as the
+//! filter's response stays positive: half a period for the voltage and a quarter for the rest, and
+//! less with damping. Where the others fire together, it is the same as the corner.
+//!
+//! **Energy.** After that, only [`energy_bound`](super::energy_bound) holds.
+
+use super::PerStress;
+use crate::Circuit;
+use crate::solver::{Dynamics, LoopState};
+
+/// The arguments above, from the tightest to the loosest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Proof {
+    Corner,
+    UnloadedCorner,
+    Energy,
+}
+
+/// The tightest proof that holds for each stress on device `k`.
+///
+/// `corner` has every capacitor high. `low_f` is the least that device `k` may have.
+pub(super) fn tightest(corner: &Circuit, k: usize, low_f: f64) -> PerStress<Proof> {
+    let stressed = corner.devices[k];
+    let first_s = corner.first_firing_s();
+    if stressed.fires_at_s <= first_s {
+        return [Proof::Corner; 5];
+    }
+    let no_ramp_ends_first = corner.devices.iter().all(|device| {
+        let ramp_s = device.start_voltage_v / device.fall_rate_v_per_s;
+        device.fires_at_s + ramp_s >= stressed.fires_at_s
+    });
+    let positive = if no_ramp_ends_first && stressed.fires_at_s.is_finite() {
+        impulse_response(corner, k, low_f)
+    } else {
+        StaysPositive::Neither
+    };
+    if positive == StaysPositive::CurrentAndDvDt {
+        return [Proof::Corner; 5];
+    }
+
+    let unloaded = |capacitance_f: f64| Dynamics {
+        damping: stressed.resistance_ohm / corner.inductance_h,
+        stiffness: 1.0 / (capacitance_f * corner.inductance_h),
+        drive: 0.0,
+    };
+    let late_s = stressed.fires_at_s - first_s;
+    let unloaded_until = |holds_for_s: f64| {
+        if late_s <= holds_for_s { Proof::UnloadedCorner } else { Proof::Energy }
+    };
+    let dv_dt = unloaded_until(unloaded(low_f).time_to_steepest_s());
+    if positive == StaysPositive::Current {
+        return [Proof::Corner, Proof::Corner, Proof::Corner, dv_dt, Proof::Corner];
+    }
+
+    let voltage_holds_s = 2.0 * unloaded(low_f).time_to_peak_s();
+    let current_holds_s = unloaded(stressed.capacitance_f).time_to_peak_s().min(voltage_holds_s);
+    let voltage = unloaded_until(voltage_holds_s);
+    let current = unloaded_until(current_holds_s);
+    // The voltage across the inductor sets di/dt, so the voltage's proof serves for it.
+    [voltage, current, current, dv_dt, voltage]
+}
+
+/// What stays positive after an impulse at the first firing, until the late device fires.
+#[derive(Clone, Copy, PartialEq)]
+enum StaysPositive {
+    Neither,
+    Current,
+    CurrentAndDvDt,
+}
+
+fn impulse_response(corner: &Circuit, k: usize, low_f: f64) -> StaysPositive {
+    let stressed = corner.devices[k];
+    let per_henry = 1.0 / corner.inductance_h;
+    let mut state = LoopState { charge: 0.0, current: 0.0, di_dt: 1.0 };
+    let mut voltage_rises = true;
+    let mut start_s = corner.first_firing_s();
+    while start_s < stressed.fires_at_s {
+        // The loop of the devices that still block, until the next of them fires.
+        let mut dynamics = Dynamics::default();
+        let mut end_s = stressed.fires_at_s;
+        for (j, device) in corner.devices.iter().enumerate() {
+            if device.fires_at_s > start_s {
+                let capacitance_f = if j == k { low_f } else { device.capacitance_f };
+                dynamics.damping += device.resistance_ohm * per_henry;
+                dynamics.stiffness += per_henry / capacitance_f;
+                end_s = end_s.min(device.fires_at_s);
+            }
+        }
+        state = dynamics.step(end_s - start_s).advance(&state);
+        // In more than half a period, the current could change sign and change back unnoticed.
+        if end_s - start_s > 2.0 * dynamics.max_step_s() || state.current <= 0.0 {
+            return StaysPositive::Neither;
+        }
+        voltage_rises &= state.current + stressed.resistance_ohm * low_f * state.di_dt > 0.0;
+        start_s = end_s;
+    }
+    if voltage_rises { StaysPositive::CurrentAndDvDt } else { StaysPositive::Current }
+}
