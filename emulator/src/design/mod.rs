@@ -7,9 +7,11 @@
 //! [`Stack::devices`]: crate::Stack::devices
 
 mod paper;
+mod parts;
 mod series;
 mod sizing;
 
 pub use paper::{ClosedForm, closed_form, max_static_resistance_ohm, recovery_capacitance_f};
+pub use parts::{Parts, allowed_static_resistance_ohm, rate_parts};
 pub use series::Series;
 pub use sizing::{Sizing, Snubber, corner, size};

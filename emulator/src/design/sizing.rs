@@ -5,8 +5,15 @@ use crate::judge::bisect;
 use crate::worst_case::{Brackets, Corners, Placement, Stress};
 use crate::{CheckKind, Error, Judge, Limits, Measured, Stack, WorstCase};
 
-/// The capacitors that are considered, as natural logarithms: 1 pF to 1 F.
-const LOG_CAPACITANCE: (f64, f64) = (-27.631, 0.0);
+/// The least and the greatest capacitor that are considered.
+const LEAST_F: f64 = 1e-12;
+const GREATEST_F: f64 = 1.0;
+/// The stack's own resistor was chosen for a reason, such as damping. It is kept unless it needs a
+/// capacitor of more than this many times the smallest.
+const WORTH_A_NEW_RESISTOR: f64 = 1.25;
+
+/// The stresses that always fall as the capacitor grows.
+const EASED_BY_CAPACITANCE: [Stress; 2] = [Stress::Voltage, Stress::DvDt];
 
 /// A capacitor and a resistor, and what the worst stack does with them.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,10 +35,12 @@ pub struct Snubber {
 pub struct Sizing {
     /// The smallest capacitor that holds the voltage with the stack's own resistor, if any does.
     pub smallest: Option<Snubber>,
-    /// The smallest that meets every limit: with that resistor if it can, else with the next E24
-    /// one above that can, else below.
+    /// The smallest that meets every limit, with whichever resistor suits it best: the stack's own,
+    /// none, or an E24 value from 0.1 Ω to 9.1 kΩ.
     pub exact: Option<Snubber>,
-    /// The same, with the capacitor rounded up to the series.
+    /// The smallest of the series that meets every limit, with the nearest resistor to the stack's
+    /// own that allows it. But if the stack's own needs at most a quarter more capacitance than
+    /// `exact`, this is the smallest of the series with that resistor.
     pub standard: Option<Snubber>,
     /// If nothing is `exact`, the limits that cannot be met together.
     pub conflict: Vec<CheckKind>,
@@ -50,41 +59,53 @@ pub fn size(
     Error::require(limits.peak_voltage_v.is_some(), "peak_voltage_v", "must have a limit")?;
     let mut trial = Trial::new(stack, driver_skew_s)?;
     let judge = Judge::new(trial.stack.clone(), limits.clone(), stack.turn_on_time_s)?;
-    trial.limits = judge
-        .limits()
-        .iter()
-        .filter_map(|&(kind, limit)| Some((kind, kind.stress()?, limit)))
-        .collect();
-
-    let own_ohm = stack.resistance_ohm;
-    let smallest = trial.smallest(own_ohm, &[Stress::Voltage]);
-    let standard_ohms = Series::E24.decades(-1, 3);
-    let above = standard_ohms.clone().filter(|ohm| *ohm > own_ohm);
-    let below = standard_ohms.rev().chain([0.0]).filter(|ohm| *ohm < own_ohm);
-
-    let mut sizing = Sizing { smallest, exact: None, standard: None, conflict: Vec::new() };
-    let mut nearest: Option<Vec<CheckKind>> = None;
-    for ohm in [own_ohm].into_iter().chain(above).chain(below) {
-        // A larger capacitor eases these two, and makes the currents worse.
-        let Some(snubber) = trial.smallest(ohm, &[Stress::Voltage, Stress::DvDt]) else { continue };
-        if snubber.broken.is_empty() {
-            let rounded = trial.assess(series.round_up(snubber.capacitance_f), ohm);
-            sizing.exact.get_or_insert(snubber);
-            if rounded.broken.is_empty() {
-                sizing.standard = Some(rounded);
-                break;
-            }
-        } else if nearest.as_ref().is_none_or(|broken| snubber.broken.len() < broken.len()) {
-            nearest = Some(snubber.broken);
+    for &(kind, value) in judge.limits() {
+        if let Some(stress) = kind.stress() {
+            trial.limits.push(Limit { kind, stress, value });
         }
     }
-    if sizing.exact.is_none() {
-        let sizes_capacitor =
-            trial.limits.iter().filter(|limit| matches!(limit.1, Stress::Voltage | Stress::DvDt));
-        sizing.conflict =
-            sizes_capacitor.map(|limit| limit.0).chain(nearest.into_iter().flatten()).collect();
+
+    let own_ohm = stack.resistance_ohm;
+    let smallest = trial.smallest_for(own_ohm, &[Stress::Voltage]);
+    let mut fits = Vec::new();
+    let mut fewest_broken: Option<Vec<CheckKind>> = None;
+    for ohm in resistors_nearest_first(own_ohm) {
+        let Some(least) = trial.smallest_for(ohm, &EASED_BY_CAPACITANCE) else { continue };
+        if fewest_broken.as_ref().is_none_or(|broken| least.broken.len() < broken.len()) {
+            fewest_broken = Some(least.broken.clone());
+        }
+        fits.extend(trial.fit_from(least, series));
     }
-    Ok(sizing)
+
+    let exact = least_of(fits.iter().map(|fit| &fit.exact));
+    let mut standard = least_of(fits.iter().filter_map(|fit| fit.standard.as_ref()));
+    if let (Some(exact), Some(nearest)) = (&exact, fits.first())
+        && nearest.exact.resistance_ohm == own_ohm
+        && nearest.exact.capacitance_f <= WORTH_A_NEW_RESISTOR * exact.capacitance_f
+        && nearest.standard.is_some()
+    {
+        standard = nearest.standard.clone();
+    }
+
+    let mut conflict = Vec::new();
+    if exact.is_none() {
+        let eased = trial.limits.iter().filter(|it| EASED_BY_CAPACITANCE.contains(&it.stress));
+        conflict.extend(eased.map(|limit| limit.kind));
+        conflict.extend(fewest_broken.unwrap_or_default());
+    }
+    Ok(Sizing { smallest, exact, standard, conflict })
+}
+
+fn resistors_nearest_first(own_ohm: f64) -> Vec<f64> {
+    let mut ohms: Vec<f64> = Series::E24.decades(-1, 3).chain([0.0, own_ohm]).collect();
+    ohms.sort_by(|a, b| (a - own_ohm).abs().total_cmp(&(b - own_ohm).abs()));
+    ohms.dedup();
+    ohms
+}
+
+/// The one with the least capacitor. Of equals, it is the first.
+fn least_of<'a>(snubbers: impl Iterator<Item = &'a Snubber>) -> Option<Snubber> {
+    snubbers.min_by(|a, b| a.capacitance_f.total_cmp(&b.capacitance_f)).cloned()
 }
 
 /// The highest stresses at the stack's corners, for drawing curves.
@@ -95,12 +116,24 @@ pub fn corner(stack: &Stack, driver_skew_s: f64) -> Result<WorstCase, Error> {
     Ok(WorstCase::of(&Trial::new(stack, driver_skew_s)?.brackets(), false))
 }
 
+struct Limit {
+    kind: CheckKind,
+    stress: Stress,
+    value: f64,
+}
+
+/// The smallest capacitors that meet every limit with one resistor.
+struct Fit {
+    exact: Snubber,
+    standard: Option<Snubber>,
+}
+
 /// A stack of like devices whose snubber is being varied.
 struct Trial {
     stack: Stack,
     corners: Corners,
     edges: Vec<Placement>,
-    limits: Vec<(CheckKind, Stress, f64)>,
+    limits: Vec<Limit>,
 }
 
 impl Trial {
@@ -119,28 +152,63 @@ impl Trial {
     }
 
     fn assess(&mut self, capacitance_f: f64, resistance_ohm: f64) -> Snubber {
-        (self.stack.capacitance_f, self.stack.resistance_ohm) = (capacitance_f, resistance_ohm);
+        self.stack.capacitance_f = capacitance_f;
+        self.stack.resistance_ohm = resistance_ohm;
         let brackets = self.brackets();
-        let broken = self
-            .limits
-            .iter()
-            .filter(|(kind, stress, limit)| !kind.allows(brackets[*stress as usize].bound, *limit));
-        let broken = broken.map(|limit| limit.0).collect();
-        Snubber {
-            capacitance_f,
-            resistance_ohm,
-            worst_case: WorstCase::of(&brackets, true),
-            broken,
+        let mut broken = Vec::new();
+        for limit in &self.limits {
+            if !limit.kind.allows(brackets[limit.stress as usize].bound, limit.value) {
+                broken.push(limit.kind);
+            }
         }
+        let worst_case = WorstCase::of(&brackets, true);
+        Snubber { capacitance_f, resistance_ohm, worst_case, broken }
     }
 
-    fn smallest(&mut self, resistance_ohm: f64, held: &[Stress]) -> Option<Snubber> {
-        let mut holds = |log_capacitance: f64| {
-            let broken = self.assess(log_capacitance.exp(), resistance_ohm).broken;
-            !broken.into_iter().filter_map(CheckKind::stress).any(|stress| held.contains(&stress))
+    /// The smallest capacitor that holds the limits on `stresses`, whatever it does to the others.
+    fn smallest_for(&mut self, resistance_ohm: f64, stresses: &[Stress]) -> Option<Snubber> {
+        let holds = |snubber: &Snubber| {
+            let mut broken = snubber.broken.iter().filter_map(|kind| kind.stress());
+            !broken.any(|stress| stresses.contains(&stress))
         };
-        let (least, most) = LOG_CAPACITANCE;
-        let log_capacitance = holds(most).then(|| bisect(most, least, &mut holds))?;
-        Some(self.assess(log_capacitance.exp(), resistance_ohm))
+        let greatest = self.assess(GREATEST_F, resistance_ohm);
+        holds(&greatest).then(|| self.shrink(&greatest, LEAST_F, holds))
+    }
+
+    /// Searches upwards from `least`, below which the voltage or its slope is too high.
+    ///
+    /// A larger capacitor mostly makes the currents worse, but not always. It slows the ring, so
+    /// that a tighter bound holds, and it lowers the voltage that drives the discharge.
+    fn fit_from(&mut self, least: Snubber, series: Series) -> Option<Fit> {
+        let meets_all = |snubber: &Snubber| snubber.broken.is_empty();
+        let standard = self.first_fit(&least, series);
+        if meets_all(&least) {
+            return Some(Fit { exact: least, standard });
+        }
+        let finer = self.first_fit(&least, Series::E24);
+        let fitting = least_of(standard.iter().chain(&finer))?;
+        Some(Fit { exact: self.shrink(&fitting, least.capacitance_f, meets_all), standard })
+    }
+
+    /// The first capacitor of `series`, from that of `least` up, that meets every limit.
+    fn first_fit(&mut self, least: &Snubber, series: Series) -> Option<Snubber> {
+        let first_f = series.round_up(least.capacitance_f);
+        (series.decades(-12, -1).filter(|farads| *farads >= first_f))
+            .map(|farads| self.assess(farads, least.resistance_ohm))
+            .find(|snubber| snubber.broken.is_empty())
+    }
+
+    /// Shrinks the capacitor of `good` towards `too_small_f`, for as long as it is `acceptable`.
+    fn shrink(
+        &mut self,
+        good: &Snubber,
+        too_small_f: f64,
+        acceptable: impl Fn(&Snubber) -> bool,
+    ) -> Snubber {
+        let ohm = good.resistance_ohm;
+        let log_farads = bisect(good.capacitance_f.ln(), too_small_f.ln(), |log_farads| {
+            acceptable(&self.assess(log_farads.exp(), ohm))
+        });
+        self.assess(log_farads.exp(), ohm)
     }
 }

@@ -1,5 +1,5 @@
 use emulator::design::{self, Series};
-use emulator::{CheckKind, Measured, Solver, Stack};
+use emulator::{CheckKind, Judge, Limits, Measured, Observation, Solver, Stack, Verdict};
 use rand::{Rng, SeedableRng, rngs::StdRng};
 
 use crate::stacks::{assert_near, limits, period_s, prototype, random_stack};
@@ -84,6 +84,97 @@ fn names_the_limits_that_cannot_be_met_together() {
 
     let sizing = design::size(&example(100.0), &limits(|_| {}), 0.0, Series::E12).unwrap();
     assert!(sizing.smallest.is_none() && sizing.standard.unwrap().resistance_ohm < 40.0);
+}
+
+#[test]
+fn a_resistor_that_barely_works_does_not_set_the_capacitor() {
+    for own_ohm in [30.89, 30.0] {
+        let mut stack = Stack::new(8, 12e3, 2.456e-6, 657.5e-9, 1e-6);
+        stack.delay_max_s = 901.7e-9;
+        stack.capacitance_tolerance = 0.1;
+        stack.resistance_ohm = own_ohm;
+        let mut limits = Limits::default();
+        limits.peak_voltage_v = Some(2250.0);
+        let found = design::size(&stack, &limits, 100e-9, Series::E12).unwrap().standard.unwrap();
+        assert!(found.capacitance_f <= 2.7e-6, "{found:?}");
+        assert!(passes(&stack, &limits, found.capacitance_f, found.resistance_ohm, 100e-9));
+    }
+}
+
+/// Whether a shot with one gate `skew_s` late passes with this snubber.
+fn passes(stack: &Stack, limits: &Limits, farads: f64, ohm: f64, skew_s: f64) -> bool {
+    let mut stack = stack.clone();
+    stack.capacitance_f = farads;
+    stack.resistance_ohm = ohm;
+    // The corners are real stacks, so they rule out most pairs, and far faster than a verdict.
+    let corner = design::corner(&stack, skew_s).unwrap();
+    let stresses = [
+        (corner.peak_voltage_v, limits.peak_voltage_v),
+        (corner.charge_current_a, limits.charge_current_a),
+        (corner.discharge_current_a, limits.discharge_current_a),
+    ];
+    if stresses.iter().any(|(value, limit)| limit.is_some_and(|limit| *value > limit)) {
+        return false;
+    }
+    let mut delays_s = vec![0.0; stack.devices.len()];
+    delays_s[0] = skew_s;
+    let mut judge = Judge::new(stack, limits.clone(), 1e-6).unwrap();
+    judge.judge(&Observation::from_delays(&delays_s)).unwrap().verdict == Verdict::Pass
+}
+
+/// The values of `series` from `first` to `last`.
+fn values(series: Series, first: f64, last: f64) -> impl Iterator<Item = f64> + Clone {
+    let next = move |value: &f64| Some(series.round_up(value * 1.001));
+    std::iter::successors(Some(first), next).take_while(move |value| *value <= last)
+}
+
+#[test]
+fn no_pair_of_standard_parts_has_a_smaller_capacitor() {
+    let mut rng = StdRng::seed_from_u64(11);
+    let mut new_resistors = 0;
+    let mut hopeless = 0;
+    for _ in 0..40 {
+        let mut between = |low: f64, high: f64| rng.random_range(low.ln()..high.ln()).exp();
+        let devices = between(2.0, 10.0) as usize;
+        let mut stack =
+            Stack::new(devices, 12e3, between(2e-6, 500e-6), between(0.5e-6, 8e-6), 1e-6);
+        stack.delay_max_s = between(0.3e-6, 3e-6);
+        stack.capacitance_tolerance = 0.1;
+        stack.resistance_ohm = between(0.3, 100.0);
+        let mut limits = Limits::default();
+        limits.peak_voltage_v = Some(stack.share_v() * between(1.1, 2.0));
+        limits.charge_current_a = Some(between(30.0, 5000.0));
+        limits.discharge_current_a = Some(between(30.0, 5000.0));
+        let skew_s = between(10e-9, 500e-9);
+
+        let own_ohm = stack.resistance_ohm;
+        let ohms = values(Series::E24, 0.1, 9.1e3).chain([0.0, own_ohm]);
+        let fits = |farads, ohm| passes(&stack, &limits, farads, ohm, skew_s);
+        let capacitors = || values(Series::E12, 1e-12, 1e-3);
+        let least_f = capacitors().find(|farads| ohms.clone().any(|ohm| fits(*farads, ohm)));
+
+        let sizing = design::size(&stack, &limits, skew_s, Series::E12).unwrap();
+        let Some(least_f) = least_f else {
+            assert!(sizing.standard.is_none_or(|it| it.capacitance_f > 1e-3), "{stack:?}");
+            hopeless += 1;
+            continue;
+        };
+        let exact = sizing.exact.unwrap();
+        let standard = sizing.standard.unwrap();
+        assert!(exact.capacitance_f <= least_f, "{stack:?}");
+        assert!(fits(exact.capacitance_f, exact.resistance_ohm), "{stack:?}");
+        let less_f = 0.99 * exact.capacitance_f;
+        assert!(less_f < 1e-12 || !ohms.clone().any(|ohm| fits(less_f, ohm)), "{stack:?}");
+        assert!(fits(standard.capacitance_f, standard.resistance_ohm), "{stack:?}");
+        if standard.resistance_ohm == own_ohm && standard.capacitance_f > least_f {
+            assert!(standard.capacitance_f <= Series::E12.round_up(1.25 * exact.capacitance_f));
+            assert_eq!(capacitors().find(|it| fits(*it, own_ohm)), Some(standard.capacitance_f));
+        } else {
+            assert_eq!(standard.capacitance_f, least_f, "{stack:?}");
+        }
+        new_resistors += u32::from(standard.resistance_ohm != own_ohm);
+    }
+    assert!(new_resistors >= 5 && (1..20).contains(&hopeless), "{new_resistors}, {hopeless}");
 }
 
 #[test]
