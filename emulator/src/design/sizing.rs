@@ -142,8 +142,9 @@ impl Trial {
         let stack =
             Stack { devices: vec![Measured::default(); stack.devices.len()], ..stack.clone() };
         stack.validate()?;
-        let edges =
-            vec![Placement { stressed_s: driver_skew_s, other_s: 0.0 }; stack.devices.len()];
+        // The same shot that sets the skew budget, so that parts which fit here pass there.
+        let mut edges = vec![Placement { stressed_s: 0.0, other_s: 0.0 }; stack.devices.len()];
+        edges[0] = Placement { stressed_s: driver_skew_s, other_s: driver_skew_s };
         Ok(Self { corners: Corners::new(&stack), stack, edges, limits: Vec::new() })
     }
 

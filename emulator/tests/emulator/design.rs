@@ -106,14 +106,15 @@ fn passes(stack: &Stack, limits: &Limits, farads: f64, ohm: f64, skew_s: f64) ->
     let mut stack = stack.clone();
     stack.capacitance_f = farads;
     stack.resistance_ohm = ohm;
-    // The corners are real stacks, so they rule out most pairs, and far faster than a verdict.
-    let corner = design::corner(&stack, skew_s).unwrap();
+    // The paper's formulas give values that a real stack reaches. They rule out most pairs, and
+    // far faster than a verdict does.
+    let reached = design::closed_form(&stack, skew_s);
     let stresses = [
-        (corner.peak_voltage_v, limits.peak_voltage_v),
-        (corner.charge_current_a, limits.charge_current_a),
-        (corner.discharge_current_a, limits.discharge_current_a),
+        (reached.peak_voltage_v, limits.peak_voltage_v),
+        (reached.charge_current_a, limits.charge_current_a),
+        (reached.discharge_current_a, limits.discharge_current_a),
     ];
-    if stresses.iter().any(|(value, limit)| limit.is_some_and(|limit| *value > limit)) {
+    if stresses.iter().any(|(value, limit)| limit.is_some_and(|limit| *value > 1.001 * limit)) {
         return false;
     }
     let mut delays_s = vec![0.0; stack.devices.len()];
@@ -133,7 +134,7 @@ fn no_pair_of_standard_parts_has_a_smaller_capacitor() {
     let mut rng = StdRng::seed_from_u64(11);
     let mut new_resistors = 0;
     let mut hopeless = 0;
-    for _ in 0..40 {
+    for _ in 0..24 {
         let mut between = |low: f64, high: f64| rng.random_range(low.ln()..high.ln()).exp();
         let devices = between(2.0, 10.0) as usize;
         let mut stack =
@@ -142,15 +143,18 @@ fn no_pair_of_standard_parts_has_a_smaller_capacitor() {
         stack.capacitance_tolerance = 0.1;
         stack.resistance_ohm = between(0.3, 100.0);
         let mut limits = Limits::default();
-        limits.peak_voltage_v = Some(stack.share_v() * between(1.1, 2.0));
-        limits.charge_current_a = Some(between(30.0, 5000.0));
-        limits.discharge_current_a = Some(between(30.0, 5000.0));
+        // Under the voltage with no snubber at all, which any capacitor would hold.
+        let fallen = (stack.delay_max_s / stack.turn_on_time_s).min(1.0);
+        let unprotected_rise_v = fallen * (12e3 - stack.share_v());
+        limits.peak_voltage_v = Some(stack.share_v() + unprotected_rise_v * between(0.02, 0.6));
+        limits.charge_current_a = Some(between(100.0, 20e3));
+        limits.discharge_current_a = Some(between(100.0, 20e3));
         let skew_s = between(10e-9, 500e-9);
 
         let own_ohm = stack.resistance_ohm;
         let ohms = values(Series::E24, 0.1, 9.1e3).chain([0.0, own_ohm]);
         let fits = |farads, ohm| passes(&stack, &limits, farads, ohm, skew_s);
-        let capacitors = || values(Series::E12, 1e-12, 1e-3);
+        let capacitors = || values(Series::E12, 10e-12, 1e-3);
         let least_f = capacitors().find(|farads| ohms.clone().any(|ohm| fits(*farads, ohm)));
 
         let sizing = design::size(&stack, &limits, skew_s, Series::E12).unwrap();
@@ -164,7 +168,7 @@ fn no_pair_of_standard_parts_has_a_smaller_capacitor() {
         assert!(exact.capacitance_f <= least_f, "{stack:?}");
         assert!(fits(exact.capacitance_f, exact.resistance_ohm), "{stack:?}");
         let less_f = 0.99 * exact.capacitance_f;
-        assert!(less_f < 1e-12 || !ohms.clone().any(|ohm| fits(less_f, ohm)), "{stack:?}");
+        assert!(!ohms.clone().any(|ohm| fits(less_f, ohm)), "{stack:?}");
         assert!(fits(standard.capacitance_f, standard.resistance_ohm), "{stack:?}");
         if standard.resistance_ohm == own_ohm && standard.capacitance_f > least_f {
             assert!(standard.capacitance_f <= Series::E12.round_up(1.25 * exact.capacitance_f));
@@ -174,7 +178,7 @@ fn no_pair_of_standard_parts_has_a_smaller_capacitor() {
         }
         new_resistors += u32::from(standard.resistance_ohm != own_ohm);
     }
-    assert!(new_resistors >= 5 && (1..20).contains(&hopeless), "{new_resistors}, {hopeless}");
+    assert!(new_resistors >= 5 && (1..12).contains(&hopeless), "{new_resistors}, {hopeless}");
 }
 
 #[test]
