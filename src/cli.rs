@@ -1,9 +1,9 @@
 //! The command line. Help, the man page and completions all come from here.
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands;
-use crate::error::Error;
+use crate::support::{Error, Exit};
 
 /// Tells whether a gate-driver board is safe to fit to a series-thyristor crowbar.
 #[derive(Debug, Parser)]
@@ -42,15 +42,6 @@ enum Command {
     Generate(commands::generate::Args),
 }
 
-/// How a command ended, and its exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exit {
-    Pass = 0,
-    Fail = 1,
-    Error = 2,
-    Inconclusive = 3,
-}
-
 impl Cli {
     pub(crate) fn execute(self) -> Result<Exit, Error> {
         let json = self.json;
@@ -64,7 +55,7 @@ impl Cli {
             Command::Doctor(args) => commands::doctor::execute(&args, json),
             Command::Calibrate(args) => commands::calibrate::execute(&args, json),
             Command::Init(args) => commands::init::execute(&args, json),
-            Command::Generate(args) => commands::generate::execute(&args),
+            Command::Generate(args) => commands::generate::execute(&args, Self::command()),
         }
     }
 }

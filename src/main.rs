@@ -2,28 +2,24 @@
 
 #![forbid(unsafe_code)]
 
-mod capture_notes;
 mod cli;
 mod commands;
 mod config;
-mod console;
-mod error;
 mod hardware;
 mod inputs;
 mod judging;
 mod output;
-mod progress;
-mod quantity;
 mod report;
-mod si;
-mod signals;
+mod session;
+mod support;
 mod units;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use cli::{Cli, Exit};
+use cli::Cli;
+use support::{Error, Exit, console, signals, version};
 
 fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|usage| {
@@ -36,7 +32,7 @@ fn main() -> ExitCode {
     signals::survive_file_size_limit();
     // A panic has printed its message. It must end as an error, like any other fault.
     let outcome = std::panic::catch_unwind(|| cli.execute());
-    let exit = outcome.unwrap_or(Err(error::Error::Thread("main"))).unwrap_or_else(|error| {
+    let exit = outcome.unwrap_or(Err(Error::Thread("main"))).unwrap_or_else(|error| {
         console::say("error", &error.to_string());
         if json {
             print_json_error(&error.to_string());
@@ -49,7 +45,7 @@ fn main() -> ExitCode {
 /// What `--json` gives when there is no report, so that a script always has a verdict to read.
 fn print_json_error(reason: &str) {
     let document = serde_json::json!({
-        "format": report::FORMAT, "verdict": "error", "complete": false, "reasons": [reason],
+        "format": version::REPORT, "verdict": "error", "complete": false, "reasons": [reason],
     });
     let _ = console::print_json(&document);
 }

@@ -106,6 +106,13 @@ pub struct GateRecord {
     pub stuck: Answer,
 }
 
+impl GateRecord {
+    /// A gate that certainly did not rise in time.
+    pub(crate) fn missing(stuck: Answer) -> Self {
+        Self { rise: Bounds::exact(Instant::MAX), pulses: None, missing: Answer::Yes, stuck }
+    }
+}
+
 /// One firing of the board.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -4,15 +4,17 @@ use std::path::PathBuf;
 
 use gate_capture::{Answer, Assembler, Finding, Shot};
 
-use crate::cli::Exit;
 use crate::config::{Config, ConfigArgs};
-use crate::error::Error;
 use crate::hardware::offsets::{self, Rise};
-use crate::hardware::source::{self, Live, SourceChoice};
-use crate::hardware::{Tuning, calibration};
+use crate::hardware::{Live, SourceChoice, Tuning, calibration};
 use crate::report::Calibration;
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
+use crate::support::signals;
+use crate::support::version;
 use crate::units::Seconds;
-use crate::{console, si, signals};
+use crate::units::si;
 
 const DEFAULT_FILE: &str = "calibration.json";
 /// How long to wait for a pulse to end, or for one from outside to come.
@@ -45,9 +47,9 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     calibration::check_replaceable(&path)?;
 
     signals::catch();
-    let mut live = source::open(args.source, &config)?;
+    let mut live = args.source.open(&config)?;
     live.require_sight(&config)?;
-    let tuning = Tuning::obtain(&config, live.kind)?;
+    let tuning = Tuning::obtain(&config, live.driver)?;
     tuning.granted.refused.iter().for_each(|refusal| console::warn(refusal));
     let mut shots = tuning.capture(|| collect(&mut live, args.shots.into()))??;
 
@@ -63,7 +65,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         )));
     }
     let calibration = Calibration {
-        format: calibration::FORMAT,
+        format: version::CALIBRATION,
         made_at: format!("{:.0}", jiff::Timestamp::now()),
         made_for: live.identity(&config),
         shots: shots.len(),

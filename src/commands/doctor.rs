@@ -2,13 +2,14 @@
 
 use anstyle::AnsiColor;
 
-use crate::cli::Exit;
 use crate::config::ConfigArgs;
-use crate::error::Error;
+use crate::hardware::SourceChoice;
 use crate::hardware::examination::{self, Examination, Status};
-use crate::hardware::source::SourceChoice;
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
+use crate::support::signals;
 use crate::units::Seconds;
-use crate::{console, signals};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Exits with 0 if this machine can judge a board, and 1 if it cannot.")]

@@ -1,14 +1,13 @@
 //! `generate`: schemas, man pages and completions, from the types and flags that they describe.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use schemars::generate::SchemaSettings;
 
-use crate::cli::{Cli, Exit};
 use crate::config::Config;
-use crate::console;
-use crate::error::Error;
 use crate::report::{Report, ShotRecord};
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -36,7 +35,8 @@ enum What {
     },
 }
 
-pub(crate) fn execute(args: &Args) -> Result<Exit, Error> {
+/// `cli` is the whole command line, to be described.
+pub(crate) fn execute(args: &Args, mut cli: clap::Command) -> Result<Exit, Error> {
     let schemas = SchemaSettings::draft2020_12().into_generator();
     match &args.what {
         What::ReportSchema => console::print_json(&schemas.into_root_schema_for::<Report>()),
@@ -44,16 +44,11 @@ pub(crate) fn execute(args: &Args) -> Result<Exit, Error> {
         What::ConfigSchema => console::print_json(&schemas.into_root_schema_for::<Config>()),
         What::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(
-                *shell,
-                &mut Cli::command(),
-                env!("CARGO_PKG_NAME"),
-                &mut script,
-            );
+            clap_complete::generate(*shell, &mut cli, env!("CARGO_PKG_NAME"), &mut script);
             console::print(&String::from_utf8_lossy(&script))
         }
         What::Man { folder } => std::fs::create_dir_all(folder)
-            .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+            .and_then(|()| clap_mangen::generate_to(cli, folder))
             .map_err(Error::io("write man pages to", folder)),
     }?;
     Ok(Exit::Pass)

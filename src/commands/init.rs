@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use crate::cli::Exit;
-use crate::error::Error;
-use crate::{config, console};
+use crate::config;
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {

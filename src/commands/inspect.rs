@@ -4,14 +4,17 @@ use std::fmt::Write;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::cli::Exit;
 use crate::config::ConfigArgs;
-use crate::error::Error;
-use crate::inputs::{self, Activity, Catalogue, Choice, FileArgs, FileDescription, Input, Origin};
-use crate::{console, si};
+use crate::inputs::{self, Activity, Choice, FileArgs, Input};
+use crate::output::{Progress, sentences};
+use crate::report::{FileDescription, ResolutionOrigin};
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
+use crate::support::version;
+use crate::units::si;
 
 /// Also how long a file may take before its progress shows.
 const REDRAW: Duration = Duration::from_millis(250);
@@ -28,7 +31,7 @@ pub(crate) struct Args {
 struct Inspection {
     files: Vec<FileDescription>,
     resolution_s: f64,
-    resolution_origin: Origin,
+    resolution_origin: ResolutionOrigin,
     /// The time covered; null for gate times.
     start_s: Option<f64>,
     end_s: Option<f64>,
@@ -103,7 +106,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
             Ok([only]) => only,
             Err(recordings) => Findings::Several { recordings },
         };
-        console::print_json(&Document { format: 1, findings })?;
+        console::print_json(&Document { format: version::REPORT, findings })?;
     }
     Ok(exit)
 }
@@ -113,13 +116,10 @@ fn with_progress<T>(input: &Input, work: impl FnOnce() -> T) -> T {
     let (working, finished) = crossbeam_channel::bounded::<()>(0);
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            let style = ProgressStyle::with_template("{wide_bar} {percent:>3} %");
-            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(input.size_bytes()).with_style(style);
+            let progress = Progress::new(Some(input.size_bytes()));
             while finished.recv_timeout(REDRAW).is_err_and(|error| error.is_timeout()) {
-                bar.set_position(input.progress().load(Ordering::Relaxed));
+                progress.show_position(input.progress().load(Ordering::Relaxed));
             }
-            bar.finish_and_clear();
         });
         let _working = working;
         work()
@@ -128,7 +128,7 @@ fn with_progress<T>(input: &Input, work: impl FnOnce() -> T) -> T {
 
 impl Inspection {
     fn of(input: &Input, devices: usize) -> Result<Self, Error> {
-        let catalogue = Catalogue::open(input, true)?;
+        let catalogue = input.catalogue(true)?;
         let activity = Activity::of(&catalogue)?;
         let first_rises: Vec<_> = activity.lines.iter().map(|line| line.first_rise).collect();
         let evident = Choice::evident(&catalogue, devices);
@@ -162,7 +162,7 @@ impl Inspection {
             error: activity.error.map(|error| error.to_string()),
             flags_needed,
             files: catalogue.files,
-            warnings: catalogue.warnings,
+            warnings: catalogue.warnings.iter().map(sentences::warning).collect(),
         })
     }
 

@@ -3,25 +3,25 @@
 use emulator::{Judge, Limits, Stack, StaticNetwork};
 use gate_capture::{Duration, Framing, Lines, SampleRate, VirtualSettings};
 
-use super::Config;
-use crate::error::Error;
+use super::schema::Config;
+use crate::support::Error;
 
 impl Config {
     pub(crate) fn stack(&self) -> Stack {
-        let Self { stack: string, thyristor, snubber, .. } = self;
-        let (supply_v, inductance_h) = (string.supply_voltage.0, string.inductance.0);
+        let Self { thyristor, snubber, .. } = self;
         let mut stack = Stack::new(
-            string.devices,
-            supply_v,
-            inductance_h,
+            self.stack.devices,
+            self.stack.supply_voltage.0,
+            self.stack.inductance.0,
             thyristor.turn_on_time.0,
             snubber.capacitance.0,
         );
-        (stack.delay_min_s, stack.delay_max_s) = (thyristor.delay_min.0, thyristor.delay_max.0);
+        stack.delay_min_s = thyristor.delay_min.0;
+        stack.delay_max_s = thyristor.delay_max.0;
         stack.breakover_voltage_v = thyristor.breakover_voltage.map(|v| v.0);
         stack.capacitance_tolerance = snubber.capacitance_tolerance.0;
         stack.resistance_ohm = snubber.resistance.0;
-        stack.start_from_static_imbalance = string.start_from_static_imbalance;
+        stack.start_from_static_imbalance = self.stack.start_from_static_imbalance;
         if let (Some(resistance), Some(tolerance), Some(leakage)) =
             (snubber.static_resistance, snubber.static_resistance_tolerance, thyristor.leakage_max)
         {
@@ -40,19 +40,7 @@ impl Config {
     }
 
     pub(crate) fn shot_limits(&self) -> Limits {
-        let (given, mut limits) = (&self.limits, Limits::default());
-        limits.peak_voltage_v = given.peak_voltage.map(|v| v.0);
-        limits.static_voltage_v = given.static_voltage.map(|v| v.0);
-        limits.charge_current_a = given.charge_current.map(|v| v.0);
-        limits.discharge_current_a = given.discharge_current.map(|v| v.0);
-        limits.dv_dt_v_per_s = given.dv_dt.map(|v| v.0);
-        limits.di_dt_a_per_s = given.di_dt.map(|v| v.0);
-        limits.skew_s = given.skew.map(|v| v.0);
-        limits.trigger_delay_s = given.trigger_delay.map(|v| v.0);
-        limits.min_pulse_width_s = Some(given.min_pulse_width.0);
-        limits.max_pulse_width_s = given.max_pulse_width.map(|v| v.0);
-        limits.min_overlap_s = given.min_overlap.map(|v| v.0);
-        limits
+        self.limits.for_shots()
     }
 
     /// A judge that can solve any shot inside the window.
@@ -99,11 +87,16 @@ impl Config {
         };
         let rate = SampleRate::from_hertz(self.rig.sample_rate.map_or(100e6, |rate| rate.0));
         let mut settings = VirtualSettings::new(delays, rate.expect("the range was validated"));
-        (settings.jitter, settings.seed) = (given.jitter.duration(), given.seed);
-        (settings.pulse_width, settings.pulses) = (given.pulse_width.duration(), given.pulses);
-        (settings.drop_every, settings.glitch_every) = (given.drop_every, given.glitch_every);
-        (settings.spurious_every, settings.blind_every) = (given.spurious_every, given.blind_every);
-        (settings.late_every, settings.late_by) = (given.late_every, given.late_by.duration());
+        settings.jitter = given.jitter.duration();
+        settings.seed = given.seed;
+        settings.pulse_width = given.pulse_width.duration();
+        settings.pulses = given.pulses;
+        settings.drop_every = given.drop_every;
+        settings.glitch_every = given.glitch_every;
+        settings.spurious_every = given.spurious_every;
+        settings.blind_every = given.blind_every;
+        settings.late_every = given.late_every;
+        settings.late_by = given.late_by.duration();
         settings.period = self.rig.shot_rate.map(|rate| Duration::from_seconds(1.0 / rate.0));
         settings.real_time = given.real_time;
         settings

@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use crate::error::Error;
+use crate::support::Error;
 
 const MAX_BYTES: u64 = 1 << 20;
 /// The keys whose bare text in `--set` is a list with commas.
@@ -101,15 +101,19 @@ impl Document {
     /// The span of `key`, or else of its nearest parent; and whether it is the key's own.
     fn span_of(&self, key: &str) -> (Option<Range<usize>>, bool) {
         let Ok(root) = DeTable::parse(&self.text) else { return (None, false) };
-        let (mut table, mut span) = (Some(root.get_ref()), None);
+        let mut table = Some(root.get_ref());
+        let mut span = None;
         for name in key.split('[').next().unwrap_or(key).split('.') {
             let entry =
                 table.and_then(|table| table.iter().find(|(known, _)| known.get_ref() == name));
             let Some((known, value)) = entry else { return (span, false) };
-            (table, span) = match value.get_ref() {
-                DeValue::Table(inner) => (Some(inner), Some(known.span())),
-                _ => (None, Some(known.span().start..value.span().end)),
-            };
+            if let DeValue::Table(inner) = value.get_ref() {
+                table = Some(inner);
+                span = Some(known.span());
+            } else {
+                table = None;
+                span = Some(known.span().start..value.span().end);
+            }
         }
         (span, true)
     }

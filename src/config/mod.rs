@@ -2,15 +2,19 @@
 
 mod convert;
 mod document;
+mod limits;
+mod range;
 mod rig;
 mod schema;
+mod unusual;
 mod validate;
 
 use std::path::PathBuf;
 
 pub(crate) use schema::Config;
+pub(crate) use unusual::UnusualValue;
 
-use crate::error::Error;
+use crate::support::{Error, version};
 use document::Document;
 
 pub(crate) const PROTOTYPE: &str = include_str!("../../configs/prototype-12kv.toml");
@@ -34,10 +38,10 @@ impl ConfigArgs {
         };
         self.set.iter().try_for_each(|assignment| document.add_override(assignment))?;
         let table = document.table()?;
-        let format = table.get("format").and_then(toml::Value::as_integer);
-        if format.is_some_and(|format| format != i64::from(Config::format())) {
-            return Err(document
-                .problem("format", "is not 1, which this version reads; upgrade crowbar-hil"));
+        if let Some(format) = table.get("format").and_then(toml::Value::as_integer) {
+            version::require_known(format, version::CONFIG).map_err(|problem| {
+                document.problem("format", &format!("is unknown: the file {problem}"))
+            })?;
         }
         let mut config: Config = serde_path_to_error::deserialize(table).map_err(|error| {
             let (key, message) = reword(&error.path().to_string(), error.inner().message());
@@ -49,14 +53,7 @@ impl ConfigArgs {
     }
 }
 
-impl Config {
-    /// An error that points at where `key` was set. The message reads on from the key's name.
-    pub(crate) fn problem(&self, key: &str, message: &str) -> Error {
-        self.document.problem(key, message)
-    }
-}
-
-/// Turns serde's talk of fields into talk of keys.
+/// Rewords serde's message about a field, and gives the key that it is about.
 fn reword(path: &str, message: &str) -> (String, String) {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let name = quoted.next().unwrap_or_default();

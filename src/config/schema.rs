@@ -6,11 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
+use super::limits::Limits;
 use super::rig::{Rig, Virtual};
-use crate::units::{
-    Amperes, AmperesPerSecond, Coulombs, Farads, Fraction, Henries, Ohms, Seconds, Volts,
-    VoltsPerSecond,
-};
+use crate::support::{Error, version};
+use crate::units::{Amperes, Coulombs, Farads, Fraction, Henries, Ohms, Seconds, Volts};
 
 /// A crowbar-hil configuration.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -40,8 +39,17 @@ pub(crate) struct Config {
 }
 
 impl Config {
-    pub(super) fn format() -> u32 {
-        1
+    fn format() -> u32 {
+        version::CONFIG
+    }
+
+    /// An error that points at where `key` was set. The message reads on from the key's name.
+    pub(crate) fn problem(&self, key: &str, message: &str) -> Error {
+        self.document.problem(key, message)
+    }
+
+    pub(crate) fn require(&self, holds: bool, key: &str, message: &str) -> Result<(), Error> {
+        if holds { Ok(()) } else { Err(self.problem(key, message)) }
     }
 }
 
@@ -142,60 +150,5 @@ pub(crate) struct Shot {
 impl Default for Shot {
     fn default() -> Self {
         Self { window: Seconds(50e-6), quiet: Seconds(200e-6) }
-    }
-}
-
-/// What is checked. A limit that is absent and has no default is not.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Limits {
-    /// On any device during a shot.
-    pub(crate) peak_voltage: Option<Volts>,
-    /// On any device before a shot, from leakage and resistor tolerance.
-    pub(crate) static_voltage: Option<Volts>,
-    /// Into any snubber.
-    pub(crate) charge_current: Option<Amperes>,
-    /// Out of any snubber.
-    pub(crate) discharge_current: Option<Amperes>,
-    /// On a blocking device.
-    pub(crate) dv_dt: Option<VoltsPerSecond>,
-    /// In the loop.
-    pub(crate) di_dt: Option<AmperesPerSecond>,
-    /// From the first gate to the last.
-    pub(crate) skew: Option<Seconds>,
-    /// From the trigger to the last gate.
-    pub(crate) trigger_delay: Option<Seconds>,
-    /// Of each gate's first pulse, since a glitch is not a firing.
-    pub(crate) min_pulse_width: Seconds,
-    /// Of any gate pulse in a shot.
-    pub(crate) max_pulse_width: Option<Seconds>,
-    /// How long all first pulses are high together.
-    pub(crate) min_overlap: Option<Seconds>,
-    /// The share of the time that must be watched for spurious pulses.
-    pub(crate) min_coverage: Fraction,
-    /// The share of all shots that may be blind. One always may.
-    pub(crate) max_blind_shots: Fraction,
-    /// A pass that comes within this share of a limit is marked as marginal.
-    pub(crate) margin: Option<Fraction>,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            peak_voltage: None,
-            static_voltage: None,
-            charge_current: None,
-            discharge_current: None,
-            dv_dt: None,
-            di_dt: None,
-            skew: None,
-            trigger_delay: None,
-            min_pulse_width: Seconds(1e-6),
-            max_pulse_width: None,
-            min_overlap: None,
-            min_coverage: Fraction(0.9),
-            max_blind_shots: Fraction(0.05),
-            margin: None,
-        }
     }
 }

@@ -1,20 +1,10 @@
-//! Values that no real stack has, and values that are probably slips.
+//! Refuses values that no real stack has.
 
-use super::Config;
+use super::range::{self, Range, Ranged};
 use super::rig::ActiveLow;
-use crate::error::Error;
-use crate::si;
-
-/// The least and greatest values of each kind, wide enough for a stack slowed for an emulator.
-type Range = (f64, f64, &'static str);
-const VOLTAGE: Range = (1e-3, 1e12, "V");
-const CURRENT: Range = (0.0, 1e12, "A");
-const CAPACITANCE: Range = (1e-12, 1.0, "F");
-const RESISTANCE: Range = (0.0, 1e12, "Ω");
-const TIME: Range = (0.0, 3600.0, "s");
-const SPAN: Range = (1e-12, 3600.0, "s");
-const TOLERANCE: Range = (0.0, 0.9, "1");
-const SHARE: Range = (0.0, 1.0, "1");
+use super::schema::Config;
+use crate::support::Error;
+use crate::units::{Number, Seconds, si};
 
 impl Config {
     pub(super) fn validate(&self) -> Result<(), Error> {
@@ -47,92 +37,67 @@ impl Config {
         )
     }
 
-    pub(crate) fn require(&self, holds: bool, key: &str, message: &str) -> Result<(), Error> {
-        if holds { Ok(()) } else { Err(self.problem(key, message)) }
-    }
-
-    fn require_within(
-        &self,
-        key: &str,
-        value: Option<f64>,
-        (low, high, unit): Range,
-    ) -> Result<(), Error> {
-        let Some(value) = value.filter(|value| !(low..=high).contains(value)) else {
-            return Ok(());
-        };
-        let [value, low, high] = [value, low, high].map(|number| si::format(number, unit));
-        Err(self.problem(
-            key,
-            &format!("is {value}, and must be from {low} to {high}; check its sign and unit"),
-        ))
+    fn require_within(&self, keys: impl IntoIterator<Item = Ranged>) -> Result<(), Error> {
+        for ranged in keys {
+            if let Some(problem) = ranged.problem() {
+                return Err(self.problem(&ranged.key, &problem));
+            }
+        }
+        Ok(())
     }
 
     fn validate_ranges(&self) -> Result<(), Error> {
-        let Self { stack, thyristor, snubber, limits, rig, virtual_board, .. } = self;
-        let ranges = [
-            ("stack.supply_voltage", Some(stack.supply_voltage.0), VOLTAGE),
-            ("stack.inductance", Some(stack.inductance.0), (1e-9, 1e4, "H")),
-            ("thyristor.turn_on_time", Some(thyristor.turn_on_time.0), SPAN),
-            ("thyristor.delay_min", Some(thyristor.delay_min.0), TIME),
-            ("thyristor.delay_max", Some(thyristor.delay_max.0), TIME),
-            ("thyristor.leakage_min", Some(thyristor.leakage_min.0), CURRENT),
-            ("thyristor.leakage_max", thyristor.leakage_max.map(|v| v.0), CURRENT),
-            (
-                "thyristor.recovery_charge_min",
-                Some(thyristor.recovery_charge_min.0),
-                (0.0, 1.0, "C"),
-            ),
-            (
-                "thyristor.recovery_charge_max",
-                thyristor.recovery_charge_max.map(|v| v.0),
-                (0.0, 1.0, "C"),
-            ),
-            ("thyristor.breakover_voltage", thyristor.breakover_voltage.map(|v| v.0), VOLTAGE),
-            ("snubber.capacitance", Some(snubber.capacitance.0), CAPACITANCE),
-            ("snubber.capacitance_tolerance", Some(snubber.capacitance_tolerance.0), TOLERANCE),
-            ("snubber.resistance", Some(snubber.resistance.0), (0.0, 1e7, "Ω")),
-            (
-                "snubber.static_resistance",
-                snubber.static_resistance.map(|v| v.0),
-                (1e-6, 1e12, "Ω"),
-            ),
-            (
-                "snubber.static_resistance_tolerance",
-                snubber.static_resistance_tolerance.map(|v| v.0),
-                TOLERANCE,
-            ),
-            ("solver.step", Some(self.solver.step.0), SPAN),
-            ("shot.window", Some(self.shot.window.0), SPAN),
-            ("shot.quiet", Some(self.shot.quiet.0), SPAN),
-            ("limits.peak_voltage", limits.peak_voltage.map(|v| v.0), VOLTAGE),
-            ("limits.static_voltage", limits.static_voltage.map(|v| v.0), VOLTAGE),
-            ("limits.charge_current", limits.charge_current.map(|v| v.0), CURRENT),
-            ("limits.discharge_current", limits.discharge_current.map(|v| v.0), CURRENT),
-            ("limits.dv_dt", limits.dv_dt.map(|v| v.0), (0.0, 1e18, "V/s")),
-            ("limits.di_dt", limits.di_dt.map(|v| v.0), (0.0, 1e18, "A/s")),
-            ("limits.skew", limits.skew.map(|v| v.0), TIME),
-            ("limits.trigger_delay", limits.trigger_delay.map(|v| v.0), TIME),
-            ("limits.min_pulse_width", Some(limits.min_pulse_width.0), TIME),
-            ("limits.max_pulse_width", limits.max_pulse_width.map(|v| v.0), TIME),
-            ("limits.min_overlap", limits.min_overlap.map(|v| v.0), TIME),
-            ("limits.min_coverage", Some(limits.min_coverage.0), SHARE),
-            ("limits.max_blind_shots", Some(limits.max_blind_shots.0), SHARE),
-            ("limits.margin", limits.margin.map(|v| v.0), SHARE),
-            ("rig.trigger_width", Some(rig.trigger_width.0), SPAN),
-            ("rig.verdict_hold", Some(rig.verdict_hold.0), TIME),
-            ("rig.shot_rate", rig.shot_rate.map(|v| v.0), (1e-3, 1e6, "Hz")),
-            ("rig.sample_rate", rig.sample_rate.map(|v| v.0), (1.0, 1e10, "Hz")),
-            ("virtual.jitter", Some(virtual_board.jitter.0), TIME),
-            ("virtual.pulse_width", Some(virtual_board.pulse_width.0), SPAN),
-            ("virtual.late_by", Some(virtual_board.late_by.0), TIME),
-        ];
-        ranges
-            .into_iter()
-            .try_for_each(|(key, value, range)| self.require_within(key, value, range))?;
-        let delays = virtual_board.delays.iter().flatten().map(|delay| delay.0);
-        delays
-            .filter(|delay| delay.is_finite())
-            .try_for_each(|delay| self.require_within("virtual.delays", Some(delay), TIME))
+        const DAMPING: Range = Range::new(0.0, 1e7, "Ω");
+        const SHARING: Range = Range::new(1e-6, 1e12, "Ω");
+        const SHOT_RATE: Range = Range::new(1e-3, 1e6, "Hz");
+        const SAMPLE_RATE: Range = Range::new(1.0, 1e10, "Hz");
+
+        // Names each key by its own path, so that a message cannot name the wrong one.
+        macro_rules! ranged {
+            ($($table:ident.$key:ident: $range:expr,)*) => {
+                [$(Ranged::new(
+                    concat!(stringify!($table), ".", stringify!($key)),
+                    self.$table.$key,
+                    $range,
+                ),)*]
+            };
+        }
+        self.require_within(ranged![
+            stack.supply_voltage: range::VOLTAGE,
+            stack.inductance: range::INDUCTANCE,
+            thyristor.turn_on_time: range::SPAN,
+            thyristor.delay_min: range::TIME,
+            thyristor.delay_max: range::TIME,
+            thyristor.leakage_min: range::CURRENT,
+            thyristor.leakage_max: range::CURRENT,
+            thyristor.recovery_charge_min: range::CHARGE,
+            thyristor.recovery_charge_max: range::CHARGE,
+            thyristor.breakover_voltage: range::VOLTAGE,
+            snubber.capacitance: range::CAPACITANCE,
+            snubber.capacitance_tolerance: range::TOLERANCE,
+            snubber.resistance: DAMPING,
+            snubber.static_resistance: SHARING,
+            snubber.static_resistance_tolerance: range::TOLERANCE,
+            solver.step: range::SPAN,
+            shot.window: range::SPAN,
+            shot.quiet: range::SPAN,
+            rig.trigger_width: range::SPAN,
+            rig.verdict_hold: range::TIME,
+            rig.shot_rate: SHOT_RATE,
+            rig.sample_rate: SAMPLE_RATE,
+        ])?;
+        self.require_within(self.limits.ranged())?;
+
+        let board = &self.virtual_board;
+        self.require_within([
+            Ranged::new("virtual.jitter", board.jitter, range::TIME),
+            Ranged::new("virtual.pulse_width", board.pulse_width, range::SPAN),
+            Ranged::new("virtual.late_by", board.late_by, range::TIME),
+        ])?;
+        let delays = board.delays.iter().flatten().filter(|delay| delay.0.is_finite());
+        self.require_within(
+            delays.map(|delay| Ranged::new("virtual.delays", Seconds(delay.0), range::TIME)),
+        )
     }
 
     fn validate_devices(&self) -> Result<(), Error> {
@@ -144,52 +109,31 @@ impl Config {
                 &format!("device.{position}"),
                 &format!("is no position; they run from 1 to {count}"),
             )?;
-            for (name, value, range) in [
-                ("capacitance", device.capacitance.map(|v| v.0), CAPACITANCE),
-                ("resistance", device.resistance.map(|v| v.0), RESISTANCE),
-                ("delay", device.delay.map(|v| v.0), TIME),
-                ("turn_on_time", device.turn_on_time.map(|v| v.0), SPAN),
-            ] {
-                self.require_within(&format!("device.{position}.{name}"), value, range)?;
-            }
+            let key = |name: &str| format!("device.{position}.{name}");
+            self.require_within([
+                Ranged::new(key("capacitance"), device.capacitance, range::CAPACITANCE),
+                Ranged::new(key("resistance"), device.resistance, range::RESISTANCE),
+                Ranged::new(key("delay"), device.delay, range::TIME),
+                Ranged::new(key("turn_on_time"), device.turn_on_time, range::SPAN),
+            ])?;
         }
         Ok(())
     }
 
     fn validate_relations(&self) -> Result<(), Error> {
         let Self { stack, thyristor, snubber, limits, .. } = self;
-        for (low_key, low, high_key, high) in [
-            (
-                "thyristor.delay_min",
-                thyristor.delay_min.0,
-                "thyristor.delay_max",
-                Some(thyristor.delay_max.0),
-            ),
-            (
-                "thyristor.leakage_min",
-                thyristor.leakage_min.0,
-                "thyristor.leakage_max",
-                thyristor.leakage_max.map(|v| v.0),
-            ),
-            (
-                "thyristor.recovery_charge_min",
-                thyristor.recovery_charge_min.0,
-                "thyristor.recovery_charge_max",
-                thyristor.recovery_charge_max.map(|v| v.0),
-            ),
-            (
-                "limits.min_pulse_width",
-                limits.min_pulse_width.0,
-                "limits.max_pulse_width",
-                limits.max_pulse_width.map(|v| v.0),
-            ),
-        ] {
-            self.require(
-                high.is_none_or(|high| low <= high),
-                low_key,
-                &format!("is above {high_key}; lower it"),
-            )?;
-        }
+        self.require_ordered("thyristor.delay", thyristor.delay_min, thyristor.delay_max)?;
+        self.require_ordered("thyristor.leakage", thyristor.leakage_min, thyristor.leakage_max)?;
+        self.require_ordered(
+            "thyristor.recovery_charge",
+            thyristor.recovery_charge_min,
+            thyristor.recovery_charge_max,
+        )?;
+        self.require(
+            limits.max_pulse_width.is_none_or(|most| limits.min_pulse_width <= most),
+            "limits.min_pulse_width",
+            "is above limits.max_pulse_width; lower it",
+        )?;
 
         let share_v = stack.supply_voltage.0 / stack.devices as f64;
         let blocks = thyristor.breakover_voltage.is_none_or(|breakover| breakover.0 > share_v);
@@ -216,36 +160,10 @@ impl Config {
         Ok(())
     }
 
-    /// Possible values that flatter the board, and that a missing or mistaken prefix would give.
-    pub(crate) fn doubts(&self) -> Vec<String> {
-        let Self { stack, thyristor, snubber, limits, .. } = self;
-        let doubtful = [
-            ("stack.inductance", Some(stack.inductance.0).filter(|h| *h >= 0.1), "H"),
-            ("thyristor.turn_on_time", Some(thyristor.turn_on_time.0).filter(|s| *s >= 1e-3), "s"),
-            ("snubber.capacitance", Some(snubber.capacitance.0).filter(|f| *f >= 1e-3), "F"),
-            (
-                "snubber.static_resistance",
-                snubber.static_resistance.map(|v| v.0).filter(|ohm| *ohm < 100.0),
-                "Ω",
-            ),
-            ("limits.skew", limits.skew.map(|v| v.0).filter(|s| *s >= self.shot.window.0), "s"),
-            (
-                "limits.trigger_delay",
-                limits.trigger_delay.map(|v| v.0).filter(|s| *s > self.shot.window.0),
-                "s",
-            ),
-        ];
-        let supply_v = stack.supply_voltage.0;
-        let slack = limits.peak_voltage.filter(|limit| limit.0 >= supply_v).map(|limit| {
-            let [limit, supply] = [limit.0, supply_v].map(|volts| si::format(volts, "V"));
-            format!("limits.peak_voltage ({limit}) lets one device hold the whole supply ({supply}). Check both units.")
-        });
-        let describe = |(key, value, unit): (&str, Option<f64>, &str)| {
-            Some(format!(
-                "{key} is {}, which is unusual for a crowbar. Check its unit.",
-                si::format(value?, unit)
-            ))
-        };
-        doubtful.into_iter().filter_map(describe).chain(slack).collect()
+    /// For the keys `stem_min` and `stem_max`.
+    fn require_ordered(&self, stem: &str, min: impl Number, max: impl Number) -> Result<(), Error> {
+        let is_ordered = min.number().zip(max.number()).is_none_or(|(min, max)| min <= max);
+        let message = format!("is above {stem}_max; lower it");
+        self.require(is_ordered, &format!("{stem}_min"), &message)
     }
 }

@@ -5,12 +5,11 @@ use std::path::Path;
 use gate_capture::{Correction, Duration};
 use serde_json::Value;
 
-use crate::console;
-use crate::error::Error;
-use crate::output::write_atomically;
 use crate::report::{Calibration, ChannelOffset, RigIdentity};
+use crate::support::Error;
+use crate::support::console;
+use crate::support::{require_writable, version, write_atomically};
 
-pub(crate) const FORMAT: u32 = 1;
 const REMEDY: &str = "run `crowbar-hil calibrate` again";
 
 /// Reads a calibration, and refuses it unless it was made for `rig`.
@@ -20,8 +19,9 @@ pub(super) fn load(path: &Path, rig: &RigIdentity) -> Result<Calibration, Error>
         |error: serde_json::Error| refuse(format!("is no calibration ({error}); {REMEDY}"));
     let bytes = std::fs::read(path).map_err(Error::io("read rig.calibration", path))?;
     let document: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
-    if let Some(format) = document["format"].as_u64().filter(|&it| it != u64::from(FORMAT)) {
-        return Err(refuse(format!("has format {format}; upgrade crowbar-hil, or {REMEDY}")));
+    if let Some(format) = document["format"].as_i64() {
+        version::require_known(format, version::CALIBRATION)
+            .map_err(|problem| refuse(format!("{problem}, or {REMEDY}")))?;
     }
     let calibration: Calibration = serde_json::from_value(document).map_err(damaged)?;
 
@@ -52,7 +52,7 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<(), Error> {
         let problem = "exists and is no calibration; name another file, or remove it".to_owned();
         return Err(Error::File { path: path.to_owned(), problem });
     }
-    Ok(())
+    require_writable(path)
 }
 
 /// The old file stands until the new one is whole.

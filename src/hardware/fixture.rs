@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::platform::Outputs;
-use crate::cli::Exit;
 use crate::config::Config;
-use crate::signals;
+use crate::support::Exit;
+use crate::support::signals;
 
 /// How long busy is high before the first trigger, so that a fixture that polls sees it first.
 const BUSY_LEAD: Duration = Duration::from_millis(5);

@@ -5,10 +5,16 @@ pub(crate) mod calibration;
 pub(crate) mod examination;
 mod fixture;
 mod host;
+mod live;
+mod live_source;
+mod machine;
 pub(crate) mod offsets;
-#[cfg_attr(not(target_os = "linux"), path = "elsewhere.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "not_linux.rs")]
 mod platform;
-pub(crate) mod source;
+mod sources;
 mod tuning;
 
+pub(crate) use live::Live;
+pub(crate) use machine::machine;
+pub(crate) use sources::SourceChoice;
 pub(crate) use tuning::Tuning;

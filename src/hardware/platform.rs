@@ -1,4 +1,4 @@
-//! The parts of the capture library that only Linux has. `elsewhere.rs` stands in on other systems.
+//! The parts of the capture library that only Linux has. `not_linux.rs` stands in on other systems.
 
 use gate_capture::pi::{self, Board, Pin, PioSource, PollSource, Rig, Setup, Status};
 pub(super) use gate_capture::realtime::{
@@ -6,10 +6,10 @@ pub(super) use gate_capture::realtime::{
 };
 use gate_capture::{Duration, SampleRate};
 
-use super::source::LiveSource;
+use super::live_source::LiveSource;
 use crate::config::Config;
-use crate::error::Error;
 use crate::report::SourceKind;
+use crate::support::Error;
 
 const PIO_HERTZ: f64 = 25e6;
 
@@ -27,14 +27,11 @@ pub(super) fn check(config: &Config) -> Result<(), Error> {
     setup(config).check().map_err(|error| explain(error, config))
 }
 
-pub(super) fn open(
-    kind: SourceKind,
-    config: &Config,
-) -> Result<(Box<dyn LiveSource>, Outputs), Error> {
+pub(super) fn open(polls: bool, config: &Config) -> Result<(Box<dyn LiveSource>, Outputs), Error> {
     check(config)?;
     let rig = Rig::claim(&setup(config)).map_err(|error| explain(error, config))?;
     let outputs = Outputs(rig.fixture());
-    if kind == SourceKind::Poll {
+    if polls {
         return Ok((Box::new(rig.into_poll()), outputs));
     }
     let rate = SampleRate::from_hertz(config.rig.sample_rate.map_or(PIO_HERTZ, |rate| rate.0));

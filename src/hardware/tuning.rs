@@ -1,10 +1,11 @@
 //! The real-time settings of a live capture.
 
 use super::host::Host;
+use super::live::Driver;
 use super::platform::{self, Denied, Wakefulness};
 use crate::config::Config;
-use crate::error::Error;
-use crate::report::{Realtime, SourceKind, ThreadSettings};
+use crate::report::{Realtime, ThreadSettings};
+use crate::support::Error;
 
 /// What was granted. The machine-wide part lasts until this is dropped.
 pub(crate) struct Tuning {
@@ -14,17 +15,16 @@ pub(crate) struct Tuning {
 
 impl Tuning {
     /// Asks for every setting before anything is captured, so that a refusal is known in time.
-    pub(crate) fn obtain(config: &Config, kind: SourceKind) -> Result<Self, Error> {
+    pub(crate) fn obtain(config: &Config, driver: &Driver) -> Result<Self, Error> {
         let rig = &config.rig;
         let shared = rig.capture_cpu.is_some() && rig.capture_cpu == rig.solver_cpu;
         let problem = "is also rig.capture_cpu, which polling keeps busy; choose another";
-        config.require(!(shared && kind == SourceKind::Poll), "rig.solver_cpu", problem)?;
+        config.require(!(shared && driver.polls), "rig.solver_cpu", problem)?;
 
-        let is_virtual = kind == SourceKind::Virtual;
         let wanted = (rig.capture_cpu, rig.solver_cpu);
-        let (capture_cpu, solver_cpu) = choose_cpus(&Host::this(), wanted, !is_virtual);
+        let (capture_cpu, solver_cpu) = choose_cpus(&Host::this(), wanted, driver.reads_pi_pins);
         // A software board that keeps no pace never sleeps, and would starve everything else.
-        let priority = Some(rig.priority).filter(|_| !is_virtual || config.virtual_board.real_time);
+        let priority = Some(rig.priority).filter(|_| !(driver.can_pause)(config));
         let one_lower = priority.map(|priority| (priority - 1).max(1));
 
         let mut refusals = Refusals::default();
@@ -73,7 +73,7 @@ fn adopt(settings: ThreadSettings) {
     let mut refusals = Refusals::default();
     refusals.apply(settings.priority, settings.cpu);
     // Each was granted a moment ago, so only a change to the system since then gets here.
-    refusals.0.iter().for_each(|refusal| crate::console::warn(refusal));
+    refusals.0.iter().for_each(|refusal| crate::support::console::warn(refusal));
 }
 
 /// Sentences, each with its remedy.

@@ -2,8 +2,8 @@
 
 use gate_capture::{Event, Flow, Instant, Level, Source};
 
-use super::{Catalogue, Data};
-use crate::error::Error;
+use super::catalogue::{Catalogue, Data};
+use crate::support::Error;
 
 pub(crate) struct Activity {
     /// One for each entry of the catalogue.

@@ -3,12 +3,14 @@
 use std::io::{self, BufRead, BufReader, Seek};
 use std::path::Path;
 
-use gate_capture::files::{Channel, Recording};
+use gate_capture::Source;
+use gate_capture::files::{self, Channel, Format, GateTimes, Recording};
 use sha2::{Digest, Sha256};
 
-use super::plan::InputFile;
-use super::{FileDescription, Input, thresholds};
-use crate::error::Error;
+use super::plan::{Input, InputFile};
+use crate::judging::Warning;
+use crate::report::{FileDescription, FileFormat, ResolutionOrigin};
+use crate::support::Error;
 
 /// A message lists no more names than this.
 const MOST_LISTED: usize = 40;
@@ -21,7 +23,12 @@ pub(crate) struct Catalogue {
     /// What each file's channels start with under `--merge`; otherwise none.
     stems: Vec<String>,
     pub(crate) entries: Vec<Entry>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+pub(crate) enum Data {
+    Events(Box<dyn Source + Send>),
+    GateTimes(Box<GateTimes>),
 }
 
 /// One channel of one file.
@@ -34,7 +41,7 @@ pub(crate) struct Entry {
 
 impl Catalogue {
     /// `only_looking` admits a file that could not be judged for want of a time base.
-    pub(crate) fn open(input: &Input, only_looking: bool) -> Result<Self, Error> {
+    pub(super) fn open(input: &Input, only_looking: bool) -> Result<Self, Error> {
         let mut options = input.file_args.options();
         options.guess_timescale = only_looking;
         options.progress = input.progress();
@@ -55,9 +62,9 @@ impl Catalogue {
                 &options,
             )?;
             let (size_bytes, sha256) = digest(file).map_err(Error::io("read", path))?;
-            catalogue.add(FileDescription::new(&recording, size_bytes, sha256), recording);
+            catalogue.add(describe(&recording, size_bytes, sha256), recording);
         }
-        thresholds::apply(&mut catalogue, &input.file_args)?;
+
         Ok(catalogue)
     }
 
@@ -73,14 +80,29 @@ impl Catalogue {
             self.entries.push(Entry { name, file, channel, threshold_given: false });
         }
         let path = &description.path;
-        self.warnings
-            .extend(recording.warnings().iter().map(|warning| format!("{path}: {warning}")));
+        for text in recording.warnings() {
+            self.warnings.push(Warning::OfFile { file: path.clone(), text: text.clone() });
+        }
         if let Some(twin) = self.files.iter().find(|other| other.sha256 == description.sha256) {
-            self.warnings
-                .push(format!("{path} is identical to {}; was one saved twice?", twin.path));
+            let twin = twin.path.clone();
+            self.warnings.push(Warning::IdenticalFiles { file: path.clone(), twin });
         }
         self.files.push(description);
         self.recordings.push(recording);
+    }
+
+    /// Streams these entries, of which there is at least one.
+    pub(crate) fn read(&self, entries: &[usize]) -> Result<Data, Error> {
+        let places: Vec<_> = entries.iter().map(|&entry| self.place(entry)).collect();
+        if places.iter().any(|place| place.0 != places[0].0) {
+            return Ok(Data::Events(files::merge(&self.recordings, &places)?));
+        }
+        let recording = &self.recordings[places[0].0];
+        let channels: Vec<usize> = places.iter().map(|place| place.1).collect();
+        Ok(match recording.format() {
+            Format::GateTimes => Data::GateTimes(Box::new(recording.gate_times(&channels)?)),
+            _ => Data::Events(recording.select(&channels)?),
+        })
     }
 
     /// An entry's file, and its channel in that file.
@@ -169,6 +191,27 @@ impl Catalogue {
             more => format!("{shown} and {more} more, which `inspect` lists"),
         }
     }
+}
+
+fn describe(recording: &Recording, size_bytes: u64, sha256: String) -> FileDescription {
+    let format = match recording.format() {
+        Format::Vcd => FileFormat::Vcd,
+        Format::Capture => FileFormat::Capture,
+        Format::Sigrok => FileFormat::Sigrok,
+        Format::SampleTable => FileFormat::SampleTable,
+        Format::GateTimes => FileFormat::GateTimes,
+        _ => FileFormat::ChangeTable,
+    };
+    let resolution_origin = match recording.resolution_origin() {
+        files::ResolutionOrigin::Given => ResolutionOrigin::Given,
+        files::ResolutionOrigin::StatedRate => ResolutionOrigin::StatedRate,
+        files::ResolutionOrigin::SampleSpacing => ResolutionOrigin::SampleSpacing,
+        files::ResolutionOrigin::TimeDigits => ResolutionOrigin::TimeDigits,
+        files::ResolutionOrigin::Rig => ResolutionOrigin::Rig,
+        _ => ResolutionOrigin::EdgeGrid,
+    };
+    let (path, resolution_s) = (recording.name().to_owned(), recording.resolution().seconds());
+    FileDescription { path, size_bytes, sha256, format, resolution_s, resolution_origin }
 }
 
 /// Each file's stem; where two share one, with its folder, and failing that the whole path.

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use gate_capture::Instant;
 
-use super::Catalogue;
 use super::args::ChannelArgs;
-use crate::error::Error;
-use crate::si;
+use super::catalogue::Catalogue;
+use crate::judging::Warning;
+use crate::support::Error;
+use crate::units::si;
 
 /// Entries of a [`Catalogue`].
 pub(crate) struct Choice {
@@ -42,10 +43,11 @@ impl Choice {
             let beyond = [0, count + 1].map(|gate| only_match(catalogue, &format!("G{gate}")));
             for extra in beyond.into_iter().flatten() {
                 if !gates.contains(&extra) && trigger != Some(extra) {
-                    catalogue.warnings.push(format!(
-                        "{}: {} is not judged, as the stack has only {count} devices",
-                        catalogue.name, catalogue.entries[extra].name
-                    ));
+                    catalogue.warnings.push(Warning::ExtraGate {
+                        recording: catalogue.name.clone(),
+                        channel: catalogue.entries[extra].name.clone(),
+                        devices: count,
+                    });
                 }
             }
         } else if gates.len() != count {

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::args::{Args, ChannelArgs, FileArgs};
-use crate::error::Error;
+use crate::judging::Warning;
+use crate::support::Error;
 
 /// What instruments and people leave beside recordings. Anything else in a folder is tried, so that
 /// a recording in an unknown format is an error and not an omission.
@@ -23,7 +24,7 @@ pub(crate) struct Input {
     pub(super) file_args: Arc<FileArgs>,
     pub(super) channel_args: Arc<ChannelArgs>,
     /// What was left out of the folders that were searched.
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
     pub(super) progress: Arc<AtomicU64>,
 }
 
@@ -86,7 +87,7 @@ pub(crate) fn plan(args: &Args) -> Result<Vec<Input>, Error> {
 #[derive(Default)]
 struct Search {
     files: Vec<InputFile>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     /// Real paths, so that no file counts twice and no link leads in a circle.
     seen: HashSet<PathBuf>,
     repeats: usize,
@@ -165,8 +166,8 @@ impl Search {
         Ok(())
     }
 
-    fn skip(&mut self, path: &Path, reason: &str) {
-        self.warnings.push(format!("{} was skipped, as {reason}", path.display()));
+    fn skip(&mut self, path: &Path, why: &'static str) {
+        self.warnings.push(Warning::SkippedFile { file: path.display().to_string(), why });
     }
 }
 

@@ -1,8 +1,11 @@
 //! Thresholds of analog channels: the user's, and a guard against crosstalk.
 
-use super::{Catalogue, Choice, FileArgs};
-use crate::error::Error;
-use crate::si;
+use super::args::FileArgs;
+use super::catalogue::Catalogue;
+use super::choice::Choice;
+use crate::judging::Warning;
+use crate::support::Error;
+use crate::units::si;
 
 /// No logic family swings less, so a smaller signal beside a much larger one is likely its echo.
 const LEAST_LOGIC_SWING_VOLTS: f64 = 1.5;
@@ -22,8 +25,7 @@ pub(super) fn apply(catalogue: &mut Catalogue, args: &FileArgs) -> Result<(), Er
         catalogue.entries[entry].threshold_given = volts.is_some();
     }
     if !any_analog && !args.threshold.is_empty() {
-        let name = &catalogue.name;
-        catalogue.warnings.push(format!("{name}: --threshold is ignored, as no channel is analog"));
+        catalogue.warnings.push(Warning::ThresholdIgnored { recording: catalogue.name.clone() });
     }
     Ok(())
 }
@@ -64,7 +66,7 @@ pub(super) fn doubt_weak_gates(catalogue: &mut Catalogue, choice: &Choice) {
                 }
             }
         };
-        let advice = format!("check its probe, or pass --threshold '{name}=VOLTS'");
-        catalogue.warnings.push(format!("{}: {name} {doubt}; {advice}", catalogue.name));
+        let recording = catalogue.name.clone();
+        catalogue.warnings.push(Warning::WeakChannel { recording, channel: name, finding: doubt });
     }
 }

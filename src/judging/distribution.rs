@@ -2,9 +2,25 @@
 
 use hdrhistogram::Histogram;
 
-use crate::report::{Latency, Origin, Spread, TrendPoint};
+use crate::report::{Latency, Origin, Spread, TrendPoint, encode_histogram};
 
 const TREND_POINTS: usize = 256;
+
+/// The percentiles of `nanos`, whose exact extremes are given.
+pub(crate) fn latency(of: Origin, nanos: &Histogram<u64>, min_s: f64, max_s: f64) -> Latency {
+    let at = |quantile| (nanos.value_at_quantile(quantile) as f64 / 1e9).clamp(min_s, max_s);
+    Latency {
+        of,
+        count: nanos.len(),
+        min_s,
+        p50_s: at(0.5),
+        p90_s: at(0.9),
+        p99_s: at(0.99),
+        p999_s: at(0.999),
+        max_s,
+        histogram: encode_histogram(nanos),
+    }
+}
 
 /// A histogram of times, with their exact extremes and moments beside it.
 #[derive(Clone, Debug)]
@@ -35,7 +51,7 @@ impl Distribution {
     }
 
     pub(super) fn latency(&self, of: Origin) -> Option<Latency> {
-        (!self.nanos.is_empty()).then(|| Latency::new(of, &self.nanos, self.min_s, self.max_s))
+        (!self.nanos.is_empty()).then(|| latency(of, &self.nanos, self.min_s, self.max_s))
     }
 
     pub(super) fn spread(&self) -> Option<Spread> {

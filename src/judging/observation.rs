@@ -2,24 +2,51 @@
 
 use emulator::{Gate, Observation, Pulse, Reading};
 use gate_capture::files::GateRow;
-use gate_capture::{Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Moment, Shot};
+use gate_capture::{Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot};
 
-use super::{Candidate, Spurious};
+use super::shot::Candidate;
 
-/// Sorts findings into shots and spurious pulses, and empties the list.
-pub(crate) fn observe(
-    found: &mut Vec<Finding>,
-    shots: &mut Vec<Candidate>,
-    spurious: &mut Vec<Spurious>,
-) {
-    for finding in found.drain(..) {
-        match finding {
-            Finding::Shot(shot) => shots.push(candidate(&shot)),
-            Finding::Spurious { gate, at, pulses, .. } => {
-                spurious.push(Spurious { gate, at_s: at.seconds(), pulses })
+/// A gate that pulsed outside any triggered shot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spurious {
+    pub(crate) gate: usize,
+    pub(crate) at_s: f64,
+    pub(crate) pulses: u64,
+}
+
+/// What was found in a stream or a table, ready for the solver.
+#[derive(Debug, Default)]
+pub(crate) struct Found {
+    pub(crate) shots: Vec<Candidate>,
+    pub(crate) spurious: Vec<Spurious>,
+}
+
+impl Found {
+    pub(crate) fn len(&self) -> usize {
+        self.shots.len() + self.spurious.len()
+    }
+
+    /// Takes the assembler's findings, and empties the list.
+    pub(crate) fn take(&mut self, findings: &mut Vec<Finding>) {
+        for finding in findings.drain(..) {
+            match finding {
+                Finding::Shot(shot) => self.shots.push(candidate(&shot)),
+                Finding::Spurious { gate, at, pulses, .. } => {
+                    self.spurious.push(Spurious { gate, at_s: at.seconds(), pulses });
+                }
+                // A panic ends the run as an error, so a finding is never passed over.
+                other => unreachable!("{other:?} is not judged"),
             }
-            _ => unreachable!("the assembler is built with this program"),
         }
+    }
+
+    /// Takes a row of a table of gate times, whose columns are the lines of `framing`.
+    pub(crate) fn take_row(&mut self, row: GateRow, framing: &Framing) {
+        let mut candidate = candidate(&framing.shot_from_rises(&row.times));
+        candidate.shot.rises_only = true;
+        candidate.start_s = None;
+        candidate.label = Some(row.label.unwrap_or_else(|| format!("line {}", row.line)));
+        self.shots.push(candidate);
     }
 }
 
@@ -31,41 +58,6 @@ fn candidate(shot: &Shot) -> Candidate {
     let counts = || shot.gates.iter().filter_map(|gate| Some(gate.pulses?.count));
     let uneven_pulses = counts().min() != counts().max();
     Candidate { shot: observation, uneven_pulses, start_s: Some(shot.start.seconds()), label: None }
-}
-
-/// A row of a table of gate times, whose columns are the lines of `framing`.
-pub(crate) fn observe_row(row: GateRow, framing: &Framing) -> Candidate {
-    let (gates, trigger) = row.times.split_at(framing.lines.gates);
-    let trigger = trigger.first().copied().flatten();
-    let first = gates.iter().flatten().copied().min_by_key(|when| when.at);
-    let start = trigger.or(first).unwrap_or(Moment::exact(Instant::ZERO));
-    let gate = |when: &Option<Moment>| {
-        let Some(when) = when.filter(|when| when.earliest - start.latest <= framing.window) else {
-            return Gate::rising_at(Reading::exact(f64::INFINITY));
-        };
-        let is_stuck = when.latest <= start.earliest && when.at < start.at;
-        // As for a stuck line, only one window before the shot is looked at.
-        let is_long_before = start.at - when.at > framing.window;
-        let mut when = if is_long_before { Moment::exact(start.at - framing.window) } else { when };
-        when.at = when.at.min(start.latest + framing.window);
-        let mut gate = Gate::rising_at(time(when.into(), start.at));
-        if when.latest - start.earliest > framing.window {
-            gate.missing = count(Answer::Unknown { interrupted: false });
-        }
-        gate.stuck = count(if is_stuck { Answer::Yes } else { Answer::No });
-        gate
-    };
-    let mut shot = Observation::new(gates.iter().map(gate).collect());
-    (shot.trigger_s, shot.rises_only) = (trigger.map(|when| time(when.into(), start.at)), true);
-    if framing.lines.trigger && trigger.is_none() && first.is_some() {
-        shot.spurious = count(Answer::Yes);
-    }
-    Candidate {
-        shot,
-        uneven_pulses: false,
-        start_s: None,
-        label: Some(row.label.unwrap_or_else(|| format!("line {}", row.line))),
-    }
 }
 
 fn gate(record: &GateRecord, start: Instant) -> Gate {

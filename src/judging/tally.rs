@@ -1,101 +1,111 @@
-//! What is kept of the shots so far. It does not grow with their number.
+//! The figures that a report gives of the shots so far. They do not grow with
+//! the number of shots.
 
 use std::collections::BTreeMap;
 
 use emulator::{Check, CheckKind, Observation, Verdict};
 
 use super::distribution::{Distribution, Trend};
-use super::{Judged, Spurious};
-use crate::report::{Channel, Counts, Latency, Origin, ShotRecord, ShotVerdict};
+use super::shot::Judged;
+use crate::report::{Channel, Latency, Origin, ShotRecord, ShotVerdict, TrendPoint};
 
-/// The shot in which a check came off worst.
+/// A check, in the shot where it came off worst.
 #[derive(Debug)]
-pub(super) struct Extreme {
-    pub(super) check: Check,
-    pub(super) index: u64,
-    pub(super) shot: Observation,
+pub(crate) struct WorstCheck {
+    pub(crate) check: Check,
+    pub(crate) index: u64,
+    pub(crate) shot: Observation,
+}
+
+/// The shot with the worst verdict, then the highest voltage, then the most skew.
+#[derive(Debug)]
+pub(crate) struct WorstShot {
+    pub(crate) record: ShotRecord,
+    pub(crate) shot: Observation,
+    rank: (Verdict, f64, f64),
+}
+
+/// The greatest skew of any shot.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct GreatestSkew {
+    pub(crate) measured_s: f64,
+    /// What it can really have been.
+    pub(crate) possible_s: f64,
+}
+
+#[derive(Debug, Default)]
+struct GateDelays {
+    after_trigger: Distribution,
+    after_first_gate: Distribution,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
-    pub(crate) counts: Counts,
-    pub(super) extremes: BTreeMap<CheckKind, Extreme>,
-    pub(super) worst: Option<((Verdict, f64, f64), ShotRecord, Observation)>,
-    pub(super) first_spurious: Option<Spurious>,
-    /// Shots that hold rise times alone.
-    pub(super) rises_only: u64,
-    pub(super) reversals: u64,
-    /// The first shot whose gates gave different numbers of pulses.
-    pub(super) first_uneven: Option<u64>,
-    pub(super) trend: Trend,
-    /// The greatest skew as measured, and as it can have been.
-    pub(super) max_skew_s: Option<(f64, f64)>,
+    pub(crate) worst_checks: BTreeMap<CheckKind, WorstCheck>,
+    pub(crate) worst_shot: Option<WorstShot>,
+    pub(crate) greatest_skew: Option<GreatestSkew>,
+    /// Whether any shot showed pulses, and not rise times alone.
+    pub(crate) has_pulses: bool,
+    trend: Trend,
     skew: Distribution,
     trigger_delay: Distribution,
-    /// For each gate, its delay after the trigger and after the earliest gate.
-    gates: Vec<[Distribution; 2]>,
+    gates: Vec<GateDelays>,
     solve: Distribution,
-    /// The rig's other figures, by name.
+    /// The rig's other times, by name.
     rig: BTreeMap<&'static str, Distribution>,
 }
 
 impl Tally {
     pub(crate) fn add(&mut self, judged: &Judged) {
-        let Judged { shot, judgement, record, solve_time } = judged;
+        let Judged { shot, judgement, record, solve_time, .. } = judged;
         self.solve.record(solve_time.as_secs_f64(), 1);
-        self.counts.add(record.verdict);
-        if judgement.blind {
+        if record.verdict == ShotVerdict::Blind {
             return;
         }
-        self.rises_only += u64::from(shot.rises_only);
-        self.reversals += u64::from(record.current_reversed);
-        self.first_uneven = self.first_uneven.or(record.uneven_pulses.then_some(record.index));
+        self.has_pulses |= !shot.rises_only;
         for check in &judgement.checks {
             let rank = |check: &Check| (check.verdict, -check.margin());
-            if self.extremes.get(&check.kind).is_none_or(|worst| rank(check) > rank(&worst.check)) {
-                self.extremes.insert(
-                    check.kind,
-                    Extreme { check: *check, index: record.index, shot: shot.clone() },
-                );
+            let known = self.worst_checks.get(&check.kind);
+            if known.is_none_or(|worst| rank(check) > rank(&worst.check)) {
+                let worst = WorstCheck { check: *check, index: record.index, shot: shot.clone() };
+                self.worst_checks.insert(check.kind, worst);
             }
         }
-        let rank =
-            (judgement.verdict, judgement.worst_case.peak_voltage_v, record.skew_s.unwrap_or(0.0));
-        if self.worst.as_ref().is_none_or(|(worst, ..)| rank > *worst) {
-            self.worst = Some((rank, record.clone(), shot.clone()));
+        let peak_v = judgement.worst_case.peak_voltage_v;
+        let rank = (judgement.verdict, peak_v, record.skew_s.unwrap_or(0.0));
+        if self.worst_shot.as_ref().is_none_or(|worst| rank > worst.rank) {
+            self.worst_shot = Some(WorstShot { record: record.clone(), shot: shot.clone(), rank });
         }
-        self.add_timing(shot, record);
+        self.add_skew(record);
+        self.add_delays(shot, record);
     }
 
-    fn add_timing(&mut self, shot: &Observation, record: &ShotRecord) {
-        if let Some(skew_s) = record.skew_s {
-            self.trend.record(record.index, skew_s, record.verdict == ShotVerdict::Fail);
-            self.skew.record(skew_s, 1);
-            let (measured_s, possible_s) = self.max_skew_s.get_or_insert_default();
-            *measured_s = measured_s.max(skew_s);
-            *possible_s =
-                possible_s.max(skew_s + record.skew_uncertainty_s.unwrap_or(f64::INFINITY));
-        }
-        // A stamp from the end of a gap tells of the rig, and not of the board.
+    fn add_skew(&mut self, record: &ShotRecord) {
+        let Some(skew_s) = record.skew_s else { return };
+        self.trend.record(record.index, skew_s, record.verdict == ShotVerdict::Fail);
+        self.skew.record(skew_s, 1);
+        let possible_s = skew_s + record.skew_uncertainty_s.unwrap_or(f64::INFINITY);
+        let greatest = self.greatest_skew.get_or_insert_default();
+        greatest.measured_s = greatest.measured_s.max(skew_s);
+        greatest.possible_s = greatest.possible_s.max(possible_s);
+    }
+
+    fn add_delays(&mut self, shot: &Observation, record: &ShotRecord) {
+        // An edge that was first seen after a gap is stamped late, through no fault of the board.
         let rises = shot.gates.iter().map(|gate| gate.rise_s);
         if rises.chain(shot.trigger_s).any(|rise| rise.interrupted) {
             return;
         }
-        self.gates.resize_with(record.devices.len(), Default::default);
-        for (device, [after_trigger, after_first]) in record.devices.iter().zip(&mut self.gates) {
+        self.gates.resize_with(record.devices.len(), GateDelays::default);
+        for (device, delays) in record.devices.iter().zip(&mut self.gates) {
             if let Some(delay_s) = device.trigger_delay_s {
-                after_trigger.record(delay_s, 1);
+                delays.after_trigger.record(delay_s, 1);
                 self.trigger_delay.record(delay_s, 1);
             }
             if let Some(delay_s) = device.gate_delay_s {
-                after_first.record(delay_s, 1);
+                delays.after_first_gate.record(delay_s, 1);
             }
         }
-    }
-
-    pub(crate) fn add_spurious(&mut self, spurious: Spurious) {
-        self.counts.spurious += spurious.pulses;
-        self.first_spurious.get_or_insert(spurious);
     }
 
     /// Records one of the rig's own times, `times` times over.
@@ -105,39 +115,34 @@ impl Tally {
         }
     }
 
-    pub(super) fn latency(&self) -> BTreeMap<String, Latency> {
-        let named =
-            |name: &str, values: &Distribution, of| Some((name.to_owned(), values.latency(of)?));
-        let gates = (1..)
-            .zip(&self.gates)
-            .map(|(n, [delay, _])| named(&format!("trigger_delay_{n}"), delay, Origin::Board));
-        let rig = self.rig.iter().map(|(name, values)| named(name, values, Origin::Rig));
-        let rest = [
-            named("skew", &self.skew, Origin::Board),
-            named("trigger_delay", &self.trigger_delay, Origin::Board),
-            named("solve", &self.solve, Origin::Rig),
-        ];
-        gates.chain(rig).chain(rest).flatten().collect()
+    /// Every distribution that has values, by its name in reports.
+    pub(crate) fn latency(&self) -> BTreeMap<String, Latency> {
+        let mut all = BTreeMap::new();
+        let mut add = |name: &str, values: &Distribution, of| {
+            all.extend(values.latency(of).map(|latency| (name.to_owned(), latency)));
+        };
+        add("skew", &self.skew, Origin::Board);
+        add("trigger_delay", &self.trigger_delay, Origin::Board);
+        for (number, delays) in (1..).zip(&self.gates) {
+            add(&format!("trigger_delay_{number}"), &delays.after_trigger, Origin::Board);
+        }
+        add("solve", &self.solve, Origin::Rig);
+        for (name, values) in &self.rig {
+            add(name, values, Origin::Rig);
+        }
+        all
     }
 
-    pub(super) fn channels(&self) -> Vec<Channel> {
-        let channel = |(gate, [trigger, first]): (usize, &[Distribution; 2])| Channel {
+    pub(crate) fn channels(&self) -> Vec<Channel> {
+        let channel = |(gate, delays): (usize, &GateDelays)| Channel {
             gate,
-            trigger_delay: trigger.spread(),
-            gate_delay: first.spread(),
+            trigger_delay: delays.after_trigger.spread(),
+            gate_delay: delays.after_first_gate.spread(),
         };
         (1..).zip(&self.gates).map(channel).collect()
     }
-}
 
-impl Counts {
-    pub(crate) fn add(&mut self, verdict: ShotVerdict) {
-        self.shots += u64::from(verdict != ShotVerdict::Blind);
-        *match verdict {
-            ShotVerdict::Pass => &mut self.pass,
-            ShotVerdict::Fail => &mut self.fail,
-            ShotVerdict::Inconclusive => &mut self.inconclusive,
-            ShotVerdict::Blind => &mut self.blind,
-        } += 1;
+    pub(crate) fn skew_trend(&self) -> Vec<TrendPoint> {
+        self.trend.points.clone()
     }
 }

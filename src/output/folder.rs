@@ -1,14 +1,14 @@
 //! The output folder: claimed before the first shot, and never left claiming a pass too soon.
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::journal::{Journal, Syncer};
 use super::{hlog, html, junit};
-use crate::console;
-use crate::error::Error;
 use crate::report::Report;
+use crate::support::console;
+use crate::support::{Error, write_atomically};
 
 const SHOTS: &str = "shots.jsonl";
 const CAPTURE: &str = "capture.vcd";
@@ -23,19 +23,24 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
+    /// Every file that a run may write in the folder at `path`.
+    pub(super) fn files(path: &Path) -> impl Iterator<Item = PathBuf> {
+        REPORTS.iter().chain([&CAPTURE, &SHOTS]).map(|name| path.join(name))
+    }
+
+    /// Refuses a folder that holds a run, and writes nothing.
+    pub(super) fn require_free(path: &Path) -> Result<(), Error> {
+        let is_taken = Self::files(path).any(|file| file.symlink_metadata().is_ok());
+        if is_taken { Err(taken(path)) } else { Ok(()) }
+    }
+
     pub(crate) fn claim(path: &Path) -> Result<Self, Error> {
+        Self::require_free(path)?;
         fs::create_dir_all(path).map_err(Error::io("create the output folder", path))?;
-        let taken = || Error::File {
-            path: path.to_owned(),
-            problem: "already holds a run; give --out a new folder".into(),
-        };
-        if REPORTS.iter().chain([&CAPTURE]).any(|name| path.join(name).symlink_metadata().is_ok()) {
-            return Err(taken());
-        }
         // Creating this file is what settles a race between two runs.
         let shots = match Journal::create(path.join(SHOTS)) {
             Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::AlreadyExists => {
-                Err(taken())
+                Err(taken(path))
             }
             result => result,
         }?;
@@ -67,27 +72,7 @@ impl Folder {
     }
 }
 
-/// Writes every file under another name before renaming any, so that a full disk changes none.
-pub(crate) fn write_atomically(files: &[(PathBuf, String)]) -> Result<(), Error> {
-    let draft = |path: &Path| {
-        path.with_file_name(format!(".{}.part", path.file_name().unwrap_or_default().display()))
-    };
-    let write = |(path, text): &(PathBuf, String)| {
-        let mut file = File::create(draft(path))?;
-        file.write_all(text.as_bytes()).and_then(|()| file.sync_all())
-    };
-    let written =
-        files.iter().try_for_each(|file| write(file).map_err(Error::io("write", &file.0)));
-    let renamed = written.and_then(|()| {
-        files.iter().try_for_each(|(path, _)| {
-            fs::rename(draft(path), path).map_err(Error::io("write", path))
-        })
-    });
-    if renamed.is_err() {
-        files.iter().for_each(|(path, _)| drop(fs::remove_file(draft(path))));
-    } else if let Some(folder) = files.first().and_then(|(path, _)| path.parent()) {
-        // Makes the renames last. Not every file system lets a folder be opened or synced.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    }
-    renamed
+fn taken(path: &Path) -> Error {
+    let problem = "already holds a run; give --out a new folder".into();
+    Error::File { path: path.to_owned(), problem }
 }

@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
-use crate::error::Error;
 use crate::report::ShotRecord;
+use crate::support::Error;
 
 /// How long anything may wait in memory. With [`SYNC_EVERY`], it is under a second.
 pub(crate) const FLUSH_EVERY: Duration = Duration::from_millis(200);

@@ -5,8 +5,8 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::console::printable;
 use crate::report::{Check, CheckVerdict, Report, Verdict};
+use crate::support::console::printable;
 
 const SUITE: &str = "crowbar-hil";
 
@@ -49,10 +49,10 @@ impl Case {
             Verdict::Fail => Some("failure"),
             Verdict::Inconclusive | Verdict::Error => Some("error"),
         };
-        let sentences =
-            report.caveats().into_iter().map(str::to_owned).chain(report.reasons.clone());
-        let sentences: Vec<String> =
-            sentences.chain([report.skew_sentence(), report.sharing_sentence()]).collect();
+        let mut sentences: Vec<String> = report.caveats().into_iter().map(String::from).collect();
+        sentences.extend(report.reasons.clone());
+        sentences.extend(report.scope_sentences());
+        sentences.extend(report.warnings.iter().map(|warning| format!("Warning: {warning}")));
         Self {
             name: "verdict".to_owned(),
             outcome,

@@ -2,10 +2,10 @@
 
 use anstyle::{AnsiColor, Style};
 
-use crate::console::{self, printable};
-use crate::inputs::Description;
-use crate::report::{Check, CheckVerdict, Recording, Report, SourceKind, Verdict};
-use crate::si;
+use crate::support::console::{self, printable};
+
+use crate::report::{Check, CheckVerdict, Recording, RecordingDescription, Report, Verdict};
+use crate::units::si;
 
 const MOST_RECORDINGS: usize = 30;
 
@@ -33,7 +33,7 @@ pub(crate) fn summary(report: &Report) -> String {
             [heading].into_iter().chain(report.checks.iter().map(check_row)).collect();
         lines.push(format!("\n{}", console::table(&rows)));
         lines.extend(devices(report));
-        lines.extend([report.skew_sentence(), report.sharing_sentence()]);
+        lines.extend(report.scope_sentences());
     }
     lines.extend(recordings(&report.source.recordings));
     lines.join("\n") + "\n"
@@ -45,7 +45,7 @@ fn recordings(recordings: &[Recording]) -> Vec<String> {
         return only
             .read
             .iter()
-            .flat_map(Description::sentences)
+            .flat_map(RecordingDescription::sentences)
             .map(|line| printable(&line))
             .collect();
     }
@@ -110,7 +110,7 @@ fn check_row(check: &Check) -> [String; 6] {
 
 /// For a simulation, each device's figures are the point.
 fn devices(report: &Report) -> Option<String> {
-    let shot = report.worst_shot.as_ref().filter(|_| report.source.kind == SourceKind::Delays)?;
+    let shot = report.worst_shot.as_ref().filter(|_| !report.source.kind.is_captured())?;
     let heading =
         ["nominal", "delay", "peak", "over", "charging", "discharging", "dv/dt"].map(str::to_owned);
     let rows = (1..).zip(&shot.devices).map(|(number, device): (usize, _)| {

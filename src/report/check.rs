@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 /// One limit, at the shot where it came off worst.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Check {
-    /// The limit's key, or `missing_gate`, `spurious_gate`, `stuck_gate` or `breakover`.
+    /// For a check that has a key under `limits`, that key.
     pub(crate) name: String,
     pub(crate) verdict: CheckVerdict,
     /// For the worst stack, with the edges placed against the board. Null if it has no bound.
@@ -46,32 +46,6 @@ impl Check {
             message: None,
         }
     }
-
-    /// A number of this check's for people, or a dash.
-    pub(crate) fn show(&self, number: Option<f64>) -> String {
-        number.map_or("-".to_owned(), |number| crate::si::format(number, &self.unit))
-    }
-
-    pub(crate) fn show_limit(&self) -> String {
-        format!("{} {}", if self.is_minimum { "≥" } else { "≤" }, self.show(Some(self.limit)))
-    }
-
-    /// As in `shot 17, gate 4`.
-    pub(crate) fn place(&self) -> String {
-        let parts =
-            [self.shot.map(|n| format!("shot {n}")), self.device.map(|n| format!("gate {n}"))];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
-    }
-
-    pub(crate) fn label(&self) -> &'static str {
-        match self.verdict {
-            CheckVerdict::Pass if self.marginal => "marginal",
-            CheckVerdict::Pass => "pass",
-            CheckVerdict::Skipped => "skipped",
-            CheckVerdict::Inconclusive => "INCONCLUSIVE",
-            CheckVerdict::Fail => "FAIL",
-        }
-    }
 }
 
 /// `skipped` is a check that no shot reached.
@@ -84,14 +58,4 @@ pub(crate) enum CheckVerdict {
     Skipped,
     Inconclusive,
     Fail,
-}
-
-impl From<emulator::Verdict> for CheckVerdict {
-    fn from(verdict: emulator::Verdict) -> Self {
-        match verdict {
-            emulator::Verdict::Pass => Self::Pass,
-            emulator::Verdict::Inconclusive => Self::Inconclusive,
-            emulator::Verdict::Fail => Self::Fail,
-        }
-    }
 }

@@ -3,10 +3,12 @@
 
 mod check;
 mod environment;
+mod recording;
 mod rig;
-mod sentences;
 mod shot;
+mod source_kind;
 mod statistics;
+mod verdict;
 
 use std::collections::BTreeMap;
 
@@ -14,16 +16,20 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use check::{Check, CheckVerdict};
-pub(crate) use environment::{Machine, Program, Recording, Source, SourceKind};
+pub(crate) use environment::{Machine, Program, Source};
+pub(crate) use recording::{
+    CaptureHeader, FileDescription, FileFormat, Recording, RecordingDescription, ResolutionOrigin,
+    ThresholdDescription,
+};
 pub(crate) use rig::{Calibration, ChannelOffset, Realtime, RigIdentity, ThreadSettings};
-pub(crate) use shot::{ShotRecord, ShotVerdict};
-pub(crate) use statistics::{Channel, Latency, Origin, Spread, TrendPoint, decode_histogram};
+pub(crate) use shot::{DeviceRecord, ShotRecord, WorstCaseRecord};
+pub(crate) use source_kind::SourceKind;
+pub(crate) use statistics::{
+    Channel, Latency, Origin, Spread, TrendPoint, decode_histogram, encode_histogram,
+};
+pub(crate) use verdict::{Counts, ShotVerdict, Verdict};
 
-use crate::cli::Exit;
 use crate::config::Config;
-
-/// The version of `report.json` and `shots.jsonl`. Later versions only add fields.
-pub(crate) const FORMAT: u32 = 1;
 
 /// A crowbar-hil report. Numbers are in SI base units; shots, devices and gates count from 1.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -35,8 +41,15 @@ pub(crate) struct Report {
     pub(crate) complete: bool,
     /// Whether it passed, but within `limits.margin` of a limit.
     pub(crate) marginal: bool,
-    /// Why, in sentences, with the weightiest first.
+    /// Why, in sentences, with the gravest first.
     pub(crate) reasons: Vec<String>,
+    /// What the input or the configuration gave no means to judge, such as `gate_drive`,
+    /// `pulse_width`, `trigger_delay` and `load_protection`.
+    #[serde(default)]
+    pub(crate) not_judged: Vec<String>,
+    /// Whether `--strict` made every warning a doubt.
+    #[serde(default)]
+    pub(crate) strict: bool,
     /// The serial number of the board under test.
     pub(crate) dut: Option<String>,
     pub(crate) station: Option<String>,
@@ -68,8 +81,9 @@ pub(crate) struct Report {
     pub(crate) channels: Vec<Channel>,
     /// Skew over the run, in at most 256 groups of shots that keep the extremes.
     pub(crate) skew_trend: Vec<TrendPoint>,
-    /// The shot with the worst verdict and, among those, the least margin.
+    /// The shot with the worst verdict and, among those, the highest worst-case voltage.
     pub(crate) worst_shot: Option<ShotRecord>,
+    /// Notes: what is odd, but changes no verdict.
     pub(crate) warnings: Vec<String>,
     /// The whole configuration, in SI base units.
     pub(crate) config: Config,
@@ -79,53 +93,6 @@ pub(crate) struct Report {
     pub(crate) realtime: Option<Realtime>,
     /// The calibration that a live run applied, if any.
     pub(crate) calibration: Option<Calibration>,
-}
-
-/// A failure stands even if the run then met an error.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
-)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Verdict {
-    Pass,
-    Inconclusive,
-    Error,
-    Fail,
-}
-
-impl Verdict {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Pass => "pass",
-            Self::Inconclusive => "inconclusive",
-            Self::Error => "error",
-            Self::Fail => "fail",
-        }
-    }
-
-    pub(crate) fn exit(self) -> Exit {
-        match self {
-            Self::Pass => Exit::Pass,
-            Self::Inconclusive => Exit::Inconclusive,
-            Self::Error => Exit::Error,
-            Self::Fail => Exit::Fail,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Counts {
-    /// Shots that passed, failed or were inconclusive.
-    pub(crate) shots: u64,
-    pub(crate) pass: u64,
-    pub(crate) fail: u64,
-    pub(crate) inconclusive: u64,
-    /// Shots that were undecided only because the rig was interrupted.
-    pub(crate) blind: u64,
-    /// Shots that were never judged, because the solver or the disk fell behind.
-    pub(crate) dropped: u64,
-    /// Gate pulses outside any triggered shot.
-    pub(crate) spurious: u64,
 }
 
 /// How the supply is taken to be shared before a shot.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::SourceKind;
+use super::source_kind::SourceKind;
 
 /// The real-time settings that the run really had.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

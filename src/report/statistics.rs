@@ -30,25 +30,11 @@ pub(crate) struct Latency {
     pub(crate) histogram: String,
 }
 
-impl Latency {
-    pub(crate) fn new(of: Origin, nanos: &Histogram<u64>, min_s: f64, max_s: f64) -> Self {
-        let at = |quantile| (nanos.value_at_quantile(quantile) as f64 / 1e9).clamp(min_s, max_s);
-        let mut bytes = Vec::new();
-        V2DeflateSerializer::new()
-            .serialize(nanos, &mut bytes)
-            .expect("memory takes any histogram");
-        Self {
-            of,
-            count: nanos.len(),
-            min_s,
-            p50_s: at(0.5),
-            p90_s: at(0.9),
-            p99_s: at(0.99),
-            p999_s: at(0.999),
-            max_s,
-            histogram: BASE64_STANDARD.encode(bytes),
-        }
-    }
+/// Nanoseconds, as the text of a `histogram` field.
+pub(crate) fn encode_histogram(nanos: &Histogram<u64>) -> String {
+    let mut bytes = Vec::new();
+    V2DeflateSerializer::new().serialize(nanos, &mut bytes).expect("memory takes any histogram");
+    BASE64_STANDARD.encode(bytes)
 }
 
 /// The nanoseconds in a `histogram` field.

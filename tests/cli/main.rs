@@ -10,6 +10,7 @@ mod formats;
 mod hardware;
 mod init;
 mod inspect;
+mod outputs;
 mod recordings;
 mod recordings_chosen;
 mod replay;

@@ -16,7 +16,7 @@ fn gives_the_reference_figures_and_names_the_late_gate() {
     assert_eq!([&report["source"]["kind"], &report["verdict"]], ["delays", "fail"]);
     run("simulate --delays 0,0,800ns,0,0,0")
         .says("Gate 3 was 800 ns late")
-        .says("It may be 705.9 ns late");
+        .says("The stack tolerates 705.9 ns");
 }
 
 #[test]

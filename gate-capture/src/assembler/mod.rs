@@ -4,6 +4,7 @@ mod coverage;
 mod framing;
 mod line;
 mod open_shot;
+mod rise_times;
 mod track;
 
 pub use coverage::Coverage;

@@ -106,8 +106,7 @@ impl Track {
             rise.interrupted = gap.interrupted;
         }
         if rise.low >= deadline && rise.high > deadline {
-            let rise = Bounds::exact(Instant::MAX);
-            return GateRecord { rise, pulses: None, missing: Answer::Yes, stuck: self.stuck };
+            return GateRecord::missing(self.stuck);
         }
 
         let missing = if rise.high <= start.low + framing.window {

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::report::{Channel, Report, Spread, Verdict};
-use crate::si;
+use crate::units::si;
 
 /// Standard errors that count as noise. With a dozen shifts tested, three would cry wolf.
 const SIGMAS: f64 = 4.0;

@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::cli::Exit;
-use crate::console::{self, printable};
-use crate::error::Error;
-use crate::report::{FORMAT, Report};
-use crate::si;
+use crate::report::Report;
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console::{self, printable};
+use crate::support::version;
 use crate::units::Seconds;
+use crate::units::si;
 use comparison::{Change, Comparison};
 
 #[derive(Debug, clap::Args)]
@@ -39,19 +40,13 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
 fn read_report(path: &Path) -> Result<Report, Error> {
     #[derive(Deserialize)]
     struct Version {
-        format: u32,
+        format: i64,
     }
 
     let path = if path.is_dir() { path.join("report.json") } else { path.to_owned() };
     let Version { format } = parse(&path)?;
-    if format != FORMAT {
-        return Err(Error::File {
-            path,
-            problem: format!(
-                "is in format {format}, and this version reads {FORMAT}; upgrade crowbar-hil"
-            ),
-        });
-    }
+    version::require_known(format, version::REPORT)
+        .map_err(|problem| Error::File { path: path.clone(), problem })?;
     parse(&path)
 }
 

@@ -8,7 +8,7 @@ use super::summary;
 use crate::config::Config;
 use crate::output::html::chart::{Axis, Chart};
 use crate::output::html::{self, table};
-use crate::si;
+use crate::units::si;
 
 /// From a quarter of the configured capacitor to eight times it.
 const OCTAVES: (f64, f64) = (-2.0, 3.0);

@@ -8,11 +8,11 @@ use std::path::PathBuf;
 
 use emulator::design::Series;
 
-use crate::cli::Exit;
 use crate::config::ConfigArgs;
-use crate::console;
-use crate::error::Error;
-use crate::output::write_atomically;
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::console;
+use crate::support::write_atomically;
 use crate::units::Seconds;
 use result::Design;
 

@@ -5,7 +5,9 @@ use emulator::{CheckKind, Judge, Measured, Stack, WorstCase};
 use serde::Serialize;
 
 use crate::config::Config;
-use crate::error::Error;
+use crate::judging::Warning;
+use crate::output::sentences;
+use crate::support::Error;
 
 /// The paper rates its capacitor at 4 kV for a peak of 3 kV.
 const RATING_FACTOR: f64 = 4.0 / 3.0;
@@ -89,7 +91,8 @@ impl Design {
         if limits.static_voltage_v.is_some() && max_static_ohm.is_none() {
             conflict.push(CheckKind::StaticVoltage.name());
         }
-        let mut warnings = config.doubts();
+        let unusual = config.unusual_values().into_iter().map(Warning::UnusualValue);
+        let mut warnings: Vec<String> = unusual.map(|it| sentences::warning(&it)).collect();
         if !config.device.is_empty() {
             warnings.push("The skew budget uses the measured [device] values; the sizing is for like devices.".to_owned());
         }

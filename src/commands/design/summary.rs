@@ -2,7 +2,8 @@
 
 use super::result::{Choice, Design, Parts, Stresses};
 use crate::config::Config;
-use crate::{console, si};
+use crate::support::console;
+use crate::units::si;
 
 pub(super) fn text(design: &Design, config: &Config) -> String {
     let [before, after] = sentences(design, config).map(|lines| lines.join("\n"));

@@ -9,13 +9,12 @@ use std::time::Instant;
 
 use crossbeam_channel::RecvTimeoutError;
 
-use crate::cli::Exit;
-use crate::error::Error;
-use crate::judging::{self, ReportArgs, Session};
-use crate::output::FLUSH_EVERY;
-use crate::progress::Progress;
-use crate::report::{Counts, Recording, Source, SourceKind, Verdict};
-use crate::{inputs, signals};
+use crate::inputs;
+use crate::judging::{self, Cause, Evidence, Unfinished};
+use crate::output::{FLUSH_EVERY, Progress};
+use crate::report::{Recording, Source, SourceKind};
+use crate::session::{ReportArgs, Session};
+use crate::support::{Error, Exit, signals};
 use pipeline::{Output, Solved};
 use reader::Outcome;
 
@@ -51,119 +50,84 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let jobs = args.jobs.map_or_else(cores, usize::from);
     let outputs = pipeline::start(inputs, config, &judge, jobs, session.folder.is_some());
 
-    let (mut counts, mut shown_at) = (Counts::default(), Instant::now());
+    // Of the recording that is being taken in.
+    let mut evidence = Evidence::default();
+    let mut shown_at = Instant::now();
     while session.report.source.recordings.len() < counters.len() {
         if signals::stop_requests() > 0 {
-            session
-                .ending
-                .unfinished
-                .push("The replay was stopped before the end of its recordings.".to_owned());
+            session.evidence.unfinished.push(Unfinished::ReplayStopped);
             break;
         }
         let taken = match outputs.recv_timeout(FLUSH_EVERY) {
             Ok(Output::Shots(pending)) => pending
                 .recv()
                 .unwrap_or(Err(Error::Thread("solver")))
-                .and_then(|solved| take(solved, &mut counts, &mut session)),
+                .and_then(|solved| take(solved, &mut evidence, &mut session)),
             Ok(Output::End(outcome)) => {
-                end_recording(*outcome, std::mem::take(&mut counts), &mut session);
+                end_recording(*outcome, std::mem::take(&mut evidence), &mut session);
                 Ok(())
             }
             Err(RecvTimeoutError::Timeout) => Ok(()),
             Err(RecvTimeoutError::Disconnected) => Err(Error::Thread("reader")),
         };
         if taken.is_err() {
-            session.note(taken);
+            session.record_error(taken);
             break;
         }
         if shown_at.elapsed() >= FLUSH_EVERY {
             shown_at = Instant::now();
-            progress.show(
-                counters.iter().map(|bytes| bytes.load(Ordering::Relaxed)).sum(),
-                session.tally.counts,
-            );
+            let mut counts = session.evidence.counts;
+            counts += evidence.counts;
+            progress.show(counters.iter().map(|bytes| bytes.load(Ordering::Relaxed)).sum(), counts);
         }
     }
-    drop((progress, outputs));
-    if let ([only], 1, None) =
-        (&session.report.source.recordings[..], counters.len(), &session.report.dut)
-    {
-        session.report.dut = only.captured.as_ref().and_then(|header| header.dut.clone());
+    drop(progress);
+    drop(outputs);
+    // Not empty if the replay stopped in mid-recording.
+    session.evidence.absorb(evidence);
+
+    let report = &mut session.report;
+    if counters.len() == 1 && report.dut.is_none() {
+        let only = report.source.recordings.first();
+        report.dut = only.and_then(|recording| recording.captured.as_ref()?.dut.clone());
     }
     session.finish(json)
 }
 
-fn take(solved: Solved, counts: &mut Counts, session: &mut Session) -> Result<(), Error> {
+fn take(solved: Solved, evidence: &mut Evidence, session: &mut Session) -> Result<(), Error> {
     for judged in &solved.shots {
-        counts.add(judged.record.verdict);
+        evidence.add_shot(judged);
         session.tally.add(judged);
     }
-    for spurious in solved.spurious {
-        counts.spurious += spurious.pulses;
-        session.tally.add_spurious(spurious);
-    }
+    solved.spurious.into_iter().for_each(|spurious| evidence.add_spurious(spurious));
     session.folder.as_mut().map_or(Ok(()), |folder| folder.shots.append(&solved.lines))
 }
 
-fn end_recording(outcome: Outcome, mut counts: Counts, session: &mut Session) {
-    let Outcome {
-        name,
-        description,
-        header,
-        coverage,
-        dropped,
-        warnings,
-        unfinished,
-        doubt,
-        mut error,
-    } = outcome;
-    if counts.shots + counts.blind + counts.spurious == 0
-        && error.is_none()
-        && unfinished.is_empty()
-    {
-        error = Some(format!(
+/// Gives a recording its own verdict, from what its reader found and from its shots.
+fn end_recording(outcome: Outcome, of_shots: Evidence, session: &mut Session) {
+    let Outcome { name, description, header, mut evidence } = outcome;
+    evidence.absorb(of_shots);
+    let causes = evidence.causes(&session.rules.for_one_recording());
+    if causes.iter().any(|cause| matches!(cause, Cause::NoShots)) {
+        // Other recordings' shots must not make up for it.
+        evidence.errors.push(format!(
             "{name}: no shot was found. `crowbar-hil inspect` shows the channels and their edges."
         ));
     }
-    counts.dropped = dropped;
-    let least_coverage = session.report.config.limits.min_coverage.0;
-    let is_unwatched = match coverage {
-        Some(coverage) => coverage.share().is_some_and(|share| share < least_coverage),
-        None => {
-            session.judge.limits().iter().any(|&(kind, limit)| judging::needs_widths(kind, limit))
-        }
-    };
-    let is_doubtful = counts.inconclusive + dropped > 0
-        || is_unwatched
-        || counts.shots == 0
-        || doubt.is_some()
-        || !unfinished.is_empty();
-    let verdict = match () {
-        () if counts.fail + counts.spurious > 0 => Verdict::Fail,
-        () if error.is_some() => Verdict::Error,
-        () if is_doubtful => Verdict::Inconclusive,
-        () => Verdict::Pass,
-    };
 
-    let Session { report, tally, ending, .. } = session;
-    tally.counts.dropped += dropped;
-    coverage.into_iter().for_each(|coverage| ending.add_coverage(coverage));
-    ending.unfinished.extend(unfinished);
-    ending.doubts.extend(doubt);
-    ending.errors.extend(error.clone());
-    report.warnings.extend(warnings);
-    let source = &mut report.source;
-    source.board_tested &=
-        header.as_ref().is_none_or(|header| header.source != SourceKind::Virtual);
-    let resolutions_s =
-        description.iter().map(|description| description.resolution_s).chain(source.resolution_s);
-    source.resolution_s = resolutions_s.reduce(f64::max);
+    let source = &mut session.report.source;
+    source.board_tested &= header.as_ref().is_none_or(|header| header.source.tests_a_board());
+    if let Some(description) = &description {
+        let coarsest_s = source.resolution_s.get_or_insert(0.0);
+        *coarsest_s = coarsest_s.max(description.resolution_s);
+    }
     source.recordings.push(Recording {
         name,
-        verdict,
-        counts,
-        error,
+        verdict: judging::verdict(&causes),
+        counts: evidence.counts,
+        error: evidence.errors.first().cloned(),
         read: description,
         captured: header,
     });
+    session.evidence.absorb(evidence);
 }

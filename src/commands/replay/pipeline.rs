@@ -9,12 +9,12 @@ use std::thread;
 use crossbeam_channel::{Receiver, Sender, bounded};
 use emulator::Judge;
 
-use super::reader::{self, Found, Outcome, Read};
+use super::reader::{self, Outcome, Read};
 use crate::config::Config;
-use crate::error::Error;
 use crate::inputs::Input;
-use crate::judging::{Judged, Spurious};
+use crate::judging::{Found, Judged, Spurious};
 use crate::output::ShotLines;
+use crate::support::Error;
 
 pub(super) enum Output {
     Shots(Receiver<Result<Solved, Error>>),

@@ -2,13 +2,14 @@
 
 use crossbeam_channel::Sender;
 use gate_capture::files::{CaptureNotes, GateTimes};
-use gate_capture::{Assembler, Correction, Coverage, Duration, Flow, Framing, Source};
+use gate_capture::{Assembler, Correction, Duration, Flow, Framing, Source};
 
-use crate::capture_notes::{self, Header, Trailer};
 use crate::config::Config;
-use crate::error::Error;
-use crate::inputs::{Data, Description, Input, Merge};
-use crate::judging::{self, Candidate, Spurious};
+use crate::inputs::capture_notes::{self, Trailer};
+use crate::inputs::{Data, Input, Merge};
+use crate::judging::{Evidence, Found, Unfinished, Warning};
+use crate::report::{CaptureHeader, RecordingDescription};
+use crate::support::Error;
 
 /// Shots handed over at once: enough to make the hand-over cheap, and few enough to stay in cache.
 const BATCH: usize = 64;
@@ -20,24 +21,13 @@ pub(super) enum Read {
     End(Box<Outcome>),
 }
 
-#[derive(Default)]
-pub(super) struct Found {
-    pub(super) shots: Vec<Candidate>,
-    pub(super) spurious: Vec<Spurious>,
-}
-
 /// What is known of a recording apart from its shots.
 #[derive(Default)]
 pub(super) struct Outcome {
     pub(super) name: String,
-    pub(super) description: Option<Description>,
-    pub(super) header: Option<Header>,
-    pub(super) coverage: Option<Coverage>,
-    pub(super) dropped: u64,
-    pub(super) warnings: Vec<String>,
-    pub(super) unfinished: Vec<String>,
-    pub(super) doubt: Option<String>,
-    pub(super) error: Option<String>,
+    pub(super) description: Option<RecordingDescription>,
+    pub(super) header: Option<CaptureHeader>,
+    pub(super) evidence: Evidence,
 }
 
 pub(super) fn read(input: &Input, config: &Config, sender: &Sender<Read>) {
@@ -47,7 +37,7 @@ pub(super) fn read(input: &Input, config: &Config, sender: &Sender<Read>) {
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
     let result = reader.read(input, config);
-    reader.outcome.error = result.err().map(|error| error.to_string());
+    reader.outcome.evidence.errors.extend(result.err().map(|error| error.to_string()));
     // Nobody is listening if the replay has been stopped.
     let _ = sender
         .send(Read::Found(reader.found))
@@ -63,13 +53,14 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn read(&mut self, input: &Input, config: &Config) -> Result<(), Error> {
         let opened = input.open(config.stack.devices)?;
-        self.outcome.warnings = opened.warnings;
-        self.outcome.unfinished = opened.unfinished;
+        self.outcome.evidence.warnings = opened.warnings;
+        self.outcome.evidence.unfinished = opened.unfinished;
         let description = self.outcome.description.insert(opened.description).clone();
         let mut framing = config.framing(opened.lines);
         if let Some(notes) = &opened.notes {
             let header = self.read_notes(notes)?;
-            header.apply(&mut framing, description.gates.iter().chain(&description.trigger));
+            let names = description.gates.iter().chain(&description.trigger);
+            capture_notes::apply(&header, &mut framing, names);
             self.outcome.header = Some(header);
         }
         if let Some(merge) = &opened.merge {
@@ -81,33 +72,21 @@ impl Reader<'_> {
         }
     }
 
-    fn read_notes(&mut self, notes: &CaptureNotes) -> Result<Header, Error> {
-        let Outcome { name, unfinished, dropped, .. } = &mut self.outcome;
+    fn read_notes(&mut self, notes: &CaptureNotes) -> Result<CaptureHeader, Error> {
+        let Outcome { name, evidence, .. } = &mut self.outcome;
         let damaged = |cause| Error::File {
             path: name.clone().into(),
             problem: format!("the notes that `run` wrote in it are damaged ({cause})"),
         };
-        match notes
-            .trailer
-            .as_ref()
-            .map(capture_notes::decode::<Trailer>)
-            .transpose()
-            .map_err(damaged)?
-        {
-            Some(trailer) => {
-                *dropped = trailer.dropped;
-                unfinished.extend(
-                    trailer
-                        .unfinished
-                        .iter()
-                        .map(|reason| format!("{name} is of an unfinished run: {reason}")),
-                );
+        if let Some(trailer) = &notes.trailer {
+            let trailer: Trailer = capture_notes::decode(trailer).map_err(damaged)?;
+            evidence.counts.dropped = trailer.dropped;
+            for reason in trailer.unfinished {
+                let file = name.clone();
+                evidence.unfinished.push(Unfinished::UnfinishedCapture { file, reason });
             }
-            None => {
-                unfinished.push(format!(
-                    "{name} is of a run that never finished. Every whole shot in it was recovered."
-                ));
-            }
+        } else {
+            evidence.unfinished.push(Unfinished::CutOffCapture { file: name.clone() });
         }
         capture_notes::decode(&notes.header).map_err(damaged)
     }
@@ -121,11 +100,7 @@ impl Reader<'_> {
         };
         framing.corrections = merge.from_other_file.iter().map(widen).collect();
         if merge.axes_differ && merge.repeatability.is_none() {
-            self.outcome.doubt = Some(
-                "The files' time axes differ, so they are separate shots, and the skew between them was never seen. \
-                 Give --repeatability, a bound on the board's shot-to-shot jitter."
-                    .to_owned(),
-            );
+            self.outcome.evidence.warnings.push(Warning::SeparateAcquisitions);
         }
     }
 
@@ -137,37 +112,36 @@ impl Reader<'_> {
             let flow = source.read(&mut events);
             for some in events.chunks(EVENTS) {
                 assembler.push(some, &mut findings);
-                judging::observe(&mut findings, &mut self.found.shots, &mut self.found.spurious);
+                self.found.take(&mut findings);
                 self.send_if_full()?;
             }
             if !matches!(flow, Ok(Flow::More)) {
                 break flow;
             }
         };
-        if self.outcome.coverage.insert(assembler.finish(&mut findings)).began_in_shot {
-            let name = &self.outcome.name;
-            self.outcome.warnings.push(format!(
-                "{name} begins with a gate high. The shot that it belongs to was not seen."
-            ));
+        let coverage = assembler.finish(&mut findings);
+        let Outcome { name, evidence, .. } = &mut self.outcome;
+        evidence.add_coverage(coverage);
+        if coverage.began_in_shot {
+            evidence.warnings.push(Warning::BeganInShot { recording: name.clone() });
         }
-        judging::observe(&mut findings, &mut self.found.shots, &mut self.found.spurious);
+        self.found.take(&mut findings);
         Ok(flow.map(drop)?)
     }
 
     fn read_rows(&mut self, rows: GateTimes, framing: &Framing) -> Result<(), Error> {
-        let name = &self.outcome.name;
-        self.outcome.warnings.push(format!(
-            "{name} holds rise times alone, so glitches and spurious pulses were not checked."
-        ));
+        let Outcome { name, evidence, .. } = &mut self.outcome;
+        evidence.has_gate_times = true;
+        evidence.warnings.push(Warning::RiseTimesOnly { recording: name.clone() });
         for row in rows {
-            self.found.shots.push(judging::observe_row(row?, framing));
+            self.found.take_row(row?, framing);
             self.send_if_full()?;
         }
         Ok(())
     }
 
     fn send_if_full(&mut self) -> Result<(), Error> {
-        if self.found.shots.len() + self.found.spurious.len() >= BATCH {
+        if self.found.len() >= BATCH {
             self.sender
                 .send(Read::Found(std::mem::take(&mut self.found)))
                 .map_err(|_| Error::Thread("writer"))?;

@@ -5,10 +5,12 @@ use gate_capture::{Assembler, Coverage, Duration, Event, Finding, Flow, Instant}
 
 use super::control::{Control, Plan};
 use super::outbox::{Batch, Outbox};
-use crate::error::Error;
-use crate::hardware::source::Live;
-use crate::judging::Session;
-use crate::{si, signals};
+use crate::hardware::Live;
+use crate::judging::Unfinished;
+use crate::session::Session;
+use crate::support::Error;
+
+use crate::support::signals;
 
 const PAUSE: std::time::Duration = std::time::Duration::from_micros(200);
 
@@ -54,14 +56,14 @@ pub(super) fn capture(
                     || shots.attempts >= wanted && (judged >= shots.doubtful_until || has_enough)
             }
             Some(since) => {
-                (stopping || shots.attempts + 1 >= wanted) && now - since > plan.patience
+                (stopping || shots.attempts + 1 >= wanted) && now - since > plan.longest_shot
             }
         };
         if is_over || outbox.is_disconnected || signals::stop_requests() > 1 {
             break Ok(());
         }
         let awaits_verdicts = shots.attempts >= wanted && assembler.open_since().is_none();
-        if live.can_pause && (awaits_verdicts || outbox.is_backed_up()) {
+        if plan.can_pause && (awaits_verdicts || outbox.is_backed_up()) {
             std::thread::sleep(PAUSE);
             continue;
         }
@@ -121,27 +123,24 @@ impl Shots {
 
 impl Captured {
     pub(super) fn record(self, session: &mut Session, plan: &Plan) {
-        session.note(self.result);
-        session.ending.add_coverage(self.coverage);
-        session.tally.counts.dropped = self.dropped;
+        session.record_error(self.result);
+        let evidence = &mut session.evidence;
+        evidence.add_coverage(self.coverage);
+        evidence.counts.dropped = self.dropped;
         if self.lost_events && self.dropped == 0 {
-            session
-                .ending
-                .unfinished
-                .push("Edges between shots went unrecorded, as the disk fell behind.".to_owned());
+            evidence.unfinished.push(Unfinished::LostEdges);
         }
-
-        let shots = session.tally.counts.shots + self.dropped;
-        let (done, asked) = match (plan.shots, plan.duration) {
-            (Some(wanted), _) if shots >= wanted => return,
-            (_, Some(wanted)) if self.elapsed >= wanted => return,
-            (Some(wanted), _) => (shots.to_string(), si::count(wanted, "shot")),
-            (None, Some(wanted)) => (si::time(self.elapsed.seconds()), si::time(wanted.seconds())),
-            (None, None) if self.halted => {
-                (si::count(shots, "shot"), "an open-ended run".to_owned())
-            }
-            (None, None) => return,
+        let done = evidence.counts.shots + self.dropped;
+        let shortfall = match (plan.shots, plan.duration) {
+            (Some(wanted), _) if done >= wanted => None,
+            (_, Some(wanted)) if self.elapsed >= wanted => None,
+            (Some(wanted), _) => Some(Unfinished::TooFewShots { done, wanted }),
+            (None, Some(wanted)) => Some(Unfinished::TooLittleTime {
+                done_s: self.elapsed.seconds(),
+                wanted_s: wanted.seconds(),
+            }),
+            (None, None) => self.halted.then_some(Unfinished::Halted { done }),
         };
-        session.ending.unfinished.push(format!("The run stopped after {done} of {asked}."));
+        evidence.unfinished.extend(shortfall);
     }
 }

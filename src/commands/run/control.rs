@@ -4,23 +4,30 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use gate_capture::Duration;
 
-use super::Args;
 use crate::config::Config;
-use crate::error::Error;
+use crate::support::Error;
+use crate::units::Seconds;
 
 #[derive(Debug)]
 pub(super) struct Plan {
     pub(super) shots: Option<u64>,
     pub(super) duration: Option<Duration>,
     pub(super) fail_fast: bool,
+    /// Whether capture may wait for the solver, because the source waits too.
+    pub(super) can_pause: bool,
     pub(super) max_blind_share: f64,
     /// How long the last shot may stay open, as it does behind a latched output, before it is cut.
-    pub(super) patience: Duration,
+    pub(super) longest_shot: Duration,
 }
 
 impl Plan {
-    pub(super) fn new(args: &Args, config: &Config) -> Result<Self, Error> {
-        let duration = args.duration.map(|seconds| seconds.duration());
+    pub(super) fn new(
+        shots: Option<u64>,
+        duration: Option<Seconds>,
+        fail_fast: bool,
+        config: &Config,
+    ) -> Result<Self, Error> {
+        let duration = duration.map(Seconds::duration);
         if duration.is_some_and(|duration| {
             duration == Duration::ZERO || duration > gate_capture::Instant::RANGE
         }) {
@@ -36,11 +43,12 @@ impl Plan {
             + longest_pulse_s
             + config.rig.trigger_width.0;
         Ok(Self {
-            shots: args.shots,
+            shots,
             duration,
-            fail_fast: args.fail_fast,
+            fail_fast,
+            can_pause: false,
             max_blind_share: config.limits.max_blind_shots.0,
-            patience: Duration::from_seconds(1.0 + 2.0 * shot_s),
+            longest_shot: Duration::from_seconds(1.0 + 2.0 * shot_s),
         })
     }
 }

@@ -8,13 +8,13 @@ mod writer;
 
 use crossbeam_channel::bounded;
 
-use crate::cli::Exit;
-use crate::error::Error;
-use crate::hardware::Tuning;
-use crate::hardware::source::{self, SourceChoice};
-use crate::judging::{ReportArgs, Session};
+use crate::hardware::{SourceChoice, Tuning};
+use crate::judging::Warning;
 use crate::report::Source;
-use crate::signals;
+use crate::session::{ReportArgs, Session};
+use crate::support::Error;
+use crate::support::Exit;
+use crate::support::signals;
 use crate::units::Seconds;
 use control::{Control, Plan};
 use writer::Writer;
@@ -43,23 +43,25 @@ pub(crate) struct Args {
 pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let config = args.report.load_config()?;
     let judge = config.judge()?;
-    let plan = Plan::new(args, &config)?;
+    let mut plan = Plan::new(args.shots, args.duration, args.fail_fast, &config)?;
     signals::catch();
-    let mut live = source::open(args.source, &config)?;
+    let mut live = args.source.open(&config)?;
     live.require_sight(&config)?;
+    plan.can_pause = (live.driver.can_pause)(&config);
     let calibration = live.apply_calibration(&config)?;
-    let tuning = Tuning::obtain(&config, live.kind)?;
+    let tuning = Tuning::obtain(&config, live.driver)?;
     if args.require_realtime {
         tuning.require_all()?;
     }
 
     let (to_solver, from_capture) = bounded(config.rig.queue);
     let (to_writer, from_solver) = bounded(config.rig.queue);
-    let described = Source::new(live.kind, Some(live.source.resolution().seconds()));
+    let described = Source::new(live.driver.kind, Some(live.source.resolution().seconds()));
     let mut session = Session::begin(&args.report, config, judge.clone(), described)?;
-    session.report.warnings.extend_from_slice(&tuning.granted.refused);
-    (session.report.realtime, session.report.calibration) =
-        (Some(tuning.granted.clone()), calibration);
+    let refused = tuning.granted.refused.iter().cloned();
+    session.evidence.warnings.extend(refused.map(Warning::RealtimeRefused));
+    session.report.realtime = Some(tuning.granted.clone());
+    session.report.calibration = calibration;
     let mut writer = Writer::new(&session, &live, &plan)?;
     let (control, is_driven) = (Control::default(), live.framing.trigger_is_driven);
 
@@ -76,10 +78,10 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         writer.write(&mut session, &control, from_solver);
         (capture.join(), solver.join())
     });
-    session.note(solved.unwrap_or(Err(Error::Thread("solver"))));
+    session.record_error(solved.unwrap_or(Err(Error::Thread("solver"))));
     match captured {
         Ok(captured) => captured.record(&mut session, &plan),
-        Err(_) => session.note(Err(Error::Thread("capture"))),
+        Err(_) => session.record_error(Err(Error::Thread("capture"))),
     }
     for (gap, count) in live.source.poll_gaps() {
         session.tally.add_rig_time("poll_gap", gap.seconds(), count);

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender};
-use emulator::{Judge, Verdict};
+use emulator::Judge;
 use gate_capture::Event;
 
 use super::control::{Control, Plan};
 use super::outbox::Batch;
-use crate::error::Error;
-use crate::judging::{self, Judged, Spurious};
+use crate::judging::{self, Found, Judged, Spurious};
+use crate::report::ShotVerdict;
+use crate::support::Error;
 
 /// A batch with its verdicts.
 #[derive(Debug)]
@@ -28,20 +29,22 @@ pub(super) fn solve(
     batches: Receiver<Batch>,
     writer: Sender<Solved>,
 ) -> Result<(), Error> {
-    let (mut index, mut blind) = (0, 0);
-    let mut candidates = Vec::new();
-    for Batch { events, mut found, closed_at } in batches {
-        let mut solved =
-            Solved { events, shots: Vec::with_capacity(found.len()), spurious: Vec::new() };
-        judging::observe(&mut found, &mut candidates, &mut solved.spurious);
-        let mut failed = !solved.spurious.is_empty();
-        for candidate in candidates.drain(..) {
+    let mut index = 0;
+    let mut blind = 0;
+    for Batch { events, found: mut findings, closed_at } in batches {
+        let mut found = Found::default();
+        found.take(&mut findings);
+        let mut failed = !found.spurious.is_empty();
+        let shots = Vec::with_capacity(found.shots.len());
+        let mut solved = Solved { events, shots, spurious: found.spurious };
+        for candidate in found.shots {
             index += 1;
             let judged = candidate.judge(&mut judge, index, None)?;
+            let is_blind = judged.record.verdict == ShotVerdict::Blind;
             let was_fired = judged.shot.trigger_s.is_some() || !trigger_is_driven;
-            control.note_judged(judged.judgement.blind && was_fired);
-            blind += u64::from(judged.judgement.blind);
-            failed |= judged.judgement.verdict == Verdict::Fail;
+            control.note_judged(is_blind && was_fired);
+            blind += u64::from(is_blind);
+            failed |= judged.record.verdict == ShotVerdict::Fail;
             solved.shots.push((judged, closed_at.elapsed()));
         }
         // Past this, the run cannot pass however many more are fired.

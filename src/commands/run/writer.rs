@@ -7,12 +7,11 @@ use gate_capture::files::CaptureWriter;
 
 use super::control::{Control, Plan};
 use super::solver::Solved;
-use crate::capture_notes::{self, Header, Trailer};
-use crate::error::Error;
-use crate::hardware::source::Live;
-use crate::judging::Session;
-use crate::output::{FLUSH_EVERY, Journal, ShotLines};
-use crate::progress::Progress;
+use crate::hardware::Live;
+use crate::inputs::capture_notes::{self, Trailer};
+use crate::output::{FLUSH_EVERY, Journal, Progress, ShotLines, sentences};
+use crate::session::Session;
+use crate::support::Error;
 
 pub(super) struct Writer {
     /// `None` with no output folder, or once a write has failed.
@@ -32,8 +31,8 @@ impl Writer {
     pub(super) fn new(session: &Session, live: &Live, plan: &Plan) -> Result<Self, Error> {
         let journals = session.folder.as_ref().map(|folder| {
             let capture_file = folder.create_capture()?;
-            let header = capture_notes::encode(&Header::new(
-                live.kind,
+            let header = capture_notes::encode(&capture_notes::header(
+                live.driver.kind,
                 session.report.dut.clone(),
                 &live.framing,
             ));
@@ -77,7 +76,7 @@ impl Writer {
                 flush_at = now + FLUSH_EVERY;
                 written =
                     written.and_then(|()| self.journals.as_mut().map_or(Ok(()), Journals::flush));
-                let counts = session.tally.counts;
+                let counts = session.evidence.counts;
                 let position = if self.counts_shots {
                     counts.shots
                 } else {
@@ -87,16 +86,16 @@ impl Writer {
             }
             if written.is_err() {
                 self.journals = None;
-                session.note(written);
+                session.record_error(written);
                 control.halt();
             }
         }
     }
 
     fn take(&mut self, solved: Solved, session: &mut Session) -> Result<(), Error> {
-        solved.spurious.iter().for_each(|spurious| session.tally.add_spurious(*spurious));
+        solved.spurious.iter().for_each(|spurious| session.evidence.add_spurious(*spurious));
         for (judged, latency) in &solved.shots {
-            session.tally.add(judged);
+            session.add_shot(judged);
             session.tally.add_rig_time("shot_to_verdict", latency.as_secs_f64(), 1);
         }
         let Some(journals) = &mut self.journals else { return Ok(()) };
@@ -108,11 +107,14 @@ impl Writer {
     /// Ends the recording with how the run ended.
     pub(super) fn finish(self, session: &mut Session) {
         let Some(mut journals) = self.journals else { return };
-        let ending = &session.ending;
-        let unfinished = ending.unfinished.iter().chain(&ending.errors).cloned().collect();
-        let trailer =
-            capture_notes::encode(&Trailer { unfinished, dropped: session.tally.counts.dropped });
-        session.note(journals.flush().and_then(|()| {
+        let evidence = &session.evidence;
+        let unfinished = evidence.unfinished.iter().map(sentences::unfinished);
+        let unfinished = unfinished.chain(evidence.errors.clone()).collect();
+        let trailer = capture_notes::encode(&Trailer {
+            unfinished,
+            dropped: session.evidence.counts.dropped,
+        });
+        session.record_error(journals.flush().and_then(|()| {
             journals.capture.finish(&trailer).map(drop).map_err(journals.capture_file.error())
         }));
     }

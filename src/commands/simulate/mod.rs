@@ -5,16 +5,18 @@ mod waveforms;
 
 use std::path::PathBuf;
 
-use emulator::{Circuit, Observation, Reading, Solver};
+use emulator::{Circuit, Observation, Solver};
 
-use crate::cli::Exit;
 use crate::config::Config;
-use crate::error::Error;
-use crate::judging::{Candidate, ReportArgs, Session};
+use crate::judging::Candidate;
 use crate::output::ShotLines;
+use crate::output::exports::{self, Export};
 use crate::report::{Source, SourceKind};
-use crate::si;
+use crate::session::{ReportArgs, Session};
+use crate::support::Error;
+use crate::support::Exit;
 use crate::units::Delay;
+use crate::units::si;
 
 /// A gate later than the window is missing, but is still solved up to this many windows late.
 const MOST_WINDOWS: f64 = 100.0;
@@ -59,24 +61,35 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
             "{far} is far outside shot.window; a delay with no unit is in seconds"
         )));
     }
-    let mut shot =
-        Observation::from_delays(&args.delays.iter().map(|delay| delay.0).collect::<Vec<_>>());
-    for gate in shot.gates.iter_mut().filter(|gate| gate.rise_s.value > config.shot.window.0) {
-        gate.missing = Reading::exact(1.0);
-    }
-    let judged = Candidate { shot, uneven_pulses: false, start_s: None, label: None }
-        .judge(&mut judge, 1, None);
+    let delays_s: Vec<f64> = args.delays.iter().map(|delay| delay.0).collect();
+    let shot = Observation::from_delays(&delays_s).missing_after(config.shot.window.0);
+    let judged = Candidate::new(shot).judge(&mut judge, 1, None);
     let judged = judged.map_err(|error| refuse(error.to_string()))?;
+    let circuit = judge.nominal_circuit(&judged.shot);
 
-    export(args, &config, &judge.nominal_circuit(&judged.shot))?;
-    let mut session =
-        Session::begin(&args.report, config, judge, Source::new(SourceKind::Delays, None))?;
-    session.tally.add(&judged);
+    require_outputs_allowed(args)?;
+    let source = Source::new(SourceKind::Delays, None);
+    let mut session = Session::begin(&args.report, config.clone(), judge, source)?;
+    session.add_shot(&judged);
     let mut lines = ShotLines::default();
     lines.push(&judged.record);
     let written = session.folder.as_mut().map_or(Ok(()), |folder| folder.shots.append(&lines));
-    session.note(written);
+    session.record_error(written);
+    session.record_lost_output(export(args, &config, &circuit));
     session.finish(json)
+}
+
+fn require_outputs_allowed(args: &Args) -> Result<(), Error> {
+    let mut wanted = Vec::new();
+    if let Some(path) = &args.waveforms {
+        waveforms::Format::of(path)?;
+        wanted.push(Export { flag: "--waveforms", path });
+    }
+    if let Some(path) = &args.spice {
+        wanted.push(Export { flag: "--spice", path });
+    }
+    let config = args.report.config.config.as_deref();
+    exports::require_allowed(&wanted, args.report.out.as_deref(), config.as_slice())
 }
 
 fn export(args: &Args, config: &Config, circuit: &Circuit) -> Result<(), Error> {

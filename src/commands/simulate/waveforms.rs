@@ -6,7 +6,7 @@ use std::path::Path;
 
 use emulator::{Circuit, Sample, Solver};
 
-use crate::error::Error;
+use crate::support::Error;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Format {

@@ -6,11 +6,11 @@ mod timing;
 use serde::Serialize;
 
 use super::host::Host;
-use super::source::{self, SourceChoice};
-use super::{Tuning, platform};
+use super::sources::{self, SourceChoice};
+use super::{Tuning, machine, platform};
 use crate::config::Config;
-use crate::error::Error;
-use crate::report::{self, Machine, Realtime, SourceKind};
+use crate::report::{Machine, Realtime, SourceKind};
+use crate::support::Error;
 use timing::Timing;
 
 #[derive(Debug, Serialize)]
@@ -79,9 +79,10 @@ pub(crate) fn examine(
     seconds: f64,
 ) -> Result<Examination, Error> {
     let skew_budget_s = config.judge()?.skew_budget(config.shot.window.0).skew_s;
-    let (host, machine, board) = (Host::this(), Machine::this(), platform::board());
-    let source = choice.resolve().ok();
-    let tuning = Tuning::obtain(config, source.unwrap_or(SourceKind::Poll))?;
+    let (host, machine, board) = (Host::this(), machine(), platform::board());
+    let driver = choice.resolve().ok();
+    let source = driver.map(|driver| driver.kind);
+    let tuning = Tuning::obtain(config, driver.unwrap_or(&sources::POLL))?;
     let realtime = tuning.granted.clone();
 
     let name = board.as_ref().map_or("not a Raspberry Pi", |(name, _)| name);
@@ -93,11 +94,11 @@ pub(crate) fn examine(
     let mut measured = None;
     if let Some(kind) = source {
         let opened = tuning.capture(|| {
-            let mut live = source::open(choice, config)?;
+            let mut live = choice.open(config)?;
             Ok((Timing::of_source(&mut live, seconds)?, live))
         })?;
         let works = Finding::of("source", &opened, &format!("{} works", kind.name()));
-        let is_real = kind != SourceKind::Virtual || opened.is_err();
+        let is_real = kind.tests_a_board() || opened.is_err();
         checks.push(works.unless(is_real, Status::Problem, "the virtual board reads no pins"));
         measured = opened.ok();
     } else if !config.rig.gate_pins.is_empty() {
@@ -126,7 +127,7 @@ pub(crate) fn examine(
     let can_resolve_budget = resolution.status != Status::Problem;
     checks.push(resolution);
     Ok(Examination {
-        format: report::FORMAT,
+        format: crate::support::version::REPORT,
         ready: checks.iter().all(|check| check.status != Status::Problem),
         checks,
         source,

@@ -92,7 +92,9 @@ fn time_share(host: &Host) -> Finding {
 fn permissions(realtime: &Realtime) -> Finding {
     let found = match realtime.refused.len() {
         0 => "SCHED_FIFO, affinity, mlockall and cpu_dma_latency are allowed".to_owned(),
-        refused => format!("{} refused", crate::si::count(refused as u64, "real-time setting")),
+        refused => {
+            format!("{} refused", crate::units::si::count(refused as u64, "real-time setting"))
+        }
     };
     Finding::new("permissions", found).unless(
         realtime.refused.is_empty(),

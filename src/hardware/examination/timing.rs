@@ -6,13 +6,14 @@ use gate_capture::{Assembler, Event};
 use hdrhistogram::Histogram;
 use serde::Serialize;
 
-use super::super::source::Live;
+use super::super::live::Live;
 use super::Finding;
 use super::Status::{Problem, Warning};
 use crate::config::Config;
-use crate::error::Error;
 use crate::report::{Latency, Origin};
-use crate::{si, signals};
+use crate::support::Error;
+use crate::support::signals;
+use crate::units::si;
 
 #[derive(Debug, Serialize)]
 pub(super) struct Timing {
@@ -97,7 +98,7 @@ fn histogram() -> Histogram<u64> {
 
 fn latency(nanos: &Histogram<u64>) -> Option<Latency> {
     let [min_s, max_s] = [nanos.min(), nanos.max()].map(|nanos| nanos as f64 / 1e9);
-    (!nanos.is_empty()).then(|| Latency::new(Origin::Rig, nanos, min_s, max_s))
+    (!nanos.is_empty()).then(|| crate::judging::latency(Origin::Rig, nanos, min_s, max_s))
 }
 
 /// A measured skew can be one uncertainty too large, and must then pass with another added.

@@ -1,6 +1,6 @@
 //! A chart's axis: its range, its ticks and its label.
 
-use crate::si;
+use crate::units::si;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {

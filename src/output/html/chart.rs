@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 pub(crate) use super::axis::Axis;
-use crate::si;
+use crate::units::si;
 
 const WIDTH: f64 = 460.0;
 const LEFT: f64 = 62.0;

@@ -5,9 +5,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::config::Config;
-use crate::console::printable;
 use crate::report::{Recording, Report, Source};
-use crate::si;
+use crate::support::console::printable;
+use crate::units::si;
 
 /// The most entries shown of a list. `report.json` has them all.
 const MOST_ENTRIES: usize = 500;

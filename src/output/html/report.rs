@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::{page, provenance, run_charts, shot_charts};
-use crate::console::printable;
 use crate::report::{Check, CheckVerdict, Origin, Report, Verdict};
+use crate::support::console::printable;
 
 /// The most reasons and warnings shown. `report.json` has the rest, as from a folder of bad files.
 const MOST_SENTENCES: usize = 20;
@@ -31,8 +31,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
             p.note { (report.counts_sentence()) ". Started " (report.started_at) "." }
         }
         (checks(&report.checks))
-        p { (report.skew_sentence()) }
-        p { (report.sharing_sentence()) }
+        @for sentence in report.scope_sentences() { p { (sentence) } }
         (sentences(&report.warnings, "warning"))
 
         @if let Some(shot) = &report.worst_shot {

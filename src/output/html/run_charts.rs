@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::chart::{Axis, Chart};
 use super::table;
 use crate::report::{Latency, Origin, Report, Spread, decode_histogram};
-use crate::si;
+use crate::units::si;
 
 const BINS: usize = 60;
 /// Histograms hold whole nanoseconds, and a log scale has no zero.

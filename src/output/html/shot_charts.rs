@@ -1,18 +1,18 @@
 //! The worst shot: its gate timing, and its waveforms solved again from the report's own record.
 
-use emulator::{Circuit, Solver};
+use emulator::{Circuit, Gate, Observation, Reading, Solver};
 use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Point};
 use super::table;
-use crate::report::{Report, ShotRecord};
-use crate::si;
+use crate::report::{DeviceRecord, Report, ShotRecord};
+use crate::units::si;
 
 /// Samples in all of one chart's lines, which keeps the page small whatever the stack.
 const SAMPLES: usize = 6000;
 
 pub(super) fn render(report: &Report, shot: &ShotRecord) -> Markup {
-    let rises = shot.rises();
+    let rises = rises(shot);
     let circuits = report.config.judge().ok().and_then(|mut judge| {
         Some([judge.nominal_circuit(&rises), judge.worst_circuit(&rises).ok()?])
     });
@@ -36,6 +36,16 @@ pub(super) fn render(report: &Report, shot: &ShotRecord) -> Markup {
             "the checks take currents with its capacitor high too. Positive snubber current charges."
         }
     }
+}
+
+/// The rises that the record holds, which is enough to solve it again.
+fn rises(shot: &ShotRecord) -> Observation {
+    let gate = |device: &DeviceRecord| {
+        let low = device.earliest_s.unwrap_or(f64::INFINITY);
+        let high = device.latest_s.unwrap_or(f64::INFINITY);
+        Gate::rising_at(Reading::within(low, device.gate_delay_s.unwrap_or(high), high))
+    };
+    Observation::new(shot.devices.iter().map(gate).collect())
 }
 
 fn timing(report: &Report, shot: &ShotRecord) -> Chart {

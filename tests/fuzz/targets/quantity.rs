@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../../src/quantity.rs"]
+#[path = "../../../src/units/parse.rs"]
 mod quantity;
 
 use quantity::Unit::*;

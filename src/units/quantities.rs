@@ -7,7 +7,7 @@ use std::str::FromStr;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use crate::quantity::{self, Unit};
+use super::parse::{Unit, parse};
 
 struct QuantityVisitor(Unit);
 
@@ -36,7 +36,19 @@ impl de::Visitor<'_> for QuantityVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<f64, E> {
-        quantity::parse(text, self.0).map_err(E::custom)
+        parse(text, self.0).map_err(E::custom)
+    }
+}
+
+/// A quantity, or one that may not be set.
+pub(crate) trait Number: Copy {
+    /// In SI base units.
+    fn number(self) -> Option<f64>;
+}
+
+impl<T: Number> Number for Option<T> {
+    fn number(self) -> Option<f64> {
+        self?.number()
     }
 }
 
@@ -45,11 +57,17 @@ macro_rules! quantities {
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize)]
         pub(crate) struct $name(pub(crate) f64);
 
+        impl Number for $name {
+            fn number(self) -> Option<f64> {
+                Some(self.0)
+            }
+        }
+
         impl FromStr for $name {
             type Err = String;
 
             fn from_str(text: &str) -> Result<Self, String> {
-                quantity::parse(text, Unit::$unit).map(Self)
+                parse(text, Unit::$unit).map(Self)
             }
         }
 
@@ -118,7 +136,7 @@ impl FromStr for Delay {
     fn from_str(text: &str) -> Result<Self, String> {
         match text.trim().to_lowercase().as_str() {
             "never" | "missing" | "none" | "inf" => Ok(Self(f64::INFINITY)),
-            _ => quantity::parse(text, Unit::Second).map(Self),
+            _ => parse(text, Unit::Second).map(Self),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::error::Error;
+use super::error::Error;
 
 /// Prints `text`, without its colours unless standard output is a terminal.
 pub(crate) fn print(text: &str) -> Result<(), Error> {

@@ -24,10 +24,14 @@ impl Progress {
         Self(bar.with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
+    pub(crate) fn show_position(&self, position: u64) {
+        self.0.set_position(position);
+    }
+
     pub(crate) fn show(&self, position: u64, counts: Counts) {
         if !self.0.is_hidden() {
             let Counts { pass, fail, inconclusive, blind, .. } = counts;
-            self.0.set_position(position);
+            self.show_position(position);
             self.0.set_message(format!(
                 "{pass} pass, {fail} fail, {inconclusive} inconclusive, {blind} blind"
             ));

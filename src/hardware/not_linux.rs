@@ -1,9 +1,9 @@
 //! `platform.rs` for systems other than Linux, which have no pins and grant no real-time setting.
 
-use super::source::{LiveSource, not_a_pi};
+use super::live_source::{LiveSource, not_a_pi};
 use crate::config::Config;
-use crate::error::Error;
 use crate::report::SourceKind;
+use crate::support::Error;
 
 pub(super) fn board() -> Option<(String, SourceKind)> {
     None
@@ -13,7 +13,7 @@ pub(super) fn check(_: &Config) -> Result<(), Error> {
     Err(not_a_pi())
 }
 
-pub(super) fn open(_: SourceKind, _: &Config) -> Result<(Box<dyn LiveSource>, Outputs), Error> {
+pub(super) fn open(_polls: bool, _: &Config) -> Result<(Box<dyn LiveSource>, Outputs), Error> {
     Err(not_a_pi())
 }
 

@@ -1,8 +1,7 @@
 //! The sentences that every format shares.
 
-use super::{Counts, Report, SourceKind, StaticSharing};
-use crate::inputs::Description;
-use crate::si;
+use crate::report::{Counts, RecordingDescription, Report, StaticSharing};
+use crate::units::si;
 
 impl Report {
     /// The verdict as a headline.
@@ -13,12 +12,37 @@ impl Report {
 
     /// What keeps this from being the finished test of a real board.
     pub(crate) fn caveats(&self) -> Vec<&'static str> {
-        let untested = match self.source.kind {
-            _ if self.source.board_tested => None,
-            SourceKind::Delays => Some("No board was tested: these are typed delays."),
-            _ => Some("No board was tested: these shots came from the virtual board."),
-        };
-        untested.into_iter().chain((!self.complete).then_some("The run did not finish.")).collect()
+        let mut caveats = Vec::new();
+        if !self.source.kind.is_captured() {
+            caveats.push("No board was tested: these are typed delays.");
+        } else if !self.source.board_tested {
+            caveats.push("No board was tested: these shots came from the virtual board.");
+        }
+        if !self.complete {
+            caveats.push("The run did not finish.");
+        }
+        caveats
+    }
+
+    /// What the verdict rests on, and what it leaves out.
+    pub(crate) fn scope_sentences(&self) -> Vec<String> {
+        let not_judged = (!self.not_judged.is_empty())
+            .then(|| format!("Not judged: {}.", self.not_judged.join(", ")));
+        let sentences = [
+            Some(self.skew_sentence()),
+            self.delay_sentence(),
+            Some(self.sharing_sentence()),
+            not_judged,
+        ];
+        sentences.into_iter().flatten().collect()
+    }
+
+    /// `None` if there was no trigger.
+    fn delay_sentence(&self) -> Option<String> {
+        let delay = self.latency.get("trigger_delay")?;
+        let [least, most] = [delay.min_s, delay.max_s].map(si::time);
+        let range = if least == most { least } else { format!("{least} to {most}") };
+        Some(format!("Trigger-to-gate delay: {range}."))
     }
 
     /// As in `100 shots: 99 pass, 1 fail (poll, resolution 80 ns)`.
@@ -43,7 +67,7 @@ impl Report {
     }
 
     /// The worst measured skew beside the budget.
-    pub(crate) fn skew_sentence(&self) -> String {
+    fn skew_sentence(&self) -> String {
         let measured = match (self.max_skew_s, self.max_skew_uncertainty_s) {
             (None, _) => "not measured".to_owned(),
             (Some(_), None) => "not known, as a gate was not seen".to_owned(),
@@ -61,7 +85,7 @@ impl Report {
         format!("Greatest skew: {measured}. Skew budget: {budget}.")
     }
 
-    pub(crate) fn sharing_sentence(&self) -> String {
+    fn sharing_sentence(&self) -> String {
         let StaticSharing { assumed_equal, worst_voltage_v, peak_with_no_skew_v } =
             self.static_sharing;
         let [rest, peak] =
@@ -81,7 +105,7 @@ impl Report {
     }
 }
 
-impl Description {
+impl RecordingDescription {
     /// Which channels were judged, and how they were read.
     pub(crate) fn sentences(&self) -> Vec<String> {
         let trigger =

@@ -1,0 +1,46 @@
+//! A shot of which only the rise times are known, as from a table.
+
+use super::framing::Framing;
+use crate::{Answer, Bounds, GateRecord, Instant, Moment, Shot};
+
+impl Framing {
+    /// The shot in which each line rose at its entry in `times`, or else never.
+    /// Its gates have no [`pulses`](GateRecord::pulses).
+    ///
+    /// # Panics
+    /// If there are fewer times than gates.
+    pub fn shot_from_rises(&self, times: &[Option<Moment>]) -> Shot {
+        let (gates, trigger) = times.split_at(self.lines.gates);
+        let trigger = trigger.first().copied().flatten();
+        let first_gate = gates.iter().flatten().copied().min_by_key(|when| when.at);
+        let start = trigger.or(first_gate).unwrap_or(Moment::exact(Instant::ZERO));
+        let lacks_trigger = self.lines.trigger && trigger.is_none() && first_gate.is_some();
+        Shot {
+            start: start.at,
+            trigger: trigger.map(Bounds::from),
+            spurious: if lacks_trigger { Answer::Yes } else { Answer::No },
+            interrupted: false,
+            gates: gates.iter().map(|rise| self.gate_record(*rise, start)).collect(),
+        }
+    }
+
+    fn gate_record(&self, rise: Option<Moment>, start: Moment) -> GateRecord {
+        let in_window = |rise: &Moment| rise.earliest - start.latest <= self.window;
+        let Some(mut rise) = rise.filter(in_window) else {
+            return GateRecord::missing(Answer::No);
+        };
+        let is_stuck = rise.latest <= start.earliest && rise.at < start.at;
+        if start.at - rise.at > self.window {
+            // As for a stuck line, only one window before the shot is looked at.
+            rise = Moment::exact(start.at - self.window);
+        }
+        rise.at = rise.at.min(start.latest + self.window);
+        let may_be_late = rise.latest - start.earliest > self.window;
+        GateRecord {
+            rise: rise.into(),
+            pulses: None,
+            missing: if may_be_late { Answer::Unknown { interrupted: false } } else { Answer::No },
+            stuck: if is_stuck { Answer::Yes } else { Answer::No },
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The keys under `[limits]`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::range::{self, Ranged};
+use crate::units::{Amperes, AmperesPerSecond, Fraction, Seconds, Volts, VoltsPerSecond};
+
+/// Makes each key, its range check, and its hand-over to the emulator from one
+/// row, so that no limit can be accepted and then not applied.
+macro_rules! limits {
+    ($(
+        $(#[$about:meta])*
+        $key:ident: $kind:ty = $default:expr, in $range:expr $(, for $field:ident)?;
+    )*) => {
+        /// What is checked. A limit that is absent and has no default is not.
+        #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+        #[serde(default, deny_unknown_fields)]
+        pub(crate) struct Limits {
+            $($(#[$about])* pub(crate) $key: $kind,)*
+        }
+
+        impl Default for Limits {
+            fn default() -> Self {
+                Self { $($key: $default,)* }
+            }
+        }
+
+        impl Limits {
+            pub(super) fn ranged(&self) -> Vec<Ranged> {
+                vec![$(Ranged::new(concat!("limits.", stringify!($key)), self.$key, $range),)*]
+            }
+
+            /// Those that the emulator applies to each shot.
+            pub(super) fn for_shots(&self) -> emulator::Limits {
+                let mut limits = emulator::Limits::default();
+                $($(limits.$field = crate::units::Number::number(self.$key);)?)*
+                limits
+            }
+        }
+    };
+}
+
+limits! {
+    /// On any device during a shot.
+    peak_voltage: Option<Volts> = None, in range::VOLTAGE, for peak_voltage_v;
+    /// On any device before a shot, from leakage and resistor tolerance.
+    static_voltage: Option<Volts> = None, in range::VOLTAGE, for static_voltage_v;
+    /// Into any snubber.
+    charge_current: Option<Amperes> = None, in range::CURRENT, for charge_current_a;
+    /// Out of any snubber.
+    discharge_current: Option<Amperes> = None, in range::CURRENT, for discharge_current_a;
+    /// On a blocking device.
+    dv_dt: Option<VoltsPerSecond> = None, in range::VOLTAGE_SLOPE, for dv_dt_v_per_s;
+    /// In the loop.
+    di_dt: Option<AmperesPerSecond> = None, in range::CURRENT_SLOPE, for di_dt_a_per_s;
+    /// From the first gate to the last.
+    skew: Option<Seconds> = None, in range::TIME, for skew_s;
+    /// From the trigger to the last gate.
+    trigger_delay: Option<Seconds> = None, in range::TIME, for trigger_delay_s;
+    /// Of each gate's first pulse, since a glitch is not a firing.
+    min_pulse_width: Seconds = Seconds(1e-6), in range::TIME, for min_pulse_width_s;
+    /// Of any gate pulse in a shot.
+    max_pulse_width: Option<Seconds> = None, in range::TIME, for max_pulse_width_s;
+    /// How long all first pulses are high together.
+    min_overlap: Option<Seconds> = None, in range::TIME, for min_overlap_s;
+    /// The share of the time that must be watched for spurious pulses.
+    min_coverage: Fraction = Fraction(0.9), in range::SHARE;
+    /// The share of all shots that may be blind. One always may.
+    max_blind_shots: Fraction = Fraction(0.05), in range::SHARE;
+    /// A pass that comes within this share of a limit is marked as marginal.
+    margin: Option<Fraction> = None, in range::SHARE;
+}

@@ -1,0 +1,38 @@
+//! Values that are possible, but flatter the board and look like slips.
+
+use super::schema::Config;
+use crate::units::Number;
+
+#[derive(Clone, Debug)]
+pub(crate) enum UnusualValue {
+    /// What a missing or mistaken prefix would give.
+    LostPrefix { key: &'static str, value: f64, unit: &'static str },
+    /// `limits.peak_voltage` lets one device hold the whole supply.
+    LimitAboveSupply { limit_v: f64, supply_v: f64 },
+}
+
+impl Config {
+    pub(crate) fn unusual_values(&self) -> Vec<UnusualValue> {
+        let Self { stack, thyristor, snubber, limits, .. } = self;
+        let window_s = self.shot.window.0;
+        let mut found = Vec::new();
+        let mut look = |key, value: Option<f64>, unit, is_unusual: &dyn Fn(f64) -> bool| {
+            if let Some(value) = value.filter(|value| is_unusual(*value)) {
+                found.push(UnusualValue::LostPrefix { key, value, unit });
+            }
+        };
+        look("stack.inductance", stack.inductance.number(), "H", &|h| h >= 0.1);
+        look("thyristor.turn_on_time", thyristor.turn_on_time.number(), "s", &|s| s >= 1e-3);
+        look("snubber.capacitance", snubber.capacitance.number(), "F", &|f| f >= 1e-3);
+        let static_ohm = snubber.static_resistance.number();
+        look("snubber.static_resistance", static_ohm, "Ω", &|ohm| ohm < 100.0);
+        look("limits.skew", limits.skew.number(), "s", &|s| s >= window_s);
+        look("limits.trigger_delay", limits.trigger_delay.number(), "s", &|s| s > window_s);
+
+        let supply_v = stack.supply_voltage.0;
+        if let Some(limit_v) = limits.peak_voltage.number().filter(|volts| *volts >= supply_v) {
+            found.push(UnusualValue::LimitAboveSupply { limit_v, supply_v });
+        }
+        found
+    }
+}

@@ -1,0 +1,72 @@
+//! A live source, once it is open.
+
+use gate_capture::Framing;
+
+use super::fixture::Fixture;
+use super::host::Host;
+use super::live_source::LiveSource;
+use super::{calibration, platform};
+use crate::config::Config;
+use crate::report::{Calibration, RigIdentity, SourceKind};
+use crate::support::Error;
+use crate::units::si;
+
+/// One kind of live source. The rest of the program asks these questions, and
+/// never which kind it has.
+#[derive(Debug)]
+pub(crate) struct Driver {
+    pub(crate) kind: SourceKind,
+    /// For `--help`.
+    pub(super) help: &'static str,
+    pub(super) reads_pi_pins: bool,
+    /// Whether it samples in a busy loop, which has no fixed rate and needs a CPU of its own.
+    pub(super) polls: bool,
+    /// Whether time stands still between reads, so that capture may wait for the solver.
+    pub(crate) can_pause: fn(&Config) -> bool,
+    pub(super) open: fn(&Config) -> Result<Live, Error>,
+}
+
+pub(crate) struct Live {
+    pub(crate) driver: &'static Driver,
+    pub(crate) source: Box<dyn LiveSource>,
+    pub(crate) framing: Framing,
+    pub(crate) fixture: Fixture,
+}
+
+impl Live {
+    /// Refuses a loop so slow that every gap between its samples would be blind.
+    pub(crate) fn require_sight(&self, config: &Config) -> Result<(), Error> {
+        let resolution_s = self.source.resolution().seconds();
+        let problem = format!(
+            "must be above the {} that polling resolves here, or a pulse could pass unseen at any \
+             time. Raise it, or on a Pi 5 use --source pio",
+            si::time(resolution_s)
+        );
+        let is_fast_enough = !self.driver.polls || resolution_s < config.limits.min_pulse_width.0;
+        config.require(is_fast_enough, "limits.min_pulse_width", &problem)
+    }
+
+    /// Corrects the gates' times by `rig.calibration`, if that is set.
+    pub(crate) fn apply_calibration(
+        &mut self,
+        config: &Config,
+    ) -> Result<Option<Calibration>, Error> {
+        let Some(path) = &config.rig.calibration else { return Ok(None) };
+        let calibration = calibration::load(path, &self.identity(config))?;
+        self.framing.corrections = calibration::corrections(&calibration);
+        Ok(Some(calibration))
+    }
+
+    pub(crate) fn identity(&self, config: &Config) -> RigIdentity {
+        let board = platform::board().filter(|_| self.driver.reads_pi_pins);
+        let gates = 0..self.framing.lines.gates;
+        RigIdentity {
+            source: self.driver.kind,
+            serial_number: board.as_ref().and_then(|_| Host::this().serial_number()),
+            board: board.map(|(name, _)| name),
+            gate_pins: config.rig.gate_pins.clone(),
+            active_low: gates.map(|gate| config.rig.active_low.includes(gate)).collect(),
+            sample_period_s: (!self.driver.polls).then(|| self.source.resolution().seconds()),
+        }
+    }
+}

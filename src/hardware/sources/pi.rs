@@ -1,0 +1,36 @@
+//! A Raspberry Pi's own pins.
+
+use gate_capture::Lines;
+
+use crate::config::Config;
+use crate::hardware::fixture::Fixture;
+use crate::hardware::live::{Driver, Live};
+use crate::hardware::platform;
+use crate::report::SourceKind;
+use crate::support::Error;
+
+pub(super) static PIO: Driver = Driver {
+    kind: SourceKind::Pio,
+    help: "A Pi 5's PIO sampler",
+    reads_pi_pins: true,
+    polls: false,
+    can_pause: |_| false,
+    open: |config| open(&PIO, config),
+};
+
+pub(crate) static POLL: Driver = Driver {
+    kind: SourceKind::Poll,
+    help: "A loop that reads a Pi's level register",
+    reads_pi_pins: true,
+    polls: true,
+    can_pause: |_| false,
+    open: |config| open(&POLL, config),
+};
+
+fn open(driver: &'static Driver, config: &Config) -> Result<Live, Error> {
+    let (source, outputs) = platform::open(driver.polls, config)?;
+    let trigger = config.rig.trigger_pin.is_some();
+    let mut framing = config.framing(Lines { gates: config.stack.devices, trigger });
+    framing.trigger_is_driven = config.rig.shot_rate.is_some();
+    Ok(Live { driver, source, framing, fixture: Fixture::new(outputs, config) })
+}

@@ -1,0 +1,77 @@
+//! Opens a recording for judging: its files, its chosen lines, and what is odd about it.
+
+use gate_capture::files::CaptureNotes;
+use gate_capture::{Duration, Lines};
+
+use super::catalogue::{Catalogue, Data};
+use super::choice::Choice;
+use super::plan::Input;
+use super::{description, thresholds};
+use crate::judging::{Unfinished, Warning};
+use crate::report::RecordingDescription;
+use crate::support::Error;
+
+/// A recording with its gates and trigger chosen.
+pub(crate) struct Opened {
+    pub(crate) data: Data,
+    /// The gates come first, then the trigger, in a stream and in a row alike.
+    pub(crate) lines: Lines,
+    pub(crate) description: RecordingDescription,
+    pub(crate) warnings: Vec<Warning>,
+    /// For each file that stops before the end that it states, a reason not to pass.
+    pub(crate) unfinished: Vec<Unfinished>,
+    /// Present if the file is a `capture.vcd` from `run`.
+    pub(crate) notes: Option<CaptureNotes>,
+    /// Present if the lines come from more than one file.
+    pub(crate) merge: Option<Merge>,
+}
+
+pub(crate) struct Merge {
+    /// For each line, whether it comes from another file than the first gate.
+    pub(crate) from_other_file: Vec<bool>,
+    /// Whether the files differ in start, end or sample period, as two acquisitions would.
+    pub(crate) axes_differ: bool,
+    pub(crate) repeatability: Option<Duration>,
+}
+
+impl Input {
+    /// Its channels, with the user's thresholds. `only_looking` admits a file that
+    /// could not be judged for want of a time base.
+    pub(crate) fn catalogue(&self, only_looking: bool) -> Result<Catalogue, Error> {
+        let mut catalogue = Catalogue::open(self, only_looking)?;
+        thresholds::apply(&mut catalogue, &self.file_args)?;
+        Ok(catalogue)
+    }
+
+    /// Opens the recording for a stack of `gates` devices. This may read the files once.
+    pub(crate) fn open(&self, gates: usize) -> Result<Opened, Error> {
+        let mut catalogue = self.catalogue(false)?;
+        let choice = Choice::make(&mut catalogue, &self.channel_args, gates)?;
+        thresholds::doubt_weak_gates(&mut catalogue, &choice);
+
+        let chosen: Vec<usize> = choice.lines().collect();
+        let places: Vec<_> = chosen.iter().map(|&entry| catalogue.place(entry)).collect();
+        let first = &catalogue.recordings[places[0].0];
+        let from_other_file: Vec<bool> = places.iter().map(|it| it.0 != places[0].0).collect();
+        let merge = from_other_file.contains(&true).then(|| Merge {
+            from_other_file,
+            axes_differ: places
+                .iter()
+                .any(|it| !catalogue.recordings[it.0].has_time_axis_of(first)),
+            repeatability: self.channel_args.repeatability.map(|seconds| seconds.duration()),
+        });
+        let short = catalogue.recordings.iter().filter(|recording| recording.is_short());
+        let unfinished =
+            short.map(|it| Unfinished::ShortFile { file: it.name().to_owned() }).collect();
+        let data = catalogue.read(&chosen)?;
+        Ok(Opened {
+            data,
+            lines: Lines { gates, trigger: choice.trigger.is_some() },
+            description: description::of_recording(&catalogue, &choice),
+            unfinished,
+            notes: first.notes().cloned(),
+            warnings: catalogue.warnings,
+            merge,
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! The one verdict rule, for a shot, a recording and a run.
+
+use emulator::CheckKind;
+
+use super::warning::Warning;
+use crate::report::Verdict;
+
+/// The gravest of the causes' verdicts. Only the absence of any cause is a pass.
+pub(crate) fn verdict<'a>(causes: impl IntoIterator<Item = &'a Cause>) -> Verdict {
+    causes.into_iter().map(Cause::verdict).max().unwrap_or(Verdict::Pass)
+}
+
+/// Something that stands in the way of a pass.
+#[derive(Clone, Debug)]
+pub(crate) enum Cause {
+    /// A shot broke this limit, however its doubts fall.
+    FailedCheck(CheckKind),
+    /// A shot may or may not have broken it.
+    UndecidedCheck(CheckKind),
+    /// Gates pulsed outside any triggered shot.
+    SpuriousPulses,
+    /// A doubt or, under `--strict`, a note.
+    Doubt(Warning),
+    /// This limit needs pulse widths, and a table of gate times has none.
+    NoPulseWidths(CheckKind),
+    /// Too little of the time was watched for spurious pulses.
+    LowCoverage,
+    TooManyBlindShots,
+    OnlyBlindShots,
+    DroppedShots(u64),
+    Unfinished(Unfinished),
+    NoShots,
+    /// A file or the rig gave this error.
+    Error(String),
+}
+
+impl Cause {
+    pub(crate) fn verdict(&self) -> Verdict {
+        match self {
+            Self::FailedCheck(_) | Self::SpuriousPulses => Verdict::Fail,
+            Self::NoShots | Self::Error(_) => Verdict::Error,
+            Self::UndecidedCheck(_)
+            | Self::Doubt(_)
+            | Self::NoPulseWidths(_)
+            | Self::LowCoverage
+            | Self::TooManyBlindShots
+            | Self::OnlyBlindShots
+            | Self::DroppedShots(_)
+            | Self::Unfinished(_) => Verdict::Inconclusive,
+        }
+    }
+}
+
+/// How a run or a recording stopped short.
+#[derive(Clone, Debug)]
+pub(crate) enum Unfinished {
+    /// What the reports say until the final ones replace them.
+    StillRunning,
+    ReplayStopped,
+    TooFewShots {
+        done: u64,
+        wanted: u64,
+    },
+    TooLittleTime {
+        done_s: f64,
+        wanted_s: f64,
+    },
+    /// A run with no set end gave up, after this many shots.
+    Halted {
+        done: u64,
+    },
+    /// Edges between shots were not recorded.
+    LostEdges,
+    /// A file has fewer samples than it states.
+    ShortFile {
+        file: String,
+    },
+    /// A capture has no trailer.
+    CutOffCapture {
+        file: String,
+    },
+    /// A capture's trailer gives this reason why its run was not complete.
+    UnfinishedCapture {
+        file: String,
+        reason: String,
+    },
+}

@@ -1,0 +1,196 @@
+//! All that bears on the verdict of a recording or a run, in memory that does
+//! not grow with the shots.
+
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+
+use emulator::{CheckKind, Judge, Limits};
+use gate_capture::Coverage;
+
+use super::cause::{Cause, Unfinished};
+use super::not_judged::NotJudged;
+use super::observation::Spurious;
+use super::shot::Judged;
+use super::warning::{Warning, Weight};
+use crate::config::Config;
+use crate::report::{Counts, ShotVerdict};
+
+/// The settings that turn evidence into causes.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    /// Whether notes count as doubts.
+    pub(crate) strict: bool,
+    min_coverage: f64,
+    max_blind_share: f64,
+    /// The limits that a table of gate times cannot meet.
+    need_widths: Vec<CheckKind>,
+}
+
+impl Rules {
+    pub(crate) fn new(config: &Config, judge: &Judge, strict: bool) -> Self {
+        // By calling its entries firings, a table vouches that they were no glitches.
+        let glitch_s = Limits::default().min_pulse_width_s.unwrap_or(0.0);
+        let is_vouched_for = |kind, limit| kind == CheckKind::MinPulseWidth && limit <= glitch_s;
+        let need_widths = (judge.limits().iter())
+            .filter(|&&(kind, limit)| kind.needs_pulses() && !is_vouched_for(kind, limit))
+            .map(|&(kind, _)| kind);
+        Self {
+            strict,
+            min_coverage: config.limits.min_coverage.0,
+            max_blind_share: config.limits.max_blind_shots.0,
+            need_widths: need_widths.collect(),
+        }
+    }
+
+    /// For one recording of several. The share of blind shots is judged over
+    /// the whole run, since a short recording may have had bad luck.
+    pub(crate) fn for_one_recording(&self) -> Self {
+        Self { max_blind_share: 1.0, ..self.clone() }
+    }
+}
+
+/// Whether this many blind shots are too many beside this many others.
+pub(crate) fn too_many_blind(blind: u64, others: u64, allowed_share: f64) -> bool {
+    let allowed = allowed_share * (blind + others) as f64;
+    blind > 1 && blind as f64 > allowed * (1.0 + 1e-12)
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Evidence {
+    pub(crate) counts: Counts,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) unfinished: Vec<Unfinished>,
+    pub(crate) errors: Vec<String>,
+    pub(crate) not_judged: BTreeSet<NotJudged>,
+    /// Whether any shot came from a table of gate times.
+    pub(crate) has_gate_times: bool,
+    /// Of the recording that was watched least, so that a long one cannot make up for it.
+    coverage: Option<f64>,
+    first_spurious: Option<Spurious>,
+    failed: BTreeSet<CheckKind>,
+    undecided: BTreeSet<CheckKind>,
+}
+
+impl Evidence {
+    pub(crate) fn add_shot(&mut self, judged: &Judged) {
+        self.counts.add(judged.record.verdict);
+        if judged.record.verdict == ShotVerdict::Blind {
+            return;
+        }
+        for check in &judged.judgement.checks {
+            match check.verdict {
+                emulator::Verdict::Pass => continue,
+                emulator::Verdict::Inconclusive => self.undecided.insert(check.kind),
+                emulator::Verdict::Fail => self.failed.insert(check.kind),
+            };
+        }
+        self.not_judged.extend(NotJudged::in_shot(&judged.shot));
+        judged.warnings.iter().for_each(|warning| self.warn_once(warning));
+    }
+
+    /// Keeps the first of each kind and weight, since every shot may give the same one.
+    pub(crate) fn warn_once(&mut self, warning: &Warning) {
+        let is_alike = |known: &Warning| {
+            discriminant(known) == discriminant(warning) && known.weight() == warning.weight()
+        };
+        if !self.warnings.iter().any(is_alike) {
+            self.warnings.push(warning.clone());
+        }
+    }
+
+    pub(crate) fn add_spurious(&mut self, spurious: Spurious) {
+        self.counts.spurious += spurious.pulses;
+        self.first_spurious.get_or_insert(spurious);
+    }
+
+    pub(crate) fn add_coverage(&mut self, coverage: Coverage) {
+        self.coverage = lesser(self.coverage, coverage.share());
+    }
+
+    /// Takes in the evidence of a part, such as one recording.
+    pub(crate) fn absorb(&mut self, part: Self) {
+        // Taken apart in full, so that a new field cannot be forgotten here.
+        let Self {
+            counts,
+            warnings,
+            unfinished,
+            errors,
+            not_judged,
+            has_gate_times,
+            coverage,
+            first_spurious,
+            failed,
+            undecided,
+        } = part;
+        self.counts += counts;
+        self.warnings.extend(warnings);
+        self.unfinished.extend(unfinished);
+        self.errors.extend(errors);
+        self.not_judged.extend(not_judged);
+        self.has_gate_times |= has_gate_times;
+        self.coverage = lesser(self.coverage, coverage);
+        self.first_spurious = self.first_spurious.or(first_spurious);
+        self.failed.extend(failed);
+        self.undecided.extend(undecided);
+    }
+
+    pub(crate) fn coverage(&self) -> Option<f64> {
+        self.coverage
+    }
+
+    pub(crate) fn first_spurious(&self) -> Option<Spurious> {
+        self.first_spurious
+    }
+
+    /// Whether all that was asked for was done.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.unfinished.is_empty() && self.errors.is_empty()
+    }
+
+    /// Everything here that stands in the way of a pass.
+    pub(crate) fn causes(&self, rules: &Rules) -> Vec<Cause> {
+        let Counts { shots, blind, dropped, spurious, .. } = self.counts;
+        let mut causes = Vec::new();
+        causes.extend(self.failed.iter().copied().map(Cause::FailedCheck));
+        causes.extend(self.undecided.iter().copied().map(Cause::UndecidedCheck));
+        if spurious > 0 {
+            causes.push(Cause::SpuriousPulses);
+        }
+        if self.has_gate_times {
+            causes.extend(rules.need_widths.iter().copied().map(Cause::NoPulseWidths));
+        }
+        if self.coverage.is_some_and(|share| share < rules.min_coverage) {
+            causes.push(Cause::LowCoverage);
+        }
+        if too_many_blind(blind, shots, rules.max_blind_share) {
+            causes.push(Cause::TooManyBlindShots);
+        }
+        if shots == 0 && blind > 0 {
+            causes.push(Cause::OnlyBlindShots);
+        }
+        if dropped > 0 {
+            causes.push(Cause::DroppedShots(dropped));
+        }
+        causes.extend(self.unfinished.iter().cloned().map(Cause::Unfinished));
+        causes.extend(self.errors.iter().cloned().map(Cause::Error));
+
+        let of_weight = |weight| {
+            let warnings = self.warnings.iter().filter(move |warning| warning.weight() == weight);
+            warnings.cloned().map(Cause::Doubt)
+        };
+        let has_doubts = of_weight(Weight::Doubt).next().is_some();
+        let is_explained = blind + spurious > 0 || has_doubts || !self.is_complete();
+        if shots == 0 && !is_explained {
+            causes.push(Cause::NoShots);
+        }
+        causes.extend(of_weight(Weight::Doubt));
+        if rules.strict {
+            causes.extend(of_weight(Weight::Note));
+        }
+        causes
+    }
+}
+
+fn lesser(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    a.into_iter().chain(b).reduce(f64::min)
+}

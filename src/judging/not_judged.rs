@@ -1,0 +1,50 @@
+//! What the input or the configuration gives no means to judge.
+
+use emulator::Observation;
+
+use crate::config::Config;
+
+/// A gap in what a verdict covers. Reports list these by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum NotJudged {
+    /// Only the skew has a limit.
+    PeakVoltage,
+    /// The gates' levels, peaks and rise times.
+    GateDrive,
+    PulseWidth,
+    /// Firing with no trigger.
+    SpuriousGate,
+    TriggerDelay,
+    /// Whether the crowbar saves its load.
+    LoadProtection,
+}
+
+impl NotJudged {
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
+    }
+
+    /// What no shot can be judged for, with this configuration.
+    pub(crate) fn by_config(config: &Config) -> Vec<Self> {
+        let mut gaps = vec![Self::GateDrive, Self::LoadProtection];
+        if config.limits.peak_voltage.is_none() {
+            gaps.push(Self::PeakVoltage);
+        }
+        if config.limits.trigger_delay.is_none() {
+            gaps.push(Self::TriggerDelay);
+        }
+        gaps
+    }
+
+    /// What this shot does not show.
+    pub(super) fn in_shot(shot: &Observation) -> impl Iterator<Item = Self> {
+        let has_trigger_line = shot.trigger_s.is_some() || shot.spurious.high > 0.0;
+        let gaps = [
+            (Self::PulseWidth, shot.rises_only),
+            (Self::SpuriousGate, shot.rises_only || !has_trigger_line),
+            (Self::TriggerDelay, !has_trigger_line),
+        ];
+        gaps.into_iter().filter_map(|(gap, applies)| applies.then_some(gap))
+    }
+}

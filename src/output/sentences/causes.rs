@@ -1,0 +1,138 @@
+//! Why a run got its verdict.
+
+use emulator::CheckKind;
+
+use super::warnings::warning;
+use crate::judging::{Cause, Unfinished, Weight};
+use crate::report::{Check, CheckVerdict, Counts, Report, Verdict};
+use crate::units::si;
+
+/// A sentence for each of `causes` that adds something, the gravest first. The
+/// report must have its verdict and checks already.
+pub(crate) fn reasons(report: &Report, causes: &[Cause]) -> Vec<String> {
+    if causes.is_empty() {
+        return pass(report);
+    }
+    let sentences = |verdict: Verdict| {
+        let of_verdict = causes.iter().filter(move |it| it.verdict() == verdict);
+        of_verdict.filter_map(|it| cause(it, report))
+    };
+    let mut reasons = of_checks(report, CheckVerdict::Fail, causes);
+    reasons.extend(sentences(Verdict::Fail));
+    reasons.extend(sentences(Verdict::Error));
+    // After a failure, undecided checks no longer matter. Their rows keep the messages.
+    if report.verdict != Verdict::Fail {
+        reasons.extend(of_checks(report, CheckVerdict::Inconclusive, causes));
+        reasons.extend(report.resolution_needed_s.map(|needed_s| {
+            format!("A resolution of {} or finer would decide it.", si::time(needed_s))
+        }));
+    }
+    reasons.extend(sentences(Verdict::Inconclusive));
+    reasons
+}
+
+fn pass(report: &Report) -> Vec<String> {
+    let shots = match report.counts.shots {
+        1 => "The shot is".to_owned(),
+        count => format!("All {count} shots are"),
+    };
+    let mut reasons = vec![format!(
+        "{shots} within every limit, for the worst stack and the capture's uncertainty."
+    )];
+    if report.marginal {
+        let marginal = report.checks.iter().filter(|check| check.marginal);
+        let names: Vec<&str> = marginal.map(|check| &*check.name).collect();
+        reasons.push(format!("Within limits.margin of the limit: {}.", names.join(", ")));
+    }
+    reasons
+}
+
+/// One sentence for each gate and shot. Counts come first, because a missing or
+/// stuck gate breaks other limits too.
+fn of_checks(report: &Report, verdict: CheckVerdict, causes: &[Cause]) -> Vec<String> {
+    let mut kinds: Vec<CheckKind> = causes.iter().filter_map(check_behind).collect();
+    kinds.sort_by_key(|kind| (!kind.is_count(), *kind));
+    kinds.dedup();
+    let row_of = |kind: &CheckKind| report.checks.iter().find(|row| row.name == kind.name());
+    let mut told: Vec<&Check> = Vec::new();
+    for row in kinds.iter().filter_map(row_of).filter(|row| row.verdict == verdict) {
+        let is_same_place = |other: &&Check| other.shot == row.shot && other.device == row.device;
+        if row.shot.is_none() || !told.iter().any(is_same_place) {
+            told.push(row);
+        }
+    }
+    told.iter().filter_map(|row| row.message.clone()).collect()
+}
+
+fn check_behind(cause: &Cause) -> Option<CheckKind> {
+    if let Cause::FailedCheck(kind) | Cause::UndecidedCheck(kind) = cause {
+        return Some(*kind);
+    }
+    matches!(cause, Cause::SpuriousPulses).then_some(CheckKind::SpuriousGate)
+}
+
+/// `None` for a check, whose sentence needs its worst shot and is in its row.
+pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
+    let Counts { shots, blind, .. } = report.counts;
+    Some(match cause {
+        Cause::FailedCheck(_) | Cause::UndecidedCheck(_) | Cause::SpuriousPulses => return None,
+        Cause::Doubt(odd) => match odd.weight() {
+            Weight::Doubt => warning(odd),
+            Weight::Note => format!("--strict allows no warning: {}", warning(odd)),
+        },
+        Cause::NoPulseWidths(kind) => format!(
+            "limits.{} is set, but a table of gate times holds no pulse widths.",
+            kind.name()
+        ),
+        Cause::LowCoverage => format!(
+            "Only {} of the time was watched for spurious pulses, and {} must be.",
+            si::format(report.coverage.unwrap_or(0.0), "1"),
+            si::format(report.config.limits.min_coverage.0, "1"),
+        ),
+        Cause::TooManyBlindShots => format!(
+            "The rig was interrupted in {blind} of {} shots. `crowbar-hil doctor` shows what \
+             to change.",
+            blind + shots
+        ),
+        Cause::OnlyBlindShots => "The rig was blind in every shot.".to_owned(),
+        Cause::DroppedShots(dropped) => format!(
+            "{} went unjudged, as the solver or the disk fell behind. Lower rig.shot_rate.",
+            si::count(*dropped, "shot")
+        ),
+        Cause::Unfinished(how) => unfinished(how),
+        Cause::NoShots => {
+            "No shot was found. Check the wiring, the channels and their polarity.".to_owned()
+        }
+        Cause::Error(message) => message.clone(),
+    })
+}
+
+pub(crate) fn unfinished(how: &Unfinished) -> String {
+    match how {
+        Unfinished::StillRunning => {
+            "The run is still going, or was killed before it could report.".to_owned()
+        }
+        Unfinished::ReplayStopped => {
+            "The replay was stopped before the end of its recordings.".to_owned()
+        }
+        Unfinished::TooFewShots { done, wanted } => {
+            format!("The run stopped after {done} of {}.", si::count(*wanted, "shot"))
+        }
+        Unfinished::TooLittleTime { done_s, wanted_s } => {
+            format!("The run stopped after {} of {}.", si::time(*done_s), si::time(*wanted_s))
+        }
+        Unfinished::Halted { done } => {
+            format!("The run stopped after {} of an open-ended run.", si::count(*done, "shot"))
+        }
+        Unfinished::LostEdges => {
+            "Edges between shots went unrecorded, as the disk fell behind.".to_owned()
+        }
+        Unfinished::ShortFile { file } => format!("{file} has fewer samples than it states."),
+        Unfinished::CutOffCapture { file } => {
+            format!("{file} is of a run that never finished. Every whole shot in it was recovered.")
+        }
+        Unfinished::UnfinishedCapture { file, reason } => {
+            format!("{file} is of an unfinished run: {reason}")
+        }
+    }
+}

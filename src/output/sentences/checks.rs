@@ -1,0 +1,136 @@
+//! Why a check did not pass, in a sentence that says which gate, by how much,
+//! and what would do. The words come from the check's own definition.
+
+use emulator::{CheckKind, Doubt, Observation, Verdict};
+
+use crate::judging::{Spurious, WorstCheck};
+use crate::units::si;
+
+/// What the stack does before any board is fitted.
+pub(crate) struct StackAlone {
+    pub(crate) budget_s: Option<f64>,
+    /// The checks that fail with no skew.
+    pub(crate) failed: Vec<CheckKind>,
+}
+
+/// `None` for a pass.
+pub(crate) fn check(worst: &WorstCheck, stack: &StackAlone) -> Option<String> {
+    match worst.check.verdict {
+        Verdict::Pass => None,
+        Verdict::Inconclusive => Some(undecided(worst)),
+        Verdict::Fail => Some(failure(worst, stack)),
+    }
+}
+
+pub(crate) fn spurious_pulses(first: Spurious, pulses: u64) -> String {
+    format!(
+        "Gate {} pulsed with no trigger, {} into the capture; {} in all.",
+        first.gate + 1,
+        si::time(first.at_s),
+        si::count(pulses, "spurious pulse"),
+    )
+}
+
+fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
+    let WorstCheck { check, index, shot } = worst;
+    let kind = check.kind;
+    let name = kind.name();
+    let description = kind.description();
+    let value = si::format(check.value, kind.unit());
+    let limit = si::format(check.limit, kind.unit());
+    let gate = check.device.map(|device| format!("Gate {}", device + 1));
+
+    if kind.is_count() {
+        let gate = gate.as_deref().unwrap_or("The gates");
+        format!("{gate} {description} in shot {index}.")
+    } else if kind.is_of_stack() {
+        format!(
+            "The stack is at fault, not the board: a device's {description} can be {value}, and \
+             the limit is {limit}."
+        )
+    } else if stack.failed.contains(&kind) {
+        format!(
+            "The stack is at fault, not the board: it breaks {name} ({limit}) even with no skew. \
+             `crowbar-hil design` shows what to change."
+        )
+    } else if kind.depends_on_skew() {
+        let tolerated = stack.budget_s.map(|budget_s| si::time(budget_s));
+        let tolerated = tolerated.map_or(String::new(), |it| format!(" The stack tolerates {it}."));
+        format!(
+            "{} in shot {index}: {name} reaches {value}, and the limit is {limit}.{tolerated}",
+            out_of_step(shot, check.device)
+        )
+    } else {
+        let owner = gate.map_or("The".to_owned(), |gate| format!("{gate}'s"));
+        let best = si::format(check.favourable.unwrap_or(check.value).max(0.0), kind.unit());
+        let [measured, allowed] =
+            if kind.is_minimum() { ["most", "least"] } else { ["least", "most"] };
+        format!(
+            "{owner} {description} in shot {index} was at {measured} {best}, and {name} \
+             requires at {allowed} {limit}."
+        )
+    }
+}
+
+/// Which gate is to blame for a skew that overstresses `device`, and by how much.
+fn out_of_step(shot: &Observation, device: Option<usize>) -> String {
+    let mut order: Vec<usize> = (0..shot.gates.len()).collect();
+    let time_s = |gate: usize| shot.gates[gate].rise_s.value;
+    order.sort_by(|&a, &b| time_s(a).total_cmp(&time_s(b)));
+    let first_s = time_s(order[0]);
+    let late = device.unwrap_or(order[order.len() - 1]);
+    let rise = shot.gates[late].rise_s;
+    let number = late + 1;
+    if rise.value.is_finite() {
+        format!("Gate {number} was {} late", si::time(rise.value - first_s))
+    } else if rise.low.is_finite() {
+        format!("Gate {number} was at least {} late", si::time(rise.low - first_s))
+    } else {
+        format!("Gate {number} did not fire")
+    }
+}
+
+fn undecided(worst: &WorstCheck) -> String {
+    let WorstCheck { check, index, shot } = worst;
+    let kind = check.kind;
+    let name = kind.name();
+    let show = |number: f64| si::format(number, kind.unit());
+    let limit = show(check.limit);
+    let on_gate = check.device.map_or(String::new(), |device| format!(" on gate {}", device + 1));
+
+    if check.doubt == Some(Doubt::Resolution) {
+        let best = check.favourable.unwrap_or(check.value);
+        let low = show(best.min(check.value).max(0.0));
+        let high = show(best.max(check.value).max(0.0));
+        format!(
+            "The edges in shot {index} are not known closely enough to decide {name}{on_gate}: \
+             it is from {low} to {high}, and the limit is {limit}."
+        )
+    } else if check.doubt == Some(Doubt::Ringing) {
+        format!(
+            "The loop rings during shot {index}, so {name} cannot be proved under {limit}; the \
+             worst stack found gives {}. More inductance or capacitance, or less skew, would \
+             decide it.",
+            show(check.value)
+        )
+    } else if kind == CheckKind::TriggerDelay && shot.trigger_s.is_none() {
+        format!(
+            "limits.trigger_delay is set, but shot {index} has no trigger. Capture the trigger, \
+             or remove the limit."
+        )
+    } else if kind == CheckKind::SpuriousGate {
+        format!(
+            "Pulses in shot {index} may answer a trigger that came before the capture, or while \
+             that line was unknown. Start the capture earlier."
+        )
+    } else if kind == CheckKind::StuckGate {
+        format!(
+            "The level{on_gate} just before shot {index} was not seen. Start the capture earlier."
+        )
+    } else {
+        format!(
+            "The capture ends, or is unknown, too soon to decide {name}{on_gate} in shot {index}. \
+             Record for longer."
+        )
+    }
+}

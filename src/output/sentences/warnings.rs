@@ -1,0 +1,54 @@
+//! The text of every doubt and note.
+
+use crate::config::UnusualValue;
+use crate::judging::Warning;
+use crate::units::si;
+
+pub(crate) fn warning(warning: &Warning) -> String {
+    match warning {
+        Warning::UnusualValue(UnusualValue::LostPrefix { key, value, unit }) => format!(
+            "{key} is {}, which is unusual for a crowbar. Check its unit.",
+            si::format(*value, unit)
+        ),
+        Warning::UnusualValue(UnusualValue::LimitAboveSupply { limit_v, supply_v }) => format!(
+            "limits.peak_voltage ({}) lets one device hold the whole supply ({}). Check both units.",
+            si::format(*limit_v, "V"),
+            si::format(*supply_v, "V")
+        ),
+        Warning::RealtimeRefused(text) => text.clone(),
+        Warning::OfFile { file, text } => format!("{file}: {text}"),
+        Warning::SkippedFile { file, why } => format!("{file} was skipped, as {why}"),
+        Warning::IdenticalFiles { file, twin } => {
+            format!("{file} is identical to {twin}; was one saved twice?")
+        }
+        Warning::ExtraGate { recording, channel, devices } => {
+            format!("{recording}: {channel} is not judged, as the stack has only {devices} devices")
+        }
+        Warning::ThresholdIgnored { recording } => {
+            format!("{recording}: --threshold is ignored, as no channel is analog")
+        }
+        Warning::WeakChannel { recording, channel, finding } => format!(
+            "{recording}: {channel} {finding}; check its probe, or pass --threshold \
+             '{channel}=VOLTS'"
+        ),
+        Warning::SeparateAcquisitions => {
+            "The files' time axes differ, so they are separate shots, \
+             and the skew between them was never seen. Give --repeatability, a bound on the \
+             board's shot-to-shot jitter."
+                .to_owned()
+        }
+        Warning::BeganInShot { recording } => format!(
+            "{recording} begins with a gate high. The shot that it belongs to was not seen."
+        ),
+        Warning::RiseTimesOnly { recording } => format!(
+            "{recording} holds rise times alone, so glitches and spurious pulses were not checked."
+        ),
+        Warning::CurrentReversed { shot } => format!(
+            "The loop current reversed, first in shot {shot}. Real thyristors would block then, \
+             and the model's do not."
+        ),
+        Warning::UnevenPulses { shot } => {
+            format!("The gates gave different numbers of pulses, first in shot {shot}.")
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The kinds of source. No match here has a wildcard, so a new kind must answer each question.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    JsonSchema,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum SourceKind {
+    Virtual,
+    Pio,
+    Poll,
+    File,
+    Delays,
+}
+
+impl SourceKind {
+    pub(crate) fn name(self) -> &'static str {
+        self.into()
+    }
+
+    pub(crate) fn tests_a_board(self) -> bool {
+        match self {
+            Self::Pio | Self::Poll | Self::File => true,
+            Self::Virtual | Self::Delays => false,
+        }
+    }
+
+    /// Whether its shots are captured, and not typed.
+    pub(crate) fn is_captured(self) -> bool {
+        match self {
+            Self::Virtual | Self::Pio | Self::Poll | Self::File => true,
+            Self::Delays => false,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The report's rows of checks: each limit at its worst shot, and the limits on
+//! the capture itself. They show the causes, and decide nothing.
+
+use emulator::{CheckKind, Judge, Observation, Verdict};
+
+use crate::judging::{Cause, Evidence, Tally, WorstCheck};
+use crate::output::sentences::{self, StackAlone};
+use crate::report::{Check, CheckVerdict, Counts, Report};
+
+pub(super) fn rows(
+    report: &Report,
+    evidence: &Evidence,
+    causes: &[Cause],
+    tally: &Tally,
+    judge: &mut Judge,
+) -> Vec<Check> {
+    let stack = stack_alone(judge, report.skew_budget_s);
+    // Rise times alone cannot reach every check, so those rows are left out.
+    let only_rises =
+        !report.source.kind.is_captured() || (evidence.counts.shots > 0 && !tally.has_pulses);
+    let mut rows = Vec::new();
+    for (kind, limit) in judge.limits().to_vec() {
+        let mut row = Check::skipped(kind.name(), limit, kind.unit(), kind.is_minimum());
+        if let Some(worst) = tally.worst_checks.get(&kind) {
+            show_worst(&mut row, worst, judge, &stack);
+        }
+        if kind == CheckKind::SpuriousGate {
+            show_spurious_pulses(&mut row, evidence);
+        }
+        let lacks_widths =
+            |cause: &&Cause| matches!(cause, Cause::NoPulseWidths(it) if *it == kind);
+        if row.verdict < CheckVerdict::Inconclusive {
+            show_cause(&mut row, causes.iter().find(lacks_widths), report);
+        }
+        if !only_rises || row.verdict != CheckVerdict::Skipped {
+            rows.push(row);
+        }
+    }
+    if let Some(share) = report.config.limits.margin {
+        rows.iter_mut().for_each(|row| row.marginal = is_marginal(row, share.0));
+    }
+    if !only_rises {
+        rows.extend([coverage(report, causes), blind_shots(report, causes)]);
+    }
+    rows
+}
+
+fn stack_alone(judge: &mut Judge, budget_s: Option<f64>) -> StackAlone {
+    let no_skew = Observation::from_delays(&vec![0.0; judge.stack().devices.len()]);
+    let checks = judge.judge(&no_skew).into_iter().flat_map(|judgement| judgement.checks);
+    let failed = checks.filter(|check| check.verdict == Verdict::Fail);
+    StackAlone { budget_s, failed: failed.map(|check| check.kind).collect() }
+}
+
+fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &StackAlone) {
+    let check = &worst.check;
+    let explained = judge.explain(&worst.shot).into_iter().flat_map(|judgement| judgement.checks);
+    let favourable = explained.filter(|it| it.kind == check.kind).find_map(|it| it.favourable);
+    // Adding zero turns -0 into 0.
+    let finite = |value: f64| value.is_finite().then_some(value + 0.0);
+    let counts_nothing = check.kind.is_count() && check.value == 0.0;
+
+    row.verdict = match check.verdict {
+        Verdict::Pass => CheckVerdict::Pass,
+        Verdict::Inconclusive => CheckVerdict::Inconclusive,
+        Verdict::Fail => CheckVerdict::Fail,
+    };
+    row.value = finite(check.value);
+    row.margin = finite(check.margin());
+    row.uncertainty = favourable.and_then(|favourable| finite((check.value - favourable).abs()));
+    row.shot = (!check.kind.is_of_stack() && !counts_nothing).then_some(worst.index);
+    row.device = check.device.map(|device| device + 1);
+    row.message = sentences::check(worst, stack);
+}
+
+fn show_spurious_pulses(row: &mut Check, evidence: &Evidence) {
+    let Some(first) = evidence.first_spurious() else { return };
+    let pulses = evidence.counts.spurious;
+    *row = Check {
+        verdict: CheckVerdict::Fail,
+        value: Some(pulses as f64),
+        margin: Some(-(pulses as f64)),
+        device: Some(first.gate + 1),
+        message: Some(sentences::spurious_pulses(first, pulses)),
+        ..Check::skipped(&row.name, row.limit, &row.unit, row.is_minimum)
+    };
+}
+
+/// For the causes that can make a run inconclusive, but never fail a board.
+fn show_cause(row: &mut Check, cause: Option<&Cause>, report: &Report) {
+    if let Some(cause) = cause {
+        row.verdict = CheckVerdict::Inconclusive;
+        row.message = sentences::cause(cause, report);
+    }
+}
+
+fn is_marginal(row: &Check, share: f64) -> bool {
+    let is_close = row.margin.is_some_and(|margin| margin < share * row.limit);
+    row.verdict == CheckVerdict::Pass && row.shot.is_some() && is_close
+}
+
+fn coverage(report: &Report, causes: &[Cause]) -> Check {
+    let least = report.config.limits.min_coverage.0;
+    let mut row = share_row("min_coverage", least, true, report.coverage);
+    show_cause(&mut row, causes.iter().find(|it| matches!(it, Cause::LowCoverage)), report);
+    row
+}
+
+fn blind_shots(report: &Report, causes: &[Cause]) -> Check {
+    let Counts { blind, shots, .. } = report.counts;
+    let share = (blind + shots > 0).then(|| blind as f64 / (blind + shots) as f64);
+    let mut allowed = report.config.limits.max_blind_shots.0;
+    if blind == 1 {
+        // One blind shot is always allowed, however short the run.
+        allowed = allowed.max(share.unwrap_or(0.0));
+    }
+    let mut row = share_row("max_blind_shots", allowed, false, share);
+    show_cause(&mut row, causes.iter().find(|it| matches!(it, Cause::TooManyBlindShots)), report);
+    row
+}
+
+fn share_row(name: &str, limit: f64, is_minimum: bool, share: Option<f64>) -> Check {
+    let mut row = Check::skipped(name, limit, "1", is_minimum);
+    if let Some(share) = share {
+        row.verdict = CheckVerdict::Pass;
+        row.value = Some(share);
+        row.margin = Some(if is_minimum { share - limit } else { limit - share });
+    }
+    row
+}

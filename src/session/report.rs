@@ -1,0 +1,116 @@
+//! Fills in the report: first what is known at the start, then what the shots decide.
+
+use emulator::{Judge, Observation};
+
+use super::args::ReportArgs;
+use super::checks;
+use crate::config::Config;
+use crate::hardware;
+use crate::judging::{self, Cause, Evidence, Rules, Tally, Weight};
+use crate::output::sentences;
+use crate::report::{Counts, Program, Report, ShotVerdict, Source, StaticSharing, Verdict};
+use crate::support::version;
+
+pub(super) fn start(
+    args: &ReportArgs,
+    config: Config,
+    judge: &mut Judge,
+    source: Source,
+) -> Report {
+    let budget = judge.skew_budget(config.shot.window.0);
+    Report {
+        format: version::REPORT,
+        verdict: Verdict::Inconclusive,
+        complete: false,
+        marginal: false,
+        reasons: Vec::new(),
+        not_judged: Vec::new(),
+        strict: args.strict,
+        dut: args.dut.clone(),
+        station: args.station.clone(),
+        operator: args.operator.clone(),
+        started_at: format!("{:.3}", jiff::Timestamp::now()),
+        elapsed_s: 0.0,
+        source,
+        counts: Counts::default(),
+        checks: Vec::new(),
+        max_skew_s: None,
+        max_skew_uncertainty_s: None,
+        skew_budget_s: budget.skew_s,
+        skew_budget_set_by: budget.set_by.map(|kind| kind.name().to_owned()),
+        resolution_needed_s: None,
+        coverage: None,
+        static_sharing: static_sharing(&config),
+        latency: Default::default(),
+        channels: Vec::new(),
+        skew_trend: Vec::new(),
+        worst_shot: None,
+        warnings: Vec::new(),
+        config,
+        program: Program {
+            name: env!("CARGO_PKG_NAME").to_owned(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+        },
+        machine: hardware::machine(),
+        realtime: None,
+        calibration: None,
+    }
+}
+
+pub(super) fn conclude(
+    report: &mut Report,
+    evidence: &Evidence,
+    rules: &Rules,
+    tally: &Tally,
+    judge: &mut Judge,
+) {
+    let causes = evidence.causes(rules);
+    report.verdict = judging::verdict(&causes);
+    report.complete = evidence.is_complete();
+    report.counts = evidence.counts;
+    report.coverage = evidence.coverage();
+    report.not_judged = evidence.not_judged.iter().map(|gap| gap.name().to_owned()).collect();
+    report.checks = checks::rows(report, evidence, &causes, tally, judge);
+    report.marginal =
+        report.verdict == Verdict::Pass && report.checks.iter().any(|check| check.marginal);
+    add_figures(report, tally, judge);
+    add_sentences(report, evidence, &causes);
+}
+
+fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
+    report.latency = tally.latency();
+    report.channels = tally.channels();
+    report.skew_trend = tally.skew_trend();
+    if let Some(skew) = tally.greatest_skew {
+        let uncertainty_s = skew.possible_s - skew.measured_s;
+        report.max_skew_s = Some(skew.measured_s);
+        report.max_skew_uncertainty_s = uncertainty_s.is_finite().then_some(uncertainty_s);
+    }
+    let Some(worst) = &tally.worst_shot else { return };
+    report.worst_shot = Some(worst.record.clone());
+    if worst.record.verdict == ShotVerdict::Inconclusive {
+        // If the capture is that fine already, a gap is the cause and no resolution would help.
+        let finer_s = 1e-12..report.source.resolution_s.unwrap_or(0.0);
+        let needed_s = judge.resolution_needed_s(&worst.shot);
+        report.resolution_needed_s = needed_s.filter(|needed_s| finer_s.contains(needed_s));
+    }
+}
+
+fn add_sentences(report: &mut Report, evidence: &Evidence, causes: &[Cause]) {
+    report.reasons = sentences::reasons(report, causes);
+    let notes = evidence.warnings.iter().filter(|warning| warning.weight() == Weight::Note);
+    report.warnings = notes.map(sentences::warning).collect();
+}
+
+/// The peak that worst static sharing alone would give, which every report shows.
+fn static_sharing(config: &Config) -> StaticSharing {
+    let mut stack = config.stack();
+    let assumed_equal = !stack.start_from_static_imbalance;
+    let worst_voltage_v = stack.worst_static_voltage_v();
+    stack.start_from_static_imbalance = true;
+    let no_skew = Observation::from_delays(&vec![0.0; stack.devices.len()]);
+    let judged = Judge::new(stack, config.shot_limits(), config.solver.step.0)
+        .and_then(|mut judge| judge.judge(&no_skew));
+    let peak_with_no_skew_v = judged.ok().map(|judgement| judgement.worst_case.peak_voltage_v);
+    StaticSharing { assumed_equal, worst_voltage_v, peak_with_no_skew_v }
+}

@@ -1,0 +1,10 @@
+//! Quantities: how they are typed, held and shown.
+
+mod parse;
+mod quantities;
+pub(crate) mod si;
+
+pub(crate) use quantities::{
+    Amperes, AmperesPerSecond, Coulombs, Delay, Farads, Fraction, Henries, Hertz, Number, Ohms,
+    Seconds, Volts, VoltsPerSecond,
+};
