@@ -41,7 +41,7 @@ fn tells_the_format_resolution_channels_and_edges() {
         .exits(0)
         .says("step.dat: table of samples")
         .says("Resolution: 10 ns, from the spacing of the samples")
-        .says("analog, 2 V with hysteresis 1.2 V")
+        .says("analog, 2 V with hysteresis 80 mV")
         .says("the stack's 6 gates with --gates");
 }
 

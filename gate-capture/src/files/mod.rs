@@ -34,6 +34,10 @@ pub use merge::merge;
 pub use options::Options;
 pub use recording::Recording;
 pub use signal::channel::{Channel, Threshold};
+pub use signal::drive::{
+    DriveDoubt, DriveMeter, DriveNote, DriveRules, DriveSummary, GateDrive, GateLevels, Probe,
+    Runts, Scale, ShotDrive, TracePoint,
+};
 pub use text::number::DecimalMark;
 pub use text::units::Quantity;
 pub use timebase::resolution::ResolutionOrigin;

@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::levels::Levels;
+use super::pulses::PulseLevels;
+use super::survey::Levels;
 use crate::files::text::units::Quantity;
 
-/// Automatic hysteresis, as a share of the swing.
-const HYSTERESIS_SHARE: f64 = 0.3;
+/// Automatic hysteresis is never more than this share of the swing, however noisy the channel.
+const MOST_HYSTERESIS_SHARE: f64 = 0.3;
+/// Even a simulation wavers a little.
+const LEAST_HYSTERESIS_SHARE: f64 = 0.02;
 
 /// A logic line, one bit of a vector, an analog trace, or a column of gate times.
 #[derive(Clone, Debug)]
@@ -15,9 +18,11 @@ pub struct Channel {
     /// Where the short name starts in `path`.
     pub(crate) name_start: usize,
     pub(crate) address: Address,
-    pub(crate) levels: Option<Levels>,
+    pub(crate) levels: Option<Box<Levels>>,
     pub(crate) quantity: Option<Quantity>,
     threshold: Option<Threshold>,
+    /// Set if the channel gives whole pulses, in place of plain crossings.
+    pub(super) pulses: Option<Box<PulseLevels>>,
 }
 
 /// Where a format finds a channel's values.
@@ -42,12 +47,29 @@ pub struct Threshold {
 impl Channel {
     pub(crate) fn logic(path: String, signal: usize) -> Self {
         let address = Address { signal, bit: 0 };
-        Self { path, name_start: 0, address, levels: None, quantity: None, threshold: None }
+        Self {
+            path,
+            name_start: 0,
+            address,
+            levels: None,
+            quantity: None,
+            threshold: None,
+            pulses: None,
+        }
     }
 
     pub(crate) fn make_analog(&mut self, levels: Levels) {
-        self.levels = Some(levels);
+        self.levels = Some(Box::new(levels));
         self.set_threshold(None, None);
+    }
+
+    pub(super) fn find_pulses(&mut self, levels: PulseLevels) {
+        let band = (levels.full - levels.end) / levels.gain.abs();
+        let found = Threshold { volts: levels.timing / levels.gain, hysteresis_volts: band };
+        if found.volts.is_finite() {
+            self.threshold = Some(found);
+        }
+        self.pulses = Some(Box::new(levels));
     }
 
     /// The name in the file, less any unit. In a VCD, the path's last part where that is unique.
@@ -77,7 +99,7 @@ impl Channel {
 
     /// An analog channel's low and high level in volts, unless it is flat or only noisy.
     pub fn levels(&self) -> Option<(f64, f64)> {
-        self.levels?.states
+        self.levels.as_ref()?.states
     }
 
     /// `None` for a logic channel, and for a flat analog one, which then has no edges.
@@ -86,15 +108,18 @@ impl Channel {
     }
 
     /// Sets an analog channel's threshold and hysteresis; `None` chooses each from the samples.
-    /// Has no effect on a logic channel.
+    /// The hysteresis is then only as wide as the noise needs. Has no effect on a logic channel.
     pub fn set_threshold(&mut self, volts: Option<f64>, hysteresis_volts: Option<f64>) {
-        let Some(levels) = self.levels else { return };
+        let Some(levels) = &self.levels else { return };
+        self.pulses = None;
         let (low, high) = levels.states.unwrap_or(levels.range);
         let halfway = levels.states.map(|_| f64::midpoint(low, high));
         self.threshold = volts.or(halfway).map(|volts| {
             // The band stays well inside both levels, wherever the threshold was put.
             let room = (volts - low).min(high - volts).max(0.0);
-            let automatic = (HYSTERESIS_SHARE * (high - low)).min(room);
+            let widest = (MOST_HYSTERESIS_SHARE * (high - low)).min(room);
+            let narrowest = LEAST_HYSTERESIS_SHARE * (high - low);
+            let automatic = (2.0 * levels.noise.reach).max(narrowest).min(widest);
             Threshold { volts, hysteresis_volts: hysteresis_volts.unwrap_or(automatic).max(0.0) }
         });
     }

@@ -1,7 +1,7 @@
 //! Analog samples to levels, with hysteresis and interpolated crossings.
 
 use super::channel::Channel;
-use super::levels::OVER_RANGE;
+use super::sample::OVER_RANGE;
 use crate::{Duration, Instant, Level, Moment};
 
 /// With no threshold, a flat channel above this reads high.
@@ -20,7 +20,7 @@ pub(crate) struct Comparator {
 
 impl Comparator {
     pub(crate) fn new(channel: &Channel) -> Self {
-        let high = channel.levels.is_some_and(|levels| levels.median > FLAT_HIGH_VOLTS);
+        let high = channel.levels.as_ref().is_some_and(|levels| levels.median > FLAT_HIGH_VOLTS);
         let out_of_reach = if high { f64::NEG_INFINITY } else { f64::INFINITY };
         let (threshold, band) = channel
             .threshold()
@@ -83,7 +83,8 @@ impl Comparator {
     /// Widens an unsettled crossing up to `now`, so that other lines need not wait for it.
     pub(crate) fn postpone(&mut self, now: Instant) {
         if let Some(crossing) = &mut self.crossing {
-            (crossing.at, crossing.latest) = (now, now);
+            crossing.at = now;
+            crossing.latest = now;
         }
     }
 

@@ -2,6 +2,8 @@
 
 use super::channel::Channel;
 use super::comparator::Comparator;
+use super::pulses::Detector;
+pub(crate) use super::sample::Uncertainty;
 use crate::files::error::Result;
 use crate::{Duration, Error, Event, Flow, Instant, Level, Moment, Source};
 
@@ -16,38 +18,63 @@ pub(crate) trait Scan: Send + 'static {
     fn scan(&mut self, edges: &mut Edges) -> Result<Flow>;
 }
 
-/// How far a change may lie from the time that it was read at.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Uncertainty {
-    /// Whether values are samples, so that a change may reach back to the one before.
-    pub(crate) sampled: bool,
-    /// No edge is known more closely than this.
-    pub(crate) least: Duration,
-    /// How far rounding may have moved a printed time, either way.
-    pub(crate) rounding: Duration,
+/// What turns an analog line's values into levels.
+enum Analog {
+    Crossings(Comparator),
+    Pulses(Box<Detector>),
 }
 
-impl Uncertainty {
-    pub(crate) fn stamped(resolution: Duration) -> Self {
-        Self { sampled: false, least: resolution, rounding: Duration::ZERO }
+impl Analog {
+    fn of(channel: &Channel, uncertainty: Uncertainty) -> Option<Self> {
+        match &channel.pulses {
+            Some(levels) => Some(Self::Pulses(Box::new(Detector::new(levels, uncertainty)))),
+            None => channel.is_analog().then(|| Self::Crossings(Comparator::new(channel))),
+        }
     }
 
+    /// Notes that the last value still held at `until`.
     #[inline]
-    fn widen(self, when: Moment) -> Moment {
-        let latest = when.latest + self.rounding;
-        Moment {
-            earliest: (when.earliest - self.rounding).min(latest - self.least),
-            latest,
-            ..when
+    fn hold(&mut self, until: Instant) {
+        match self {
+            Self::Crossings(comparator) => comparator.hold(until),
+            Self::Pulses(detector) => detector.hold(until),
         }
+    }
+
+    /// Lets the other lines go on to `now`, without waiting for this one to settle.
+    fn postpone(&mut self, now: Instant) {
+        match self {
+            Self::Crossings(comparator) => {
+                comparator.postpone(now);
+                comparator.hold(now);
+            }
+            Self::Pulses(detector) => detector.postpone(now),
+        }
+    }
+
+    /// The earliest time that a later change can have.
+    fn undecided_from(&self) -> Instant {
+        match self {
+            Self::Crossings(comparator) => comparator.undecided_from(),
+            Self::Pulses(detector) => detector.undecided_from(),
+        }
+    }
+}
+
+/// Moves the changes that a detector has settled to `waiting`.
+#[inline]
+fn take_changes(detector: &mut Detector, line: usize, waiting: &mut Vec<Event>) {
+    if !detector.changes.is_empty() {
+        let changes = detector.changes.drain(..);
+        waiting.extend(changes.map(|(level, when)| Event::Change { line, level, when }));
     }
 }
 
 pub(crate) struct Edges {
     uncertainty: Uncertainty,
     levels: Vec<Level>,
-    /// One for each analog line.
-    comparators: Vec<Option<Comparator>>,
+    /// `None` for a logic line.
+    analog: Vec<Option<Analog>>,
     start: Instant,
     before: Instant,
     now: Instant,
@@ -60,11 +87,10 @@ pub(crate) struct Edges {
 
 impl Edges {
     pub(crate) fn new(lines: &[&Channel], start: Instant, uncertainty: Uncertainty) -> Self {
-        let comparator = |line: &&Channel| line.is_analog().then(|| Comparator::new(line));
         Self {
             uncertainty,
             levels: vec![Level::Unknown; lines.len()],
-            comparators: lines.iter().map(comparator).collect(),
+            analog: lines.iter().map(|line| Analog::of(line, uncertainty)).collect(),
             start,
             before: start,
             now: start,
@@ -107,14 +133,22 @@ impl Edges {
     /// Takes a voltage, or NaN for an unknown one.
     #[inline]
     pub(crate) fn analog(&mut self, line: usize, volts: f64) {
-        let Some(comparator) = &mut self.comparators[line] else { return };
+        let Some(analog) = &mut self.analog[line] else { return };
         if !self.uncertainty.sampled {
-            comparator.hold(self.now - self.uncertainty.least);
+            analog.hold(self.now - self.uncertainty.least);
         }
-        let first = comparator.undecided_from() < self.start && self.now == self.start;
-        if let Some((level, when)) = comparator.sample(self.now, volts) {
-            let when = if first { when } else { self.uncertainty.widen(when) };
-            self.waiting.push(Event::Change { line, level, when });
+        match analog {
+            Analog::Pulses(detector) => {
+                detector.sample(self.now, volts);
+                take_changes(detector, line, &mut self.waiting);
+            }
+            Analog::Crossings(comparator) => {
+                let first = comparator.undecided_from() < self.start && self.now == self.start;
+                if let Some((level, when)) = comparator.sample(self.now, volts) {
+                    let when = if first { when } else { self.uncertainty.widen(when) };
+                    self.waiting.push(Event::Change { line, level, when });
+                }
+            }
         }
     }
 
@@ -137,14 +171,19 @@ impl Edges {
     fn release(&mut self, events: &mut Vec<Event>) {
         let mut settled = self.now;
         let crowded = self.waiting.len() > MOST_WAITING;
-        for comparator in self.comparators.iter_mut().flatten() {
-            if crowded {
-                comparator.postpone(self.now);
-                comparator.hold(self.now);
-            } else if !self.uncertainty.sampled {
-                comparator.hold(self.now - self.uncertainty.least);
+        for (line, analog) in self.analog.iter_mut().enumerate() {
+            let Some(analog) = analog else { continue };
+            if !self.uncertainty.sampled {
+                analog.hold(self.now - self.uncertainty.least);
             }
-            settled = settled.min(comparator.undecided_from());
+            if let Analog::Pulses(detector) = analog {
+                take_changes(detector, line, &mut self.waiting);
+                detector.log_trace();
+            }
+            if crowded {
+                analog.postpone(self.now);
+            }
+            settled = settled.min(analog.undecided_from());
         }
         self.give_out(settled, events);
         // More may yet change at `settled` itself.
@@ -157,13 +196,22 @@ impl Edges {
 
     fn finish(&mut self, events: &mut Vec<Event>) {
         self.end_start();
-        for (line, comparator) in self.comparators.iter_mut().enumerate() {
-            if let Some((level, when)) = comparator.as_mut().and_then(Comparator::abandon) {
-                self.waiting.push(Event::Change {
-                    line,
-                    level,
-                    when: self.uncertainty.widen(when),
-                });
+        for (line, analog) in self.analog.iter_mut().enumerate() {
+            match analog {
+                Some(Analog::Crossings(comparator)) => {
+                    if let Some((level, when)) = comparator.abandon() {
+                        let when = self.uncertainty.widen(when);
+                        self.waiting.push(Event::Change { line, level, when });
+                    }
+                }
+                Some(Analog::Pulses(detector)) => {
+                    if !self.uncertainty.sampled {
+                        detector.hold(self.now);
+                    }
+                    detector.finish();
+                    take_changes(detector, line, &mut self.waiting);
+                }
+                None => {}
             }
         }
         self.give_out(self.now, events);

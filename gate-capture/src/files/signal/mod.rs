@@ -1,6 +1,13 @@
 //! From a channel's values to its edges.
+//!
+//! The first pass over a file takes a `survey` of each analog channel. In the second, a
+//! `comparator` gives its plain crossings, or `pulses` finds the pulses that `drive` measures.
 
 pub(crate) mod channel;
 mod comparator;
+pub(crate) mod drive;
 pub(crate) mod edges;
-pub(crate) mod levels;
+mod plateau;
+mod pulses;
+mod sample;
+pub(crate) mod survey;

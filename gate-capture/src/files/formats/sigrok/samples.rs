@@ -4,7 +4,7 @@ use super::archive::Members;
 use crate::files::Recording;
 use crate::files::error::{Problem, Result};
 use crate::files::signal::edges::{BATCH, Edges, Scan};
-use crate::files::signal::levels::{Histogram, Levels};
+use crate::files::signal::survey::{ChannelSurvey, Levels};
 use crate::{Duration, Error, Event, Extractor, Flow, SampleRate, Source};
 
 /// Logic samples inflated at a time, in bytes.
@@ -109,11 +109,14 @@ impl AnalogSamples {
 
     /// Reads to the end or the first fault, which the second pass reports.
     pub(super) fn levels(mut self) -> Levels {
-        let mut histogram = Histogram::default();
+        let mut survey = ChannelSurvey::default();
         while matches!(self.blocks.advance(), Ok(true)) {
-            volts(&self.blocks.buffer).for_each(|volts| histogram.add(volts, 1.0));
+            for volts in volts(&self.blocks.buffer) {
+                survey.add(self.rate.time_of(self.next_index), volts);
+                self.next_index += 1;
+            }
         }
-        histogram.levels()
+        survey.levels()
     }
 }
 

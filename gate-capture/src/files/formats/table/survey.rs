@@ -4,9 +4,10 @@ use super::heading::{Heading, Unit};
 use super::rows::Rows;
 use super::spacing::Spacing;
 use super::timeline::Timeline;
+use crate::Instant;
 use crate::files::Channel;
 use crate::files::error::{Problem, Result};
-use crate::files::signal::levels::Histogram;
+use crate::files::signal::survey::ChannelSurvey;
 use crate::files::timebase::grid::Grid;
 
 /// What one column turned out to hold.
@@ -14,7 +15,7 @@ use crate::files::timebase::grid::Grid;
 pub(super) struct Column {
     index: usize,
     heading: Heading,
-    histogram: Histogram,
+    signal: ChannelSurvey,
     previous: f64,
     numbers: u64,
     texts: u64,
@@ -29,17 +30,17 @@ impl Column {
 
     /// Whether the row's value differs from the last, and whether both are known.
     #[inline]
-    fn add(&mut self, rows: &Rows) -> (bool, bool) {
+    fn add(&mut self, rows: &Rows, at: Instant) -> (bool, bool) {
         let value = rows.cell(self.index).value(level_power(&self.heading));
         self.texts += u64::from(value.is_none());
         let value = value.unwrap_or(f64::NAN);
+        self.signal.add(at, value);
         let previous = std::mem::replace(&mut self.previous, value);
         if value.is_nan() {
             return (!previous.is_nan(), false);
         }
         self.numbers += 1;
         self.has_voltages |= value != 0.0 && value != 1.0;
-        self.histogram.add(value, 1.0);
         (value != previous, !previous.is_nan())
     }
 
@@ -58,7 +59,7 @@ impl Column {
         let mut channel =
             Channel::logic(name.unwrap_or_else(|| format!("CH{position}")), self.index);
         if self.is_analog() {
-            channel.make_analog(self.histogram.levels());
+            channel.make_analog(self.signal.levels());
         }
         if let Unit::Level(_, quantity) = self.heading.unit {
             channel.quantity = Some(quantity);
@@ -110,7 +111,10 @@ impl Survey {
             let mut has_edge = false;
             last_changed = false;
             for column in &mut self.columns {
-                let (changed, known) = column.add(rows);
+                if time.starts_segment {
+                    column.signal.interrupt();
+                }
+                let (changed, known) = column.add(rows, time.at);
                 last_changed |= changed;
                 has_edge |= changed && known;
             }

@@ -35,7 +35,7 @@ pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<
     let survey = Survey::take(&mut body, &header.variables.reals)?.ok_or(Problem::NoSamples)?;
     for channel in &mut channels {
         if let Some(trace) = survey.traces.get(&channel.address.signal) {
-            channel.make_analog(trace.histogram.levels());
+            channel.make_analog(trace.levels());
         }
     }
     let extent = survey.extent;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::body::{Body, Item};
 use crate::files::error::Result;
-use crate::files::signal::levels::Histogram;
+use crate::files::signal::survey::ChannelSurvey;
 use crate::files::text::number::{Decimal, DecimalMark};
 use crate::files::timebase::clock::Extent;
 use crate::files::timebase::grid::Grid;
@@ -14,31 +14,16 @@ use crate::{Instant, Level};
 pub(super) struct Survey {
     pub(super) extent: Extent,
     pub(super) grid: Grid,
-    pub(super) traces: HashMap<usize, Trace>,
+    pub(super) traces: HashMap<usize, ChannelSurvey>,
     /// Whether the last word makes sense but has nothing after it, which no tool leaves.
     pub(super) ends_abruptly: bool,
-}
-
-/// A real variable, whose every value counts for as long as it was held.
-#[derive(Default)]
-pub(super) struct Trace {
-    pub(super) histogram: Histogram,
-    held: Option<(Instant, f64)>,
-}
-
-impl Trace {
-    fn change(&mut self, now: Instant, volts: f64) {
-        if let Some((since, held)) = self.held.replace((now, volts)) {
-            self.histogram.add(held, (now - since).picos().max(1) as f64);
-        }
-    }
 }
 
 impl Survey {
     /// Reads up to the end or the first fault, which is left for the second pass to report after
     /// the events before it. It is an error only if no value came first.
     pub(super) fn take(body: &mut Body, reals: &[usize]) -> Result<Option<Self>> {
-        let traces = reals.iter().map(|&signal| (signal, Trace::default())).collect();
+        let traces = reals.iter().map(|&signal| (signal, ChannelSurvey::of_changes())).collect();
         let mut survey = Self { traces, ..Self::default() };
         // A fingerprint of each signal's value, since a restated one need not lie on the grid.
         let mut values = vec![None; body.signals()];
@@ -56,10 +41,7 @@ impl Survey {
                 Ok(Item::Vector(signal)) => (signal, fingerprint(&body.value)),
                 Ok(Item::Real(signal)) => {
                     if let Some(trace) = survey.traces.get_mut(&signal) {
-                        trace.change(
-                            now.unwrap_or_default(),
-                            volts(&body.value).unwrap_or(f64::NAN),
-                        );
+                        trace.add(now.unwrap_or_default(), volts(&body.value).unwrap_or(f64::NAN));
                     }
                     (signal, fingerprint(&body.value))
                 }
@@ -79,7 +61,7 @@ impl Survey {
         let Some(start) = start else { return outcome.map(|()| None) };
         survey.ends_abruptly = outcome.is_ok() && body.text.is_unterminated();
         let end = now.unwrap_or(start);
-        survey.traces.values_mut().for_each(|trace| trace.change(end, f64::NAN));
+        survey.traces.values_mut().for_each(|trace| trace.add(end, f64::NAN));
         survey.extent = Extent { axis: body.axis, start, end };
         Ok(Some(survey))
     }

@@ -1,0 +1,58 @@
+//! What is odd about analog gates. Gates and lines count from 0, and levels are in their own unit.
+
+use crate::{Duration, Instant};
+
+/// A reasonable reading of the recording would not pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+#[non_exhaustive]
+pub enum DriveDoubt {
+    /// A pulse reached only `peak`, which may or may not fire a device.
+    Runt { gate: usize, at: Instant, peak: f64 },
+    /// A gate's only pulse in a shot lies between the data sheet's levels.
+    PeaksBetweenLevels { gate: usize, peak: f64 },
+    /// A gate rests between the data sheet's levels.
+    RestsBetweenLevels { gate: usize, rest: f64 },
+    /// A gate's swing differs from the others' by more than a fifth.
+    SwingDiffers { gate: usize, swing: f64, others: f64 },
+    /// A gate's resting level differs from the others' by more than a fifth of their swing.
+    RestDiffers { gate: usize, rest: f64, others: f64 },
+    /// A gate rests high enough to fire some devices.
+    RestsHigh { gate: usize, rest: f64 },
+    /// A gate's pulse is too low to fire most devices.
+    PeaksLow { gate: usize, top: f64 },
+    /// A rise takes longer than the skew budget, and thyristors do not share one level.
+    SlowRise { gate: usize, rise_time: Duration, budget: Duration },
+    /// A gate was not at rest when the pulse at `at` began.
+    StartUnseen { gate: usize, at: Instant },
+    /// Two noisy lines agree sample for sample.
+    Copied { line: usize, original: usize },
+    /// A line's noise reaches this far from rest, which could hide a pulse or make one.
+    Noisy { line: usize, reach: f64 },
+    /// A gate's pulses are beyond the instrument's range, so their height is not known.
+    Overloaded { gate: usize },
+}
+
+/// Why a line is taken to have no pulses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+#[non_exhaustive]
+pub enum DriveNote {
+    /// It shows nothing but noise.
+    Flat { line: usize },
+    /// Its small `swing` is taken for crosstalk from a gate that swings by `strongest`.
+    Crosstalk { gate: usize, swing: f64, strongest: f64 },
+}
+
+/// The first doubt of each kind, so that the list stays short however long the recording.
+#[derive(Debug, Default)]
+pub(super) struct Doubts(pub(super) Vec<DriveDoubt>);
+
+impl Doubts {
+    pub(super) fn add(&mut self, doubt: DriveDoubt) {
+        let kind = std::mem::discriminant(&doubt);
+        if !self.0.iter().any(|known| std::mem::discriminant(known) == kind) {
+            self.0.push(doubt);
+        }
+    }
+}

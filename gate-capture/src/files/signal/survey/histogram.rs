@@ -1,0 +1,87 @@
+//! How long a signal spent at each value, in bounded memory.
+
+const BINS: usize = 512;
+
+/// A histogram whose bins double in width whenever a value falls outside them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Histogram {
+    /// Empty before the first value.
+    bins: Vec<Bin>,
+    bottom: f64,
+    bins_per_volt: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Bin {
+    weight: f64,
+    weighted_volts: f64,
+}
+
+/// The values in one bin.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cluster {
+    /// Their mean.
+    pub(super) volts: f64,
+    pub(super) weight: f64,
+}
+
+impl Histogram {
+    /// Counts a finite value that lasted for `weight`, in any unit.
+    #[inline]
+    pub(super) fn add(&mut self, volts: f64, weight: f64) {
+        if self.bins.is_empty() {
+            self.bins = vec![Bin::default(); BINS];
+            self.bottom = volts;
+            self.bins_per_volt = 1e5;
+        }
+        while volts < self.bottom || self.place(volts) >= BINS as f64 {
+            self.widen(volts < self.bottom);
+        }
+        let index = self.place(volts) as usize;
+        let bin = &mut self.bins[index];
+        bin.weight += weight;
+        bin.weighted_volts += weight * volts;
+    }
+
+    #[inline]
+    fn place(&self, volts: f64) -> f64 {
+        (volts - self.bottom) * self.bins_per_volt
+    }
+
+    #[cold]
+    fn widen(&mut self, downwards: bool) {
+        let first = if downwards { BINS / 2 } else { 0 };
+        let narrow = std::mem::replace(&mut self.bins, vec![Bin::default(); BINS]);
+        for (index, bin) in narrow.into_iter().enumerate() {
+            self.bins[first + index / 2].weight += bin.weight;
+            self.bins[first + index / 2].weighted_volts += bin.weighted_volts;
+        }
+        if downwards {
+            self.bottom -= BINS as f64 / self.bins_per_volt;
+        }
+        self.bins_per_volt /= 2.0;
+    }
+
+    /// The bins that hold anything, from the lowest.
+    pub(super) fn clusters(&self) -> Vec<Cluster> {
+        let filled = self.bins.iter().filter(|bin| bin.weight > 0.0);
+        filled
+            .map(|bin| Cluster { volts: bin.weighted_volts / bin.weight, weight: bin.weight })
+            .collect()
+    }
+}
+
+pub(super) fn total_weight(clusters: &[Cluster]) -> f64 {
+    clusters.iter().map(|cluster| cluster.weight).sum()
+}
+
+pub(super) fn median(sorted: &[Cluster]) -> Option<f64> {
+    let mut remaining = total_weight(sorted) / 2.0;
+    for cluster in sorted {
+        remaining -= cluster.weight;
+        if remaining <= 0.0 {
+            return Some(cluster.volts);
+        }
+    }
+    None
+}

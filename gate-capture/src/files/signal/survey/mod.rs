@@ -1,0 +1,199 @@
+//! The first pass over an analog channel: its levels and its noise, in bounded memory.
+
+mod histogram;
+mod noise;
+mod rest;
+mod states;
+mod steps;
+
+pub(crate) use noise::Noise;
+pub(crate) use rest::Swing;
+pub(crate) use states::LEAST_SWING_VOLTS;
+
+use super::plateau::{BLOCK, Mean};
+use super::sample::{OVER_RANGE, Sample};
+use crate::{Duration, Instant};
+use histogram::{Cluster, Histogram, median};
+use noise::NoiseMeter;
+use rest::{Heights, LeadIn};
+use steps::Steps;
+
+/// A channel that turns round this often before its first pulse is not a simulation's.
+const NOISY_REVERSALS: u64 = 6;
+/// A long wait for the next value counts as no more unchanged samples than this.
+const MOST_REPEATS: i64 = 64;
+
+/// What a channel's samples show.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Levels {
+    /// The low and the high level; `None` if the channel is flat or only noisy.
+    pub(crate) states: Option<(f64, f64)>,
+    pub(crate) median: f64,
+    pub(crate) range: (f64, f64),
+    pub(crate) noise: Noise,
+    pub(crate) upward: Swing,
+    pub(crate) downward: Swing,
+    /// Whether the instrument marked any sample as above its range.
+    pub(crate) overloads_upward: bool,
+    pub(crate) overloads_downward: bool,
+    /// Equal for two channels that agree sample for sample. `None` with no noise, where they may.
+    pub(crate) fingerprint: Option<u64>,
+}
+
+/// Takes every value of one channel, in order.
+///
+/// Little is done for each sample. The rest works on blocks of 100 ns.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ChannelSurvey {
+    /// Whether the values are changes, which count for as long as they were held.
+    are_changes: bool,
+    values: Histogram,
+    steps: Steps,
+    overloads_upward: bool,
+    overloads_downward: bool,
+    previous: Option<Sample>,
+    shortest_wait: Option<Duration>,
+
+    block: Mean,
+    /// Blocks start short, so that a brief lead-in is seen, and grow to their full length.
+    block_length: Duration,
+    elapsed: Duration,
+    blocks: Histogram,
+    noise: NoiseMeter,
+    upward: Heights,
+    downward: Heights,
+}
+
+impl ChannelSurvey {
+    /// For a channel that lists only its changes. The default is for samples.
+    pub(crate) fn of_changes() -> Self {
+        Self { are_changes: true, ..Self::default() }
+    }
+
+    /// Takes the next value, or NaN where there is none.
+    #[inline]
+    pub(crate) fn add(&mut self, at: Instant, volts: f64) {
+        if let Some(previous) = self.previous.take() {
+            self.hold(previous.value, at - previous.at);
+        }
+        if volts.abs() < OVER_RANGE {
+            self.previous = Some(Sample { at, value: volts });
+            self.steps.add(volts);
+            if !self.are_changes {
+                self.values.add(volts, 1.0);
+            }
+        } else {
+            self.overloads_upward |= volts > 0.0;
+            self.overloads_downward |= volts < 0.0;
+        }
+    }
+
+    /// Notes that nothing was recorded from the last value until the next.
+    pub(crate) fn interrupt(&mut self) {
+        self.previous = None;
+    }
+
+    #[inline]
+    fn hold(&mut self, volts: f64, length: Duration) {
+        if self.are_changes {
+            self.values.add(volts, length.picos().max(1) as f64);
+        }
+        if length > Duration::ZERO {
+            self.block.add(volts, length);
+            if self.block.length >= self.block_length {
+                self.end_block(volts, length);
+            }
+        }
+    }
+
+    /// Ends a block whose last value was `last`, and was held for `wait`.
+    fn end_block(&mut self, last: f64, wait: Duration) {
+        let block = std::mem::take(&mut self.block);
+        let mean = block.value();
+        let before = |sign: f64| LeadIn {
+            median: sign * median(&self.blocks.clusters()).unwrap_or(mean),
+            noise_deviation: self.noise.deviation(f64::INFINITY),
+            reversals: self.steps.reversals,
+        };
+        self.upward.add(mean, block.length, || before(1.0));
+        self.downward.add(-mean, block.length, || before(-1.0));
+        self.blocks.add(mean, block.length.picos() as f64);
+
+        let shortest = self.shortest_wait.map_or(wait, |shortest| shortest.min(wait));
+        self.shortest_wait = Some(shortest);
+        let period = shortest.max(BLOCK);
+        let mut repeats = 0;
+        if wait > period {
+            repeats = (wait.picos() / period.picos() - 1).min(MOST_REPEATS);
+        }
+        self.noise.add(last, repeats as u64);
+
+        self.elapsed += block.length;
+        self.block_length = BLOCK.min(Duration::from_picos(self.elapsed.picos() / 16));
+    }
+
+    pub(crate) fn levels(&self) -> Levels {
+        let steps = &self.steps;
+        let overloads = Levels {
+            overloads_upward: self.overloads_upward,
+            overloads_downward: self.overloads_downward,
+            ..Levels::default()
+        };
+        if steps.samples == 0 {
+            return overloads;
+        }
+        let values = self.values.clusters();
+        let states = states::find(&values, steps);
+        let middle = median(&values).unwrap_or(steps.lowest);
+        let range = steps.highest - steps.lowest;
+
+        // Where edges are all that a file lists, they must not be taken for noise.
+        let largest = if states.is_some() { 0.4 * range } else { f64::INFINITY };
+        let mut deviation = self.noise.deviation(largest);
+        let held_range = self.upward.plateau.top + self.downward.plateau.top;
+        let least_swing = (0.1 * held_range).max(4.0 * deviation);
+        let before_rises = self.upward.lead_ins(least_swing);
+        let before_falls = self.downward.lead_ins(least_swing);
+
+        let mut is_noisy = steps.reversals >= 32 && 8 * steps.reversals >= steps.samples;
+        let firsts = [before_rises.first(), before_falls.first()];
+        if let Some(lead_in) = firsts.into_iter().flatten().min_by_key(|it| it.reversals) {
+            // Pulses that are clipped have no noise, and may fill most of the recording.
+            deviation = deviation.max(lead_in.noise_deviation);
+            is_noisy = lead_in.reversals >= NOISY_REVERSALS;
+        }
+        if steps.reversals < 2 * NOISY_REVERSALS {
+            deviation = 0.0;
+        }
+        let is_last_bit = steps.least <= range / 30.0 || (is_noisy && steps.least <= range / 8.0);
+        let is_flicker = states.is_none() && steps.count > 0;
+        let step = if is_last_bit || is_flicker { steps.least } else { 0.0 };
+        is_noisy &= deviation.max(step) > 1e-4 * range && (deviation > 0.0 || is_last_bit);
+
+        let mut upward = Swing { rest: middle, top: steps.highest, peak: steps.highest };
+        let mut downward = Swing { rest: -middle, top: -steps.lowest, peak: -steps.lowest };
+        // Otherwise any pulses are too short to have a top.
+        if held_range > 0.15 * range {
+            let blocks = self.blocks.clusters();
+            upward.top = self.upward.plateau.top;
+            downward.top = self.downward.plateau.top;
+            upward.rest = rest::find(&before_rises, &blocks, [-downward.top, upward.top], true);
+            downward.rest =
+                rest::find(&before_falls, &negated(&blocks), [-upward.top, downward.top], false);
+        }
+        Levels {
+            states,
+            median: middle,
+            range: (steps.lowest, steps.highest),
+            noise: Noise::new(deviation, step, steps.samples),
+            upward,
+            downward,
+            fingerprint: is_noisy.then_some(steps.fingerprint),
+            ..overloads
+        }
+    }
+}
+
+fn negated(clusters: &[Cluster]) -> Vec<Cluster> {
+    clusters.iter().rev().map(|it| Cluster { volts: -it.volts, weight: it.weight }).collect()
+}
