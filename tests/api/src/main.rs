@@ -33,8 +33,12 @@ fn promises(path: &str) -> Result<BTreeSet<String>, Box<dyn Error>> {
     let mut promises = BTreeSet::new();
     for listed in api.items() {
         // The attribute promises nothing. Its absence does, and `fixed_members` says what.
-        let line = listed.to_string().replace("#[non_exhaustive] ", "");
+        let mut line = listed.to_string().replace("#[non_exhaustive] ", "");
         let item = &library.index[&listed.id()];
+        if matches!(&item.inner, ItemEnum::Struct(it) if struct_fields(&it.kind).is_none()) {
+            // How a struct holds its private fields is its own affair. Public ones have lines.
+            line.truncate(line.find('(').unwrap_or(line.len()));
+        }
         if matches!(&item.inner, ItemEnum::Impl(block) if block.is_negative) {
             continue;
         }
