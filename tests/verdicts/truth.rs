@@ -1,0 +1,142 @@
+//! Whether a board is good, from its true waveforms. Nothing here uses the program's code.
+//!
+//! The figures are those of the paper's prototype (`tests/recordings/stack.toml`) and its
+//! thyristors' data sheet. A board that is near any of them is neither good nor faulty.
+
+use crate::board::US;
+use crate::waveform::{Span, Waveform};
+
+/// Below this no thyristor fires.
+pub(crate) const NON_TRIGGER_V: f64 = 0.3;
+/// Above this every thyristor fires.
+pub(crate) const TRIGGER_LEVEL_V: f64 = 2.6;
+/// A gate answers a trigger within this time.
+const WINDOW: f64 = 50.0 * US;
+/// Pulses further apart than this are separate firings.
+const QUIET: f64 = 200.0 * US;
+
+struct Limits {
+    /// The level at which the most sensitive thyristor is taken to fire.
+    sensitive_v: f64,
+    /// From the first gate at that level to the last at the trigger level. The budget is 706 ns.
+    skew: f64,
+    /// Of a first pulse above the trigger level. The slowest thyristor needs 2.4 us.
+    width: f64,
+    /// Between the ends of two gates' trains: a time, and a share of the firing's length.
+    train_difference: f64,
+    train_share: f64,
+}
+
+/// A board inside these is surely good.
+const STRICT: Limits = Limits {
+    sensitive_v: NON_TRIGGER_V,
+    skew: 560.0,
+    width: 2.8 * US,
+    train_difference: 10.0 * US,
+    train_share: 0.0,
+};
+
+/// A board outside these is surely faulty.
+const LENIENT: Limits = Limits {
+    sensitive_v: 1.0,
+    skew: 780.0,
+    width: 2.1 * US,
+    train_difference: 1.5 * QUIET,
+    train_share: 0.2,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Truth {
+    Good,
+    Faulty,
+    Borderline,
+}
+
+/// `triggers` is `None` if the trigger is not recorded, so that nothing is known of it.
+pub(crate) fn of(gates: &[Waveform], triggers: Option<&[Span]>) -> Truth {
+    if is_within(&STRICT, gates, triggers) {
+        Truth::Good
+    } else if is_within(&LENIENT, gates, triggers) {
+        Truth::Borderline
+    } else {
+        Truth::Faulty
+    }
+}
+
+fn is_within(limits: &Limits, gates: &[Waveform], triggers: Option<&[Span]>) -> bool {
+    let spans_above =
+        |level| -> Vec<Vec<Span>> { gates.iter().map(|gate| gate.spans_above(level)).collect() };
+    let may_fire = spans_above(limits.sensitive_v);
+    let must_fire = spans_above(TRIGGER_LEVEL_V);
+    let firings = firings(&may_fire);
+    let rests_high = gates.iter().any(|gate| gate.rest() > limits.sensitive_v);
+    if rests_high || firings.is_empty() {
+        return false;
+    }
+
+    if let Some(triggers) = triggers {
+        let answers = |firing: &Span, trigger: &Span| {
+            (trigger.rise..trigger.fall.max(trigger.rise + WINDOW)).contains(&firing.rise)
+        };
+        let is_answered = |trigger| firings.iter().any(|firing| answers(firing, trigger));
+        let was_asked_for = |firing| triggers.iter().any(|trigger| answers(firing, trigger));
+        if !triggers.iter().all(is_answered) || !firings.iter().all(was_asked_for) {
+            return false;
+        }
+    }
+
+    firings.iter().all(|firing| {
+        let may_fire = during(firing, &may_fire);
+        let must_fire = during(firing, &must_fire);
+        // With no trigger, any pulse may be the answer to a fault of its own.
+        let timed = if triggers.is_some() { 1 } else { usize::MAX };
+        firing_is_within(limits, firing, &may_fire, &must_fire, timed)
+    })
+}
+
+/// The times of activity on any gate, with less than `QUIET` between pulses.
+fn firings(gates: &[Vec<Span>]) -> Vec<Span> {
+    let mut spans = gates.concat();
+    spans.sort_by(|a, b| a.rise.total_cmp(&b.rise));
+    let mut firings: Vec<Span> = Vec::new();
+    for span in spans {
+        match firings.last_mut() {
+            Some(firing) if span.rise < firing.fall + QUIET => {
+                firing.fall = firing.fall.max(span.fall);
+            }
+            _ => firings.push(span),
+        }
+    }
+    firings
+}
+
+fn during(firing: &Span, gates: &[Vec<Span>]) -> Vec<Vec<Span>> {
+    let is_inside = |span: &&Span| (firing.rise..=firing.fall).contains(&span.rise);
+    gates.iter().map(|spans| spans.iter().filter(is_inside).copied().collect()).collect()
+}
+
+/// Each slice has one list of pulses a gate. The skew of the first `timed` pulses counts.
+fn firing_is_within(
+    limits: &Limits,
+    firing: &Span,
+    may_fire: &[Vec<Span>],
+    must_fire: &[Vec<Span>],
+    timed: usize,
+) -> bool {
+    let shortest_train = may_fire.iter().chain(must_fire).map(Vec::len).min().unwrap();
+    if shortest_train == 0 {
+        return false;
+    }
+    for pulse in 0..shortest_train.min(timed) {
+        let first = may_fire.iter().map(|spans| spans[pulse].rise).fold(f64::MAX, f64::min);
+        let last = must_fire.iter().map(|spans| spans[pulse].rise).fold(f64::MIN, f64::max);
+        if last - first > limits.skew {
+            return false;
+        }
+    }
+    let allowed = limits.train_difference.max(limits.train_share * (firing.fall - firing.rise));
+    must_fire.iter().all(|spans| {
+        let stops_early_by = firing.fall - spans[spans.len() - 1].fall;
+        spans[0].fall - spans[0].rise >= limits.width && stops_early_by <= allowed
+    })
+}
