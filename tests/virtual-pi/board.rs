@@ -1,10 +1,11 @@
-//! The board under test in the virtual Pi, where `/dev/gpiomem` is a plain file.
+//! The board under test in the virtual Pi, where the GPIO registers are a plain file.
 //!
-//! It latches the rig's writes to GPSET0 and GPCLR0, prints each change of an output, and answers
-//! the trigger by writing GPLEV0. On the guest's one CPU it outranks the rig, so the rig is
-//! interrupted at every edge, and is frozen for as long as the board spins.
+//! It takes the rig's writes to the set and clear registers, prints each change of an output, and
+//! answers the trigger by writing the level register. A pin works only if the rig has set it up.
+//! On the guest's one CPU the board has the higher priority, so the rig is interrupted at every
+//! edge, and is frozen for as long as the board spins.
 //!
-//! `board DELAYS [spurious|freeze|freeze-some|external]`, with a delay in microseconds for each
+//! `board DELAYS [spurious|freeze|freeze-some|external|i2s]`, with a delay in microseconds for each
 //! gate, or `-` for one that never fires.
 
 #[cfg(target_os = "linux")]
@@ -19,16 +20,123 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 #[cfg(not(target_os = "linux"))]
 fn main() {}
 
+/// The registers, at the offsets of the BCM2711's and the RP1's data sheets.
 #[cfg(target_os = "linux")]
-mod board {
+mod chip {
     use std::fs::File;
     use std::io;
     use std::os::unix::fs::FileExt;
+    use std::path::Path;
+
+    const RP1_PATH: &str = "/dev/gpiomem0";
+    const HEADER_PINS: u64 = 28;
+
+    /// The pins that the rig has set and cleared since the last look.
+    pub(crate) struct Writes {
+        pub(crate) set: u32,
+        pub(crate) clear: u32,
+    }
+
+    /// The pins that work as inputs, and as outputs.
+    #[derive(Clone, Copy, Default)]
+    pub(crate) struct Directions {
+        pub(crate) inputs: u32,
+        pub(crate) outputs: u32,
+    }
+
+    pub(crate) struct Chip {
+        file: File,
+        is_rp1: bool,
+    }
+
+    impl Chip {
+        /// Puts the registers as they are after a boot, at which I2S may have taken GPIO 18.
+        pub(crate) fn reset(with_i2s: bool) -> io::Result<Self> {
+            let is_rp1 = Path::new(RP1_PATH).exists();
+            let path = if is_rp1 { RP1_PATH } else { "/dev/gpiomem" };
+            let chip = Self { file: File::options().read(true).write(true).open(path)?, is_rp1 };
+            if !is_rp1 {
+                chip.file.write_all_at(&[0; 256], 0)?;
+                chip.write(0x04, if with_i2s { 4 << 24 } else { 0 })?;
+                return Ok(chip);
+            }
+            for pin in 0..HEADER_PINS {
+                chip.write(4 + 8 * pin, if with_i2s && pin == 18 { 0x82 } else { 0x9f })?;
+                chip.write(0x20004 + 4 * pin, 0x96)?;
+            }
+            for offset in [0x10008, 0x12000, 0x12004, 0x13000, 0x13004] {
+                chip.write(offset, 0)?;
+            }
+            Ok(chip)
+        }
+
+        pub(crate) fn take_writes(&self) -> io::Result<Writes> {
+            if self.is_rp1 {
+                return Ok(Writes { set: self.take(0x12000)?, clear: self.take(0x13000)? });
+            }
+            // GPSET0 to GPCLR0, in one call.
+            let mut words = [[0; 4]; 4];
+            self.file.read_exact_at(words.as_flattened_mut(), 0x1c)?;
+            let [set, _, _, clear] = words.map(u32::from_le_bytes);
+            if set | clear != 0 {
+                self.file.write_all_at(&[0; 16], 0x1c)?;
+            }
+            Ok(Writes { set, clear })
+        }
+
+        pub(crate) fn show_levels(&self, levels: u32) -> io::Result<()> {
+            self.write(if self.is_rp1 { 0x10008 } else { 0x34 }, levels)
+        }
+
+        pub(crate) fn directions(&self) -> io::Result<Directions> {
+            let mut directions = Directions::default();
+            for pin in 16..HEADER_PINS {
+                let is_input;
+                let is_output;
+                if self.is_rp1 {
+                    let is_gpio = self.read(4 + 8 * pin)? & 0x1f == 5;
+                    let pad = self.read(0x20004 + 4 * pin)?;
+                    let is_enabled = self.read(0x12004)? & (1 << pin) != 0;
+                    is_input = is_gpio && pad & 0x40 != 0 && !is_enabled;
+                    is_output = is_gpio && pad & 0x80 == 0 && is_enabled;
+                } else {
+                    let function = (self.read(4 * (pin / 10))? >> (3 * (pin % 10))) & 7;
+                    is_input = function == 0;
+                    is_output = function == 1;
+                }
+                directions.inputs |= u32::from(is_input) << pin;
+                directions.outputs |= u32::from(is_output) << pin;
+            }
+            Ok(directions)
+        }
+
+        fn take(&self, offset: u64) -> io::Result<u32> {
+            let word = self.read(offset)?;
+            if word != 0 {
+                self.write(offset, 0)?;
+            }
+            Ok(word)
+        }
+
+        fn read(&self, offset: u64) -> io::Result<u32> {
+            let mut bytes = [0; 4];
+            self.file.read_exact_at(&mut bytes, offset)?;
+            Ok(u32::from_le_bytes(bytes))
+        }
+
+        fn write(&self, offset: u64, word: u32) -> io::Result<()> {
+            self.file.write_all_at(&word.to_le_bytes(), offset)
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod board {
+    use std::io;
     use std::time::{Duration, Instant};
 
-    const GPSET0: u64 = 0x1c;
-    const GPCLR0: u64 = 0x28;
-    const GPLEV0: u64 = 0x34;
+    use super::chip::{Chip, Directions, Writes};
+
     const FIRST_GATE: usize = 16;
     const TRIGGER: usize = 22;
     const OUTPUTS: [(usize, &str); 4] =
@@ -36,56 +144,74 @@ mod board {
     const PULSE_MICROS: u64 = 8000;
     const LOOK_EVERY: Duration = Duration::from_micros(1500);
 
+    struct Pulse {
+        pin: usize,
+        delay_micros: u64,
+    }
+
     pub(crate) fn play(delays: &[Option<u64>], quirk: &str) -> io::Result<()> {
-        let registers = File::options().read(true).write(true).open("/dev/gpiomem")?;
-        registers.write_all_at(&[0; 256], 0)?;
-        let (mut outputs, mut shots) = (0, 0);
+        let chip = Chip::reset(quirk == "i2s")?;
+        let mut directions = Directions::default();
+        let mut outputs = 0;
+        let mut shots = 0;
         for look in 1_u64.. {
             std::thread::sleep(LOOK_EVERY);
-            let (set, clear) = take_writes(&registers)?;
+            let Writes { set, clear } = chip.take_writes()?;
+            // Reading the set-up is slow, so it waits for the first output to be raised.
+            if set != 0 && directions.outputs == 0 {
+                directions = chip.directions()?;
+            }
+            let set = set & directions.outputs;
             let raised = set & !outputs;
             let lowered = clear & (outputs | set);
             outputs = (outputs | set) & !clear;
-            for (changed, level) in [(raised, 1), (lowered, 0)] {
-                for (_, name) in OUTPUTS.iter().filter(|(pin, _)| changed >> pin & 1 == 1) {
-                    println!("{name} {level}");
-                }
-            }
+            print_changes(raised, 1);
+            print_changes(lowered, 0);
 
             let unprompted = quirk == "external" && look % 20 == 0;
-            if raised >> TRIGGER & 1 == 1 || unprompted {
+            if raised & (1 << TRIGGER) != 0 || unprompted {
                 shots += 1;
-                let mut pulses: Vec<_> = (FIRST_GATE..).zip(delays.iter().copied()).collect();
-                if quirk == "spurious" {
-                    pulses.push((FIRST_GATE + 2, Some(20_000)));
-                }
-                if unprompted {
-                    pulses.push((TRIGGER, Some(0)));
-                }
+                let mut pulses = pulses(delays, quirk);
+                pulses.retain(|pulse| directions.inputs & (1 << pulse.pin) != 0);
                 let frozen = quirk == "freeze" || (quirk == "freeze-some" && shots == 3);
-                fire(&registers, &pulses, frozen)?;
+                fire(&chip, &pulses, outputs, frozen)?;
+            } else if raised | lowered != 0 {
+                chip.show_levels(outputs)?;
             }
         }
         Ok(())
     }
 
-    fn take_writes(registers: &File) -> io::Result<(u32, u32)> {
-        let mut words = [[0; 4]; 1 + (GPCLR0 - GPSET0) as usize / 4];
-        registers.read_exact_at(words.as_flattened_mut(), GPSET0)?;
-        let [set, _, _, clear] = words.map(u32::from_le_bytes);
-        if set | clear != 0 {
-            registers.write_all_at(&[0; 16], GPSET0)?;
+    fn print_changes(pins: u32, level: u8) {
+        for (pin, name) in OUTPUTS {
+            if pins & (1 << pin) != 0 {
+                println!("{name} {level}");
+            }
         }
-        Ok((set, clear))
+    }
+
+    fn pulses(delays: &[Option<u64>], quirk: &str) -> Vec<Pulse> {
+        let mut pulses = Vec::new();
+        for (pin, delay) in (FIRST_GATE..).zip(delays) {
+            if let Some(delay_micros) = *delay {
+                pulses.push(Pulse { pin, delay_micros });
+            }
+        }
+        match quirk {
+            "spurious" => pulses.push(Pulse { pin: FIRST_GATE + 2, delay_micros: 20_000 }),
+            "external" => pulses.push(Pulse { pin: TRIGGER, delay_micros: 0 }),
+            _ => {}
+        }
+        pulses
     }
 
     /// With `frozen`, the rig gets no time from before the first rise until after the last.
-    fn fire(registers: &File, pulses: &[(usize, Option<u64>)], frozen: bool) -> io::Result<()> {
-        let pulses = || pulses.iter().filter_map(|&(pin, delay)| Some((pin, delay?)));
-        let mut times: Vec<_> = pulses().flat_map(|(_, at)| [at, at + PULSE_MICROS]).collect();
+    fn fire(chip: &Chip, pulses: &[Pulse], outputs: u32, frozen: bool) -> io::Result<()> {
+        let rises = pulses.iter().map(|pulse| pulse.delay_micros);
+        let last_rise = rises.clone().max().unwrap_or(0);
+        let mut times: Vec<_> = rises.flat_map(|rise| [rise, rise + PULSE_MICROS]).collect();
         times.sort_unstable();
         times.dedup();
-        let last_rise = pulses().map(|(_, at)| at).max().unwrap_or(0);
 
         // Every edge follows a sleep, so that the time to wake up is no skew.
         let start = Instant::now() + Duration::from_micros(200);
@@ -96,9 +222,13 @@ mod board {
             } else {
                 std::thread::sleep(due.saturating_duration_since(Instant::now()));
             }
-            let high = pulses().filter(|&(_, at)| (at..at + PULSE_MICROS).contains(&time));
-            let levels = high.fold(0_u32, |levels, (pin, _)| levels | 1 << pin);
-            registers.write_all_at(&levels.to_le_bytes(), GPLEV0)?;
+            let mut levels = outputs;
+            for pulse in pulses {
+                if (pulse.delay_micros..pulse.delay_micros + PULSE_MICROS).contains(&time) {
+                    levels |= 1 << pulse.pin;
+                }
+            }
+            chip.show_levels(levels)?;
             if frozen && time == last_rise {
                 while Instant::now() < due + Duration::from_micros(2000) {}
             }
