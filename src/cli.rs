@@ -34,6 +34,8 @@ enum Command {
     Compare(commands::compare::Args),
     /// Check whether this machine can capture finely enough
     Doctor(commands::doctor::Args),
+    /// Test the rig itself, step by step, with jumper wires in place of a board
+    Selftest(commands::selftest::Args),
     /// Measure the rig's own channel offsets, with one signal wired to every input
     Calibrate(commands::calibrate::Args),
     /// Write a commented configuration to start from
@@ -53,6 +55,7 @@ impl Cli {
             Command::Design(args) => commands::design::execute(&args, json),
             Command::Compare(args) => commands::compare::execute(&args, json),
             Command::Doctor(args) => commands::doctor::execute(&args, json),
+            Command::Selftest(args) => commands::selftest::execute(&args, json),
             Command::Calibrate(args) => commands::calibrate::execute(&args, json),
             Command::Init(args) => commands::init::execute(&args, json),
             Command::Generate(args) => commands::generate::execute(&args, Self::command()),

@@ -4,7 +4,7 @@ use anstyle::AnsiColor;
 
 use crate::config::ConfigArgs;
 use crate::hardware::SourceChoice;
-use crate::hardware::examination::{self, Examination, Status};
+use crate::hardware::readiness::{self, Readiness, Status};
 use crate::support::Error;
 use crate::support::Exit;
 use crate::support::console;
@@ -27,13 +27,17 @@ pub(crate) struct Args {
 pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let config = args.config.load()?;
     signals::catch();
-    let examination = examination::examine(args.source, &config, args.duration.0)?;
-    if json { console::print_json(&examination) } else { console::print(&summary(&examination)) }?;
-    Ok(if examination.ready { Exit::Pass } else { Exit::Fail })
+    let readiness = readiness::check(args.source, &config, args.duration.0)?;
+    if json {
+        console::print_json(&readiness)?;
+    } else {
+        console::print(&summary(&readiness))?;
+    }
+    Ok(if readiness.ready { Exit::Pass } else { Exit::Fail })
 }
 
-fn summary(examination: &Examination) -> String {
-    let rows = examination.checks.iter().map(|check| {
+fn summary(readiness: &Readiness) -> String {
+    let rows = readiness.checks.iter().map(|check| {
         let (label, style) = match check.status {
             Status::Ok => ("ok", AnsiColor::Green.on_default()),
             Status::Unknown => ("unknown", anstyle::Style::new()),
@@ -46,13 +50,13 @@ fn summary(examination: &Examination) -> String {
             console::printable(&check.found),
         ]
     });
-    let remedies = examination.checks.iter().filter_map(|check| {
+    let remedies = readiness.checks.iter().filter_map(|check| {
         let lines: Vec<_> = check.remedy.as_ref()?.lines().map(console::printable).collect();
         Some(format!("{}: {}\n", check.name, lines.join("\n  ")))
     });
     format!(
         "This machine {} judge a live board.\n\n{}\n{}",
-        if examination.ready { "can" } else { "cannot" },
+        if readiness.ready { "can" } else { "cannot" },
         console::table(&rows.collect::<Vec<_>>()),
         remedies.collect::<String>()
     )

@@ -9,4 +9,5 @@ pub(crate) mod init;
 pub(crate) mod inspect;
 pub(crate) mod replay;
 pub(crate) mod run;
+pub(crate) mod selftest;
 pub(crate) mod simulate;

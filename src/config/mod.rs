@@ -11,6 +11,7 @@ mod validate;
 
 use std::path::PathBuf;
 
+pub(crate) use rig::{ActiveLow, Rig};
 pub(crate) use schema::Config;
 pub(crate) use unusual::UnusualValue;
 

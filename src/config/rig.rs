@@ -35,6 +35,8 @@ pub(crate) struct Rig {
     pub(crate) verdict_hold: Seconds,
     /// A file that `calibrate` wrote.
     pub(crate) calibration: Option<PathBuf>,
+    /// How far apart the offsets in a calibration may be. Unless set, a quarter of the skew budget.
+    pub(crate) max_offset: Option<Seconds>,
     /// The CPU for the capture thread.
     pub(crate) capture_cpu: Option<usize>,
     /// The CPU for the solver thread.
@@ -60,6 +62,7 @@ impl Default for Rig {
             fail_pin: None,
             verdict_hold: Seconds(1.0),
             calibration: None,
+            max_offset: None,
             capture_cpu: None,
             solver_cpu: None,
             priority: 80,
@@ -90,7 +93,7 @@ impl ActiveLow {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Virtual {
-    /// Each gate's delay after the trigger. Unless set, from 500 to 600 ns.
+    /// Each gate's delay after the trigger. Unless set, from 500 to 600 ns. A negative one leads.
     pub(crate) delays: Option<Vec<Delay>>,
     /// The standard deviation of each delay.
     pub(crate) jitter: Seconds,

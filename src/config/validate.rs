@@ -49,6 +49,7 @@ impl Config {
     fn validate_ranges(&self) -> Result<(), Error> {
         const DAMPING: Range = Range::new(0.0, 1e7, "Ω");
         const SHARING: Range = Range::new(1e-6, 1e12, "Ω");
+        const SIGNED_TIME: Range = Range::new(-3600.0, 3600.0, "s");
         const SHOT_RATE: Range = Range::new(1e-3, 1e6, "Hz");
         const SAMPLE_RATE: Range = Range::new(1.0, 1e10, "Hz");
 
@@ -83,6 +84,7 @@ impl Config {
             shot.quiet: range::SPAN,
             rig.trigger_width: range::SPAN,
             rig.verdict_hold: range::TIME,
+            rig.max_offset: range::TIME,
             rig.shot_rate: SHOT_RATE,
             rig.sample_rate: SAMPLE_RATE,
         ])?;
@@ -96,7 +98,7 @@ impl Config {
         ])?;
         let delays = board.delays.iter().flatten().filter(|delay| delay.0.is_finite());
         self.require_within(
-            delays.map(|delay| Ranged::new("virtual.delays", Seconds(delay.0), range::TIME)),
+            delays.map(|delay| Ranged::new("virtual.delays", Seconds(delay.0), SIGNED_TIME)),
         )
     }
 

@@ -6,9 +6,7 @@ use gate_capture::{Correction, Duration};
 use serde_json::Value;
 
 use crate::report::{Calibration, ChannelOffset, RigIdentity};
-use crate::support::Error;
-use crate::support::console;
-use crate::support::{require_writable, version, write_atomically};
+use crate::support::{Error, console, replace, version, write_atomically};
 
 const REMEDY: &str = "run `crowbar-hil calibrate` again";
 
@@ -33,7 +31,8 @@ pub(super) fn load(path: &Path, rig: &RigIdentity) -> Result<Calibration, Error>
             "was made for {key} {was}, and this rig has {value}; {REMEDY}"
         )));
     }
-    let is_sane = |it: &ChannelOffset| it.offset_s.abs() < 1.0 && it.uncertainty_s > 0.0;
+    let is_sane =
+        |channel: &ChannelOffset| channel.offset_s.abs() < 1.0 && channel.uncertainty_s > 0.0;
     if calibration.channels.len() != rig.active_low.len()
         || !calibration.channels.iter().all(is_sane)
     {
@@ -44,15 +43,8 @@ pub(super) fn load(path: &Path, rig: &RigIdentity) -> Result<Calibration, Error>
 }
 
 /// An earlier calibration may be replaced, and no other file.
-pub(crate) fn check_replaceable(path: &Path) -> Result<(), Error> {
-    let is_calibration = |bytes: Vec<u8>| {
-        serde_json::from_slice::<Value>(&bytes).is_ok_and(|it| it.get("made_for").is_some())
-    };
-    if path.exists() && !(path.is_file() && std::fs::read(path).is_ok_and(is_calibration)) {
-        let problem = "exists and is no calibration; name another file, or remove it".to_owned();
-        return Err(Error::File { path: path.to_owned(), problem });
-    }
-    require_writable(path)
+pub(crate) fn require_replaceable(path: &Path) -> Result<(), Error> {
+    replace::require_own_json(path, "calibration", |document| document.get("made_for").is_some())
 }
 
 /// The old file stands until the new one is whole.
@@ -60,7 +52,7 @@ pub(crate) fn save(calibration: &Calibration, path: &Path) -> Result<(), Error> 
     write_atomically(&[(path.to_owned(), console::json(calibration))])
 }
 
-pub(super) fn corrections(calibration: &Calibration) -> Vec<Correction> {
+pub(crate) fn corrections(calibration: &Calibration) -> Vec<Correction> {
     let correction = |channel: &ChannelOffset| Correction {
         offset: Duration::from_seconds(channel.offset_s),
         uncertainty: Duration::from_seconds(channel.uncertainty_s),

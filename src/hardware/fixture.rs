@@ -4,11 +4,30 @@ use std::time::{Duration, Instant};
 
 use super::platform::Outputs;
 use crate::config::Config;
-use crate::support::Exit;
-use crate::support::signals;
+use crate::support::{Exit, signals};
 
 /// How long busy is high before the first trigger, so that a fixture that polls sees it first.
 const BUSY_LEAD: Duration = Duration::from_millis(5);
+
+/// A pin that the rig drives.
+pub(crate) struct OutputPin {
+    pub(crate) name: &'static str,
+    pub(crate) gpio: u8,
+    pub(crate) idles_high: bool,
+}
+
+/// The trigger, if the rig fires it, and the fixture's lines.
+pub(crate) fn output_pins(config: &Config) -> Vec<OutputPin> {
+    let rig = &config.rig;
+    let mut outputs = Vec::new();
+    if let Some(gpio) = rig.trigger_pin.filter(|_| rig.shot_rate.is_some()) {
+        outputs.push(OutputPin { name: "trigger", gpio, idles_high: rig.trigger_active_low });
+    }
+    for (name, gpio) in [("busy", rig.busy_pin), ("pass", rig.pass_pin), ("fail", rig.fail_pin)] {
+        outputs.extend(gpio.map(|gpio| OutputPin { name, gpio, idles_high: false }));
+    }
+    outputs
+}
 
 /// Dropping it makes every output inactive. The default has none.
 #[derive(Default)]
@@ -36,7 +55,8 @@ impl Fixture {
     pub(crate) fn conclude(self, exit: Exit) {
         let Some(outputs) = self.outputs.filter(|_| exit != Exit::Error) else { return };
         outputs.show_verdict(exit == Exit::Pass);
-        let (until, requests) = (Instant::now() + self.hold, signals::stop_requests());
+        let until = Instant::now() + self.hold;
+        let requests = signals::stop_requests();
         while Instant::now() < until && signals::stop_requests() == requests {
             std::thread::sleep(Duration::from_millis(5));
         }

@@ -5,7 +5,7 @@ use gate_capture::Framing;
 use super::fixture::Fixture;
 use super::host::Host;
 use super::live_source::LiveSource;
-use super::{calibration, platform};
+use super::{calibration, offsets, platform};
 use crate::config::Config;
 use crate::report::{Calibration, RigIdentity, SourceKind};
 use crate::support::Error;
@@ -18,7 +18,9 @@ pub(crate) struct Driver {
     pub(crate) kind: SourceKind,
     /// For `--help`.
     pub(super) help: &'static str,
-    pub(super) reads_pi_pins: bool,
+    pub(crate) reads_pi_pins: bool,
+    /// Whether its samples come on standard input, which nothing else may then read.
+    pub(crate) reads_stdin: bool,
     /// Whether it samples in a busy loop, which has no fixed rate and needs a CPU of its own.
     pub(super) polls: bool,
     /// Whether time stands still between reads, so that capture may wait for the solver.
@@ -35,7 +37,7 @@ pub(crate) struct Live {
 
 impl Live {
     /// Refuses a loop so slow that every gap between its samples would be blind.
-    pub(crate) fn require_sight(&self, config: &Config) -> Result<(), Error> {
+    pub(crate) fn require_polling_speed(&self, config: &Config) -> Result<(), Error> {
         let resolution_s = self.source.resolution().seconds();
         let problem = format!(
             "must be above the {} that polling resolves here, or a pulse could pass unseen at any \
@@ -53,7 +55,9 @@ impl Live {
     ) -> Result<Option<Calibration>, Error> {
         let Some(path) = &config.rig.calibration else { return Ok(None) };
         let calibration = calibration::load(path, &self.identity(config))?;
-        self.framing.corrections = calibration::corrections(&calibration);
+        let corrections = calibration::corrections(&calibration);
+        offsets::require_allowed(&corrections, config, path)?;
+        self.framing.corrections = corrections;
         Ok(Some(calibration))
     }
 

@@ -1,6 +1,7 @@
 //! The computer that the program runs on.
 
 use super::host::Host;
+use super::platform;
 use crate::report::Machine;
 
 pub(crate) fn machine() -> Machine {
@@ -16,6 +17,11 @@ pub(crate) fn machine() -> Machine {
         preempt_rt: kernel.as_ref().is_some_and(|kernel| kernel.contains("PREEMPT_RT")),
         kernel,
     }
+}
+
+/// The model of Raspberry Pi, if this is one.
+pub(crate) fn board_name() -> Option<String> {
+    platform::board().map(|(name, _)| name)
 }
 
 fn processor(host: &Host) -> Option<String> {

@@ -9,6 +9,14 @@ pub(super) fn board() -> Option<(String, SourceKind)> {
     None
 }
 
+pub(crate) fn gpio_driver() -> Option<String> {
+    None
+}
+
+pub(crate) fn pin_levels() -> Result<u32, Error> {
+    Err(not_a_pi())
+}
+
 pub(super) fn check(_: &Config) -> Result<(), Error> {
     Err(not_a_pi())
 }

@@ -1,11 +1,19 @@
 //! Each channel's offset, from shots in which one signal reached them all.
 //!
-//! In each shot, a channel's offset plus the signal's unknown time lies in the edge's interval. So
-//! does their mean in the mean interval, and the time is common to all channels and drops out. That
-//! bound does not narrow with more shots. A narrower one would have to assume that edges fall at
+//! A channel's edge lies somewhere in its interval, and comes one offset after the signal. The
+//! signal's time is unknown, but is the same for every channel, so it drops out of their differences.
+//!
+//! The uncertainty of an offset does not shrink with more shots. It would only if edges fell at
 //! random between samples, and a trigger from the rig's own clock does not.
 
+use std::path::Path;
+
+use gate_capture::{Correction, Duration};
+
+use crate::config::Config;
 use crate::report::ChannelOffset;
+use crate::support::Error;
+use crate::units::si;
 
 /// One channel's rise in one shot, in seconds from any time in that shot.
 #[derive(Clone, Copy, Debug)]
@@ -53,12 +61,57 @@ pub(crate) fn estimate(shots: &mut Vec<Vec<Rise>>) -> Vec<ChannelOffset> {
     (0..shots.first().map_or(0, Vec::len)).map(channel).collect()
 }
 
-/// How far apart the earliest and the latest channel certainly are.
-pub(crate) fn proven_spread_s(channels: &[ChannelOffset]) -> f64 {
-    let latest = channels.iter().map(|it| it.offset_s - it.uncertainty_s).fold(f64::MIN, f64::max);
-    let earliest =
-        channels.iter().map(|it| it.offset_s + it.uncertainty_s).fold(f64::MAX, f64::min);
-    (latest - earliest).max(0.0)
+/// The least by which these corrections certainly move one gate against another, or against the
+/// trigger, which has none.
+pub(crate) fn proven_spread_s(corrections: &[Correction]) -> f64 {
+    let mut latest = -Duration::MAX;
+    let mut earliest = Duration::MAX;
+    for correction in corrections {
+        latest = latest.max(correction.offset - correction.uncertainty);
+        earliest = earliest.min(correction.offset + correction.uncertainty);
+    }
+    let between_gates = latest - earliest;
+    between_gates.max(latest).max(-earliest).max(Duration::ZERO).seconds()
+}
+
+/// How far apart the offsets may be: `rig.max_offset`, or else a quarter of the skew budget.
+///
+/// Larger ones may come from calibrating with a board connected, which would hide its skew.
+pub(crate) fn max_offset_s(config: &Config) -> Result<f64, Error> {
+    if let Some(max_offset) = config.rig.max_offset {
+        return Ok(max_offset.0);
+    }
+    let budget = config.judge()?.skew_budget(config.shot.window.0);
+    Ok(budget.skew_s.unwrap_or(0.0) / 4.0)
+}
+
+/// Refuses the corrections in the file at `path` if they are too large for this configuration,
+/// whatever the one that they were made with allowed.
+pub(crate) fn require_allowed(
+    corrections: &[Correction],
+    config: &Config,
+    path: &Path,
+) -> Result<(), Error> {
+    let spread_s = proven_spread_s(corrections);
+    if spread_s == 0.0 {
+        return Ok(());
+    }
+    let max_offset_s = max_offset_s(config)?;
+    if spread_s <= max_offset_s {
+        return Ok(());
+    }
+    let bound = match config.rig.max_offset {
+        Some(_) => "rig.max_offset",
+        None => "a quarter of the skew budget",
+    };
+    let problem = format!(
+        "its calibration has offsets at least {} apart, which is more than {bound} ({}). If a \
+         board was connected when it was made, it hides that board's skew: calibrate again. If \
+         the front end really differs this much, allow it with rig.max_offset",
+        si::time(spread_s),
+        si::time(max_offset_s),
+    );
+    Err(Error::File { path: path.to_owned(), problem })
 }
 
 #[cfg(test)]
@@ -90,7 +143,6 @@ mod tests {
     fn channels_that_always_share_a_sample_may_still_be_a_sample_apart() {
         let channels = estimate(&mut vec![sampled([0.01, 0.99].into_iter()); 10_000]);
         assert!(channels.iter().all(|it| it.offset_s == 0.0 && it.uncertainty_s == 0.5));
-        assert_eq!(proven_spread_s(&channels), 0.0);
     }
 
     #[test]

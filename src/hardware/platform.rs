@@ -6,7 +6,7 @@ pub(super) use gate_capture::realtime::{
 };
 use gate_capture::{Duration, SampleRate};
 
-use super::live_source::LiveSource;
+use super::live_source::{LiveSource, not_a_pi};
 use crate::config::Config;
 use crate::report::SourceKind;
 use crate::support::Error;
@@ -19,9 +19,20 @@ pub(super) fn board() -> Option<(String, SourceKind)> {
     Some((board.to_string(), if board.has_pio() { SourceKind::Pio } else { SourceKind::Poll }))
 }
 
+/// How a Raspberry Pi's pins are reached, for a bug report.
+pub(crate) fn gpio_driver() -> Option<String> {
+    Board::identify().map(Board::driver)
+}
+
+/// The level of every pin now, with GPIO `n` in bit `n`.
+pub(crate) fn pin_levels() -> Result<u32, Error> {
+    Ok(Board::identify().ok_or_else(not_a_pi)?.levels()?)
+}
+
 /// Checks the pins and their timing, which needs no hardware.
 pub(super) fn check(config: &Config) -> Result<(), Error> {
-    let (pins, gates) = (config.rig.gate_pins.len(), config.stack.devices);
+    let pins = config.rig.gate_pins.len();
+    let gates = config.stack.devices;
     let problem = format!("names {pins} pins for {gates} gates; configs/pi4.toml is an example");
     config.require(pins == gates, "rig.gate_pins", &problem)?;
     setup(config).check().map_err(|error| explain(error, config))
@@ -49,16 +60,17 @@ fn setup(config: &Config) -> Setup {
     if let Some(rate) = rig.shot_rate {
         setup = setup.fire(Duration::from_seconds(1.0 / rate.0), rig.trigger_width.duration());
     }
-    let others = [
-        (rig.trigger_pin, rig.trigger_active_low, Setup::trigger as fn(Setup, Pin) -> Setup),
-        (rig.busy_pin, false, Setup::busy),
-        (rig.pass_pin, false, Setup::pass),
-        (rig.fail_pin, false, Setup::fail),
-    ];
-    for (gpio, low, add) in others {
-        if let Some(gpio) = gpio {
-            setup = add(setup, pin(gpio, low));
-        }
+    if let Some(gpio) = rig.trigger_pin {
+        setup = setup.trigger(pin(gpio, rig.trigger_active_low));
+    }
+    if let Some(gpio) = rig.busy_pin {
+        setup = setup.busy(Pin::active_high(gpio));
+    }
+    if let Some(gpio) = rig.pass_pin {
+        setup = setup.pass(Pin::active_high(gpio));
+    }
+    if let Some(gpio) = rig.fail_pin {
+        setup = setup.fail(Pin::active_high(gpio));
     }
     setup
 }

@@ -5,7 +5,7 @@ use super::live::Driver;
 use super::platform::{self, Denied, Wakefulness};
 use crate::config::Config;
 use crate::report::{Realtime, ThreadSettings};
-use crate::support::Error;
+use crate::support::{Error, console};
 
 /// What was granted. The machine-wide part lasts until this is dropped.
 pub(crate) struct Tuning {
@@ -21,15 +21,16 @@ impl Tuning {
         let problem = "is also rig.capture_cpu, which polling keeps busy; choose another";
         config.require(!(shared && driver.polls), "rig.solver_cpu", problem)?;
 
-        let wanted = (rig.capture_cpu, rig.solver_cpu);
-        let (capture_cpu, solver_cpu) = choose_cpus(&Host::this(), wanted, driver.reads_pi_pins);
-        // A software board that keeps no pace never sleeps, and would starve everything else.
+        let wanted = Cpus { capture: rig.capture_cpu, solver: rig.solver_cpu };
+        let cpus = choose_cpus(&Host::this(), wanted, driver.reads_pi_pins);
+        // A software board that ignores the clock never sleeps, and would starve everything else.
         let priority = Some(rig.priority).filter(|_| !(driver.can_pause)(config));
         let one_lower = priority.map(|priority| (priority - 1).max(1));
 
         let mut refusals = Refusals::default();
-        let capture_thread = refusals.try_out(priority, capture_cpu)?;
-        let solver_thread = refusals.try_out(capture_thread.priority.and(one_lower), solver_cpu)?;
+        let capture_thread = refusals.try_out(priority, cpus.capture)?;
+        let solver_thread =
+            refusals.try_out(capture_thread.priority.and(one_lower), cpus.solver)?;
         let memory_locked = refusals.note(platform::lock_memory()).is_some();
         let wakefulness = refusals.note(Wakefulness::hold());
         let granted = Realtime {
@@ -52,13 +53,13 @@ impl Tuning {
 
     /// Runs `work` on the calling thread, with the capture thread's settings.
     pub(crate) fn as_capture<T>(&self, work: impl FnOnce() -> T) -> T {
-        adopt(self.granted.capture_thread);
+        apply_granted(self.granted.capture_thread);
         work()
     }
 
     /// Runs `work` on the calling thread, with the solver thread's settings.
     pub(crate) fn as_solver<T>(&self, work: impl FnOnce() -> T) -> T {
-        adopt(self.granted.solver_thread);
+        apply_granted(self.granted.solver_thread);
         work()
     }
 
@@ -69,11 +70,11 @@ impl Tuning {
     }
 }
 
-fn adopt(settings: ThreadSettings) {
+fn apply_granted(settings: ThreadSettings) {
     let mut refusals = Refusals::default();
     refusals.apply(settings.priority, settings.cpu);
     // Each was granted a moment ago, so only a change to the system since then gets here.
-    refusals.0.iter().for_each(|refusal| crate::support::console::warn(refusal));
+    refusals.0.iter().for_each(|refusal| console::warn(refusal));
 }
 
 /// Sentences, each with its remedy.
@@ -103,16 +104,20 @@ impl Refusals {
     }
 }
 
-type Cpus = (Option<usize>, Option<usize>);
+#[derive(Clone, Copy)]
+struct Cpus {
+    capture: Option<usize>,
+    solver: Option<usize>,
+}
 
 /// Fills in the capture and solver CPUs: isolated ones first, and for hardware then the others.
 /// High numbers go first, since CPU 0 takes the interrupts.
-fn choose_cpus(host: &Host, (capture, solver): Cpus, is_hardware: bool) -> Cpus {
+fn choose_cpus(host: &Host, wanted: Cpus, is_hardware: bool) -> Cpus {
     let mut cpus = if is_hardware { host.ordinary_cpus() } else { Vec::new() };
     cpus.extend(host.isolated_cpus());
     let best_but = |taken: Option<usize>| cpus.iter().copied().rfind(|&cpu| Some(cpu) != taken);
-    let capture = capture.or_else(|| best_but(solver));
-    (capture, solver.or_else(|| best_but(capture)))
+    let capture = wanted.capture.or_else(|| best_but(wanted.solver));
+    Cpus { capture, solver: wanted.solver.or_else(|| best_but(capture)) }
 }
 
 #[cfg(test)]
@@ -133,7 +138,9 @@ mod tests {
                 ("proc/self/status", &format!("Name:\tx\nCpus_allowed_list:\t{allowed}")),
                 ("sys/devices/system/cpu/isolated", isolated),
             ]);
-            assert_eq!(choose_cpus(&host, wanted, is_hardware), expected);
+            let wanted = Cpus { capture: wanted.0, solver: wanted.1 };
+            let chosen = choose_cpus(&host, wanted, is_hardware);
+            assert_eq!((chosen.capture, chosen.solver), expected);
         }
     }
 }

@@ -4,6 +4,8 @@
 pub(crate) const CONFIG: u32 = 1;
 /// Of the file that `calibrate` writes.
 pub(crate) const CALIBRATION: u32 = 1;
+/// Of the file that `selftest` writes.
+pub(crate) const SELFTEST: u32 = 1;
 /// Of `report.json`, `shots.jsonl`, and what `--json` prints.
 pub(crate) const REPORT: u32 = 1;
 

@@ -115,3 +115,43 @@ fn it_replaces_an_earlier_calibration_and_no_other_file() {
     bench.run(&format!("calibrate {VIRTUAL} --out notes.txt")).exits(2).says("is no calibration");
     assert_eq!(bench.read("notes.txt"), "keep");
 }
+
+#[test]
+fn large_offsets_need_the_consent_of_the_configuration_that_uses_them() {
+    // A board that is 1 us late, calibrated away.
+    let board = delays([0.0, 0.0, 1e-6, 0.0, 0.0, 0.0]);
+    let bench = Bench::new();
+    bench
+        .run(&format!("calibrate {VIRTUAL} {board} --max-offset 2us"))
+        .exits(0)
+        .says("`run` will refuse this calibration");
+    run_calibrated(&bench, &board).exits(2).says("a quarter of the skew budget (176.5 ns)");
+    run_calibrated(&bench, &format!("{board} --set rig.max_offset=900ns")).exits(2);
+
+    let allowed = "--set rig.max_offset=1us";
+    let ran = bench.run(&format!("calibrate {VIRTUAL} {board} {allowed}")).exits(0);
+    assert!(!ran.stderr.contains("will refuse"), "{}", ran.stderr);
+    run_calibrated(&bench, &format!("{board} {allowed} --out out")).exits(0);
+
+    // The capture holds the offsets too.
+    bench.run("replay out/capture.vcd").exits(2).says("allow it with rig.max_offset");
+    bench.run(&format!("replay out/capture.vcd {allowed}")).exits(0);
+}
+
+#[test]
+fn offsets_that_suit_one_stack_are_refused_for_a_tighter_one() {
+    let bench = calibrated();
+    let rig = delays(OFFSETS_S);
+    run_calibrated(&bench, &format!("{rig} --set limits.skew=200ns")).exits(2).says("(50 ns)");
+}
+
+#[test]
+fn an_offset_that_all_gates_share_cannot_hide_a_slow_board() {
+    let bench = calibrated();
+    let mut file = bench.read_json("calibration.json");
+    for channel in file["channels"].as_array_mut().unwrap() {
+        channel["offset_s"] = json!(400e-9);
+    }
+    bench.write("calibration.json", file.to_string());
+    run_calibrated(&bench, "").exits(2).says("at least 395 ns apart");
+}

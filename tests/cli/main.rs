@@ -16,5 +16,6 @@ mod recordings_chosen;
 mod replay;
 mod reports;
 mod run;
+mod selftest;
 mod simulate;
 mod support;

@@ -5,6 +5,7 @@ use gate_capture::files::{CaptureNotes, GateTimes};
 use gate_capture::{Assembler, Correction, Duration, Flow, Framing, Source};
 
 use crate::config::Config;
+use crate::hardware::offsets;
 use crate::inputs::capture_notes::{self, Trailer};
 use crate::inputs::{Data, Input, Merge};
 use crate::judging::{Evidence, Found, Unfinished, Warning};
@@ -61,6 +62,7 @@ impl Reader<'_> {
             let header = self.read_notes(notes)?;
             let names = description.gates.iter().chain(&description.trigger);
             capture_notes::apply(&header, &mut framing, names);
+            offsets::require_allowed(&framing.corrections, config, self.outcome.name.as_ref())?;
             self.outcome.header = Some(header);
         }
         if let Some(merge) = &opened.merge {

@@ -46,7 +46,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let mut plan = Plan::new(args.shots, args.duration, args.fail_fast, &config)?;
     signals::catch();
     let mut live = args.source.open(&config)?;
-    live.require_sight(&config)?;
+    live.require_polling_speed(&config)?;
     plan.can_pause = (live.driver.can_pause)(&config);
     let calibration = live.apply_calibration(&config)?;
     let tuning = Tuning::obtain(&config, live.driver)?;

@@ -13,6 +13,7 @@ pub(super) static DRIVER: Driver = Driver {
     kind: SourceKind::Virtual,
     help: "A software board, for trying the tool; it tests no hardware",
     reads_pi_pins: false,
+    reads_stdin: false,
     polls: false,
     can_pause: |config| !config.virtual_board.real_time,
     open,

@@ -2,22 +2,23 @@
 
 use std::process::Command;
 
-use super::super::host::Host;
-use super::Finding;
-use super::Status::Warning;
+use super::check::Check;
+use crate::hardware::host::Host;
+use crate::hardware::live::Driver;
 use crate::report::{Machine, Realtime};
+use crate::units::si;
 
-pub(super) fn findings(
+pub(super) fn checks(
     host: &Host,
     machine: &Machine,
     realtime: &Realtime,
+    driver: &Driver,
     is_pi: bool,
-) -> [Finding; 6] {
+) -> [Check; 6] {
     let cpu = realtime.capture_thread.cpu.unwrap_or(0);
-    let firmware = is_pi.then(|| Command::new("vcgencmd").arg("get_throttled").output().ok());
-    let firmware = firmware.flatten().and_then(|output| String::from_utf8(output.stdout).ok());
+    let firmware = if is_pi { ask_firmware() } else { None };
     [
-        kernel(machine),
+        kernel(machine, driver),
         isolation(host, cpu),
         governor(host, cpu),
         throttling(host, firmware.as_deref()),
@@ -26,92 +27,123 @@ pub(super) fn findings(
     ]
 }
 
-fn kernel(machine: &Machine) -> Finding {
-    let Some(release) = machine.kernel.as_deref().and_then(|kernel| kernel.split(' ').next())
-    else {
-        return Finding::unknown("preempt_rt", "the kernel does not give its name");
-    };
-    let found =
-        format!("{release}, {} PREEMPT_RT", if machine.preempt_rt { "with" } else { "without" });
-    let remedy =
-        "on a Pi, install linux-image-rpi-v8-rt and add kernel=kernel8_rt.img to config.txt";
-    Finding::new("preempt_rt", found).unless(machine.preempt_rt, Warning, remedy)
+fn ask_firmware() -> Option<String> {
+    let output = Command::new("vcgencmd").arg("get_throttled").output().ok()?;
+    String::from_utf8(output.stdout).ok()
 }
 
-fn isolation(host: &Host, cpu: usize) -> Finding {
+fn kernel(machine: &Machine, driver: &Driver) -> Check {
+    let Some(release) = machine.kernel.as_deref().and_then(|kernel| kernel.split(' ').next())
+    else {
+        return Check::unknown("preempt_rt", "the kernel does not give its name");
+    };
+    let with = if machine.preempt_rt { "with" } else { "without" };
+    let check = Check::ok("preempt_rt", format!("{release}, {with} PREEMPT_RT"));
+    if driver.reads_pi_pins && !driver.polls {
+        let remedy = "no run of the PIO's cyclic DMA on this kernel is published; if samples are \
+                      lost, go back to the stock kernel";
+        return check.warning_if(machine.preempt_rt, remedy);
+    }
+    let remedy =
+        "on a Pi, install linux-image-rpi-v8-rt and add kernel=kernel8_rt.img to config.txt";
+    check.warning_if(driver.polls && !machine.preempt_rt, remedy)
+}
+
+fn isolation(host: &Host, cpu: usize) -> Check {
     let isolated = host.isolated_cpus().contains(&cpu);
     let found = format!("capture CPU {cpu} is {}", if isolated { "isolated" } else { "shared" });
     let remedy = format!(
         "add isolcpus={cpu} to the kernel's command line, and irqaffinity= with the other CPUs"
     );
-    Finding::new("isolation", found).unless(isolated, Warning, remedy)
+    Check::ok("isolation", found).warning_if(!isolated, remedy)
 }
 
-fn governor(host: &Host, cpu: usize) -> Finding {
+fn governor(host: &Host, cpu: usize) -> Check {
     let path = format!("sys/devices/system/cpu/cpu{cpu}/cpufreq/scaling_governor");
     let Some(governor) = host.read(&path) else {
-        return Finding::unknown("governor", "the kernel does not scale this CPU's clock");
+        return Check::unknown("governor", "the kernel does not scale this CPU's clock");
     };
     let remedy = format!("echo performance | sudo tee /{path}");
-    Finding::new("governor", &governor).unless(governor == "performance", Warning, remedy)
+    Check::ok("governor", &governor).warning_if(governor != "performance", remedy)
 }
 
 /// `firmware` is what `vcgencmd get_throttled` printed: four flags for now, and from bit 16 the
 /// same four since boot.
-fn throttling(host: &Host, firmware: Option<&str>) -> Finding {
+fn throttling(host: &Host, firmware: Option<&str>) -> Check {
     const CAUSES: [&str; 4] = ["low voltage", "a capped clock", "throttling", "high temperature"];
     let flags = firmware.and_then(|text| text.trim().strip_prefix("throttled=0x"));
     let flags = flags.and_then(|digits| u32::from_str_radix(digits, 16).ok());
-    let (flags, well) = match (flags, host.under_voltage()) {
+    let (flags, all_clear) = match (flags, host.under_voltage()) {
         (Some(flags), _) => (flags, "none since boot"),
-        (None, Some(low)) => (low.into(), "the supply is sound; vcgencmd would tell of heat too"),
-        (None, None) => return Finding::unknown("throttling", "no Raspberry Pi firmware to ask"),
+        (None, Some(low)) => (low.into(), "the supply is sound; vcgencmd would report heat too"),
+        (None, None) => return Check::unknown("throttling", "no Raspberry Pi firmware to ask"),
     };
-    let seen = (0..).zip(CAUSES).filter(|(bit, _)| (flags | flags >> 16) >> bit & 1 == 1);
-    let seen: Vec<_> = seen.map(|(_, cause)| cause).collect();
+    let now_or_earlier = flags | (flags >> 16);
+    let mut seen = Vec::new();
+    for (bit, cause) in CAUSES.into_iter().enumerate() {
+        if now_or_earlier & (1 << bit) != 0 {
+            seen.push(cause);
+        }
+    }
     let when = if flags & 0xf == 0 { "earlier" } else { "now" };
     let found =
-        if seen.is_empty() { well.to_owned() } else { format!("{when}: {}", seen.join(", ")) };
+        if seen.is_empty() { all_clear.to_owned() } else { format!("{when}: {}", seen.join(", ")) };
     let remedy = "use the official power supply, and a heat sink or fan";
-    Finding::new("throttling", found).unless(seen.is_empty(), Warning, remedy)
+    Check::ok("throttling", found).warning_if(!seen.is_empty(), remedy)
 }
 
 /// With less than the usual 95 %, polling cannot watch 90 % of the time.
-fn time_share(host: &Host) -> Finding {
+fn time_share(host: &Host) -> Check {
     let micros = |name| host.read(&format!("proc/sys/kernel/{name}"))?.parse::<f64>().ok();
     let Some((runtime, period)) = micros("sched_rt_runtime_us").zip(micros("sched_rt_period_us"))
     else {
-        return Finding::unknown("rt_throttling", "the kernel does not tell");
+        return Check::unknown("rt_throttling", "the kernel does not tell");
     };
     let share = if runtime < 0.0 { 1.0 } else { runtime / period };
     let found = format!("real-time threads may use {:.0} % of a CPU", 100.0 * share);
     let remedy = format!("sudo sysctl kernel.sched_rt_runtime_us={:.0}", 0.95 * period);
-    Finding::new("rt_throttling", found).unless(share > 0.9499, Warning, remedy)
+    Check::ok("rt_throttling", found).warning_if(share < 0.9499, remedy)
 }
 
-fn permissions(realtime: &Realtime) -> Finding {
+fn permissions(realtime: &Realtime) -> Check {
     let found = match realtime.refused.len() {
         0 => "SCHED_FIFO, affinity, mlockall and cpu_dma_latency are allowed".to_owned(),
         refused => {
-            format!("{} refused", crate::units::si::count(refused as u64, "real-time setting"))
+            format!("{} refused", si::count(refused as u64, "real-time setting"))
         }
     };
-    Finding::new("permissions", found).unless(
-        realtime.refused.is_empty(),
-        Warning,
-        realtime.refused.join("\n"),
-    )
+    Check::ok("permissions", found)
+        .warning_if(!realtime.refused.is_empty(), realtime.refused.join("\n"))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::Status::{self, Ok, Unknown};
     use super::*;
+    use crate::hardware::readiness::check::Status::{self, Ok, Unknown, Warning};
+    use crate::hardware::sources;
+    use crate::report::SourceKind;
 
     #[track_caller]
-    fn assert_finds(finding: Finding, status: Status, found: &str) {
-        assert!(finding.status == status && finding.found.contains(found), "{finding:?}");
-        assert_eq!(finding.remedy.is_some(), status == Warning);
+    fn assert_finds(check: Check, status: Status, found: &str) {
+        assert!(check.status == status && check.found.contains(found), "{check:?}");
+        assert_eq!(check.remedy.is_some(), status == Warning);
+    }
+
+    #[test]
+    fn only_polling_is_advised_to_use_the_real_time_kernel() {
+        for (source, preempt_rt, status) in [
+            (SourceKind::Poll, false, Warning),
+            (SourceKind::Poll, true, Ok),
+            (SourceKind::Pio, false, Ok),
+            (SourceKind::Pio, true, Warning),
+        ] {
+            let machine = Machine {
+                kernel: Some("6.18.50 #1".to_owned()),
+                preempt_rt,
+                ..crate::hardware::machine::machine()
+            };
+            assert_finds(kernel(&machine, sources::driver(source).unwrap()), status, "6.18.50");
+        }
     }
 
     #[test]
