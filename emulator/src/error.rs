@@ -32,6 +32,10 @@ pub enum Error {
         /// The ring periods that it would span.
         rings: f64,
     },
+    /// An event past [`event::Solver::MAX_SWITCHINGS`](crate::event::Solver::MAX_SWITCHINGS), or
+    /// one that rings for so long that the search for its switchings runs out of steps.
+    #[error("the event switches or rings too often to solve; the limit is 10,000 switchings")]
+    TooManySwitchings,
 }
 
 impl Error {

@@ -23,24 +23,27 @@
 
 #![forbid(unsafe_code)]
 
+mod after_arc;
 mod checks;
 mod circuit;
 pub mod design;
 mod error;
+pub mod event;
 mod judge;
-
 mod observation;
 mod solver;
 mod stack;
+mod train;
 mod verdict;
 mod worst_case;
 
 pub use checks::{CheckKind, Limits};
 pub use circuit::{Circuit, Device};
 pub use error::Error;
-pub use judge::{Judge, SkewBudget};
+pub use judge::{Judge, Remedy, SkewBudget};
 pub use observation::{Gate, Observation, Pulse, Reading};
 pub use solver::{DevicePeaks, Sample, Solver, Transient};
 pub use stack::{Measured, Stack, StaticNetwork};
-pub use verdict::{Check, Doubt, Judgement, Verdict};
+pub use train::{HighTime, Train};
+pub use verdict::{Check, Condition, Doubt, Judgement, Verdict};
 pub use worst_case::WorstCase;

@@ -1,6 +1,6 @@
 //! What the capture knows about one shot.
 
-use crate::Error;
+use crate::{Error, Train};
 
 /// A measurement, inside the interval that certainly holds the truth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,12 +126,21 @@ pub struct Observation {
     pub spurious: Reading,
     /// Whether this holds rise times by nature, so that pulse widths are not part of the question.
     pub rises_only: bool,
+    /// Every pulse of each gate, or nothing if they were not recorded. What follows a gate's first
+    /// pulse is then unknown.
+    pub trains: Vec<Train>,
 }
 
 impl Observation {
     /// A shot of these gates, with no trigger.
     pub fn new(gates: Vec<Gate>) -> Self {
-        Self { gates, trigger_s: None, spurious: Reading::exact(0.0), rises_only: false }
+        Self {
+            gates,
+            trigger_s: None,
+            spurious: Reading::exact(0.0),
+            rises_only: false,
+            trains: Vec::new(),
+        }
     }
 
     /// Gates that rise exactly this long after the trigger; infinity for one that never does.
@@ -180,6 +189,8 @@ impl Observation {
         if self.gates.len() != devices {
             return Err(Error::GateCount { gates: self.gates.len(), devices });
         }
+        let has_trains = self.trains.is_empty() || self.trains.len() == devices;
+        Error::require(has_trains, "trains", "must be empty, or have one entry a gate")?;
         let sound = |gate: &Gate| gate.rise_s.is_ordered() && gate.rise_s.low > f64::MIN;
         Error::require(self.gates.iter().all(sound), "rise_s", "must run from a finite low to high")
     }

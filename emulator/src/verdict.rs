@@ -1,6 +1,6 @@
 //! The outcome of judging a shot.
 
-use crate::{CheckKind, Transient, WorstCase};
+use crate::{CheckKind, Transient, WorstCase, event};
 
 /// Guard-banded acceptance, as in ILAC-G8. Of two verdicts, the greater stands for both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +31,33 @@ pub enum Doubt {
     /// The loop rings within the shot, so the corners are no bound. A search found no stack over
     /// the limit, but there may be one.
     Ringing,
+    /// The capture has no trigger, so the time from the arc to the gates is not known.
+    NoTrigger,
+    /// At the event's end the breaker is still closed, or the energy still stored could break the
+    /// limit.
+    Unsettled,
+    /// The limit holds with the train as it was seen, but not at every phase of the train against
+    /// the crowbar's current zeros.
+    Phase,
+    /// It depends on pulses that the capture does not show.
+    UnseenTrain,
+    /// It depends on whether later pulses that are short or out of phase hold the stack on.
+    PartialDrive,
+}
+
+/// What the stack was solved from, if not the paper's ideal source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Condition {
+    /// The ringing that the arc sets off.
+    AfterArc,
+    /// Later pulses, which find the stack open again.
+    Refiring {
+        /// When they rise, from the arc.
+        time_s: f64,
+        /// The voltage across the stack.
+        voltage_v: f64,
+    },
 }
 
 /// One limit, applied to one shot.
@@ -52,6 +79,8 @@ pub struct Check {
     pub device: Option<usize>,
     /// Why it is inconclusive, if it is.
     pub doubt: Option<Doubt>,
+    /// What gave the value of a turn-on check, where that was worse than the ideal source.
+    pub condition: Option<Condition>,
 }
 
 impl Check {
@@ -66,7 +95,22 @@ impl Check {
         } else {
             (Verdict::Inconclusive, Some(Doubt::Unseen))
         };
-        Self { kind, verdict, value, favourable: Some(favourable), limit, device: None, doubt }
+        Self {
+            kind,
+            verdict,
+            value,
+            favourable: Some(favourable),
+            limit,
+            device: None,
+            doubt,
+            condition: None,
+        }
+    }
+
+    /// The worse verdict, then the smaller margin, then this one.
+    pub(crate) fn worse(self, other: Self) -> Self {
+        let is_worse = (other.verdict, -other.margin()) > (self.verdict, -self.margin());
+        if is_worse { other } else { self }
     }
 
     /// How far the value is on the good side of the limit.
@@ -89,4 +133,6 @@ pub struct Judgement {
     pub nominal: Transient,
     /// Over every tolerance, with the edges placed against the board.
     pub worst_case: WorstCase,
+    /// With a supply: the event for nominal parts, the edges as measured and the slowest thyristors.
+    pub event: Option<event::Outcome>,
 }

@@ -1,5 +1,6 @@
 //! What makes up a check, and the macro that turns a table of checks into types.
 
+use crate::event::Quantity;
 use crate::observation::{Gate, Observation, Reading};
 use crate::stack::Stack;
 use crate::worst_case::Stress;
@@ -37,6 +38,8 @@ pub(crate) enum Subject {
     Rises,
     /// How long pulses lasted, which a shot of rise times alone does not show.
     Pulses,
+    /// How soon and for how long the gates were driven, in a supply.
+    Event,
 }
 
 /// How the value is found. A function that gives `None` has nothing to measure,
@@ -45,6 +48,8 @@ pub(crate) enum Subject {
 pub(crate) enum Method {
     /// By the turn-on solver, for the worst stack.
     TurnOn(Stress),
+    /// By the event solver, for the worst supply.
+    Event(Quantity),
     /// From the stack's values.
     OfStack(fn(&Stack) -> Option<f64>),
     /// Once for the whole shot.

@@ -7,6 +7,7 @@ mod table;
 pub(crate) use definition::{Measurement, Method};
 pub use table::{CheckKind, Limits};
 
+use crate::event::Quantity;
 use crate::worst_case::Stress;
 use definition::{Bound, Subject};
 
@@ -52,6 +53,16 @@ impl CheckKind {
         self.definition().subject == Subject::Pulses
     }
 
+    /// Whether it is a check of the whole event, which needs a supply.
+    pub fn is_of_event(self) -> bool {
+        self.definition().subject == Subject::Event
+    }
+
+    /// Whether it is one of those, and protects the load.
+    pub fn is_of_load(self) -> bool {
+        self.quantity().is_some_and(Quantity::is_of_load)
+    }
+
     /// How far `value` is on the good side of `limit`.
     pub fn margin(self, value: f64, limit: f64) -> f64 {
         if self.is_minimum() { value - limit } else { limit - value }
@@ -71,5 +82,11 @@ impl CheckKind {
     pub(crate) fn stress(self) -> Option<Stress> {
         let Method::TurnOn(stress) = self.definition().method else { return None };
         Some(stress)
+    }
+
+    /// The quantity that it limits, if the event solver finds its value.
+    pub(crate) fn quantity(self) -> Option<Quantity> {
+        let Method::Event(quantity) = self.definition().method else { return None };
+        Some(quantity)
     }
 }

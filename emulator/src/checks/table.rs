@@ -2,6 +2,7 @@
 
 use super::definition::{Bound, Definition, Method, Subject, checks};
 use super::measure;
+use crate::event::Quantity;
 use crate::stack::Stack;
 use crate::worst_case::Stress;
 
@@ -155,6 +156,56 @@ checks! {
         bound: AtMost,
         subject: Rises,
         method: Method::OfShot(measure::spurious),
+    }
+    LoadEnergy {
+        about: "The heat in the arc or the test wire.",
+        field: load_energy_j = None,
+        name: "load_energy",
+        description: "load's energy",
+        unit: "J",
+        bound: AtMost,
+        subject: Event,
+        method: Method::Event(Quantity::LoadEnergy),
+    }
+    LoadI2t {
+        about: "The load's I²t. With a test wire, by default the value that melts it.",
+        field: load_i2t_a2s = None,
+        name: "load_i2t",
+        description: "load's I2t",
+        unit: "A2s",
+        bound: AtMost,
+        subject: Event,
+        method: Method::Event(Quantity::LoadI2t),
+    }
+    CrowbarCurrent {
+        about: "The highest current in the stack.",
+        field: crowbar_current_a = None,
+        name: "crowbar_current",
+        description: "crowbar's current",
+        unit: "A",
+        bound: AtMost,
+        subject: Event,
+        method: Method::Event(Quantity::CrowbarCurrent),
+    }
+    ThyristorI2t {
+        about: "The thyristors' I²t.",
+        field: thyristor_i2t_a2s = None,
+        name: "thyristor_i2t",
+        description: "thyristors' I2t",
+        unit: "A2s",
+        bound: AtMost,
+        subject: Event,
+        method: Method::Event(Quantity::ThyristorI2t),
+    }
+    ReverseVoltage {
+        about: "The reverse voltage across the open stack, which one device may have to hold.",
+        field: reverse_voltage_v = None,
+        name: "reverse_voltage",
+        description: "reverse voltage",
+        unit: "V",
+        bound: AtMost,
+        subject: Event,
+        method: Method::Event(Quantity::ReverseVoltage),
     }
 }
 

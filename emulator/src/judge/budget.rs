@@ -40,7 +40,8 @@ impl Judge {
         let first_try_s = (self.stack.turn_on_time_s / 16.0).min(ceiling_s);
         let mut passes = |late_s: f64| {
             delays_s[k] = late_s;
-            let checks = self.decide(&Observation::from_delays(&delays_s), Effort::LEAST).checks;
+            let checks =
+                self.decide_turn_on(&Observation::from_delays(&delays_s), Effort::LEAST).checks;
             // Other checks, such as the trigger delay, can be met whatever the skew.
             let relevant = checks
                 .iter()
@@ -70,10 +71,7 @@ impl Judge {
         shot.validate(self.stack.devices.len()).ok()?;
         let widths = shot.gates.iter().map(|gate| gate.rise_s.high - gate.rise_s.low);
         let present_s = widths.filter(|width_s| width_s.is_finite()).fold(0.0, f64::max);
-        let mut decides = |resolution_s| {
-            self.decide(&at_resolution(shot, resolution_s), Effort::LEAST).verdict
-                != Verdict::Inconclusive
-        };
+        let mut decides = |resolution_s| self.is_decided(&at_resolution(shot, resolution_s));
         decides(0.0).then(|| bisect(0.0, present_s, decides))
     }
 }
@@ -108,6 +106,10 @@ fn at_resolution(shot: &Observation, resolution_s: f64) -> Observation {
             narrow(&mut pulse.first_width_s, resolution_s);
             narrow(&mut pulse.longest_width_s, resolution_s);
         }
+    }
+    for pulse in finer.trains.iter_mut().flat_map(|train| &mut train.pulses) {
+        narrow(&mut pulse.rise_s, 0.0);
+        narrow(&mut pulse.fall_s, 0.0);
     }
     finer
 }

@@ -17,7 +17,7 @@ pub(super) fn check(
     }
     let gates = shot.gates.iter().enumerate();
     match kind.definition().method {
-        Method::TurnOn(_) => None,
+        Method::TurnOn(_) | Method::Event(_) => None,
         Method::OfStack(measure) => {
             Some(compare(kind, limit, Reading::exact(measure(stack)?), None))
         }
@@ -27,7 +27,7 @@ pub(super) fn check(
         }
         Method::OfEachGate(measure) => gates
             .filter_map(|(k, gate)| Some(compare(kind, limit, measure(shot, gate)?, Some(k))))
-            .reduce(worse),
+            .reduce(Check::worse),
         Method::CountGates(measure) => {
             count(kind, limit, gates.filter_map(|(k, gate)| Some((k, measure(shot, gate)?))))
         }
@@ -46,15 +46,6 @@ fn compare(kind: CheckKind, limit: f64, reading: Reading, device: Option<usize>)
         check.value = check.value.max(0.0);
     }
     check
-}
-
-/// The worse verdict, then the smaller margin, then the first.
-fn worse(first: Check, second: Check) -> Check {
-    if (second.verdict, -second.margin()) > (first.verdict, -first.margin()) {
-        second
-    } else {
-        first
-    }
 }
 
 /// Counts the gates that certainly have a fault or, if none does, those that may.

@@ -1,6 +1,7 @@
 //! A shot as it may have been, had the rig not been interrupted.
 
 use crate::observation::{Observation, Reading};
+use crate::train::HighTime;
 
 /// The shot with whatever a gap hid put where it suits the board; `None` if no
 /// gap hid anything. A first pulse of `long_enough_s` meets every minimum.
@@ -27,6 +28,19 @@ pub(super) fn settled_in_favour(shot: &Observation, long_enough_s: f64) -> Optio
             settle(&mut pulse.first_width_s, long_enough_s);
             settle(&mut pulse.longest_width_s, 0.0);
         }
+    }
+    for train in &mut settled.trains {
+        for (index, pulse) in train.pulses.iter_mut().enumerate() {
+            settle(&mut pulse.rise_s, if index == 0 { rise_s } else { f64::MIN });
+            settle(&mut pulse.fall_s, f64::MAX);
+        }
+    }
+    for train in settled.trains.iter_mut().filter(|train| train.interrupted) {
+        let Some(from_s) = train.unknown_from_s.take() else { continue };
+        let from = Reading::exact(from_s.max(rise_s));
+        train.pulses.retain(|pulse| pulse.rise_s.low <= from.low);
+        train.pulses.push(HighTime::new(from, Reading::exact(f64::INFINITY)));
+        was_interrupted = true;
     }
     was_interrupted.then_some(settled)
 }

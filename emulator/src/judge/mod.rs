@@ -1,18 +1,25 @@
 //! From an observed shot to its verdict.
 
+mod after_arc;
 mod budget;
 mod edges;
+mod event;
 mod gaps;
+mod refiring;
+mod remedy;
 mod stresses;
 
 pub use budget::SkewBudget;
 pub(crate) use budget::bisect;
+pub use remedy::Remedy;
 
+use crate::event::{Fault, Supply};
 use crate::worst_case::Corners;
 use crate::{
     Check, CheckKind, Circuit, Error, Judgement, Limits, Observation, Solver, Stack, Verdict,
     WorstCase,
 };
+use event::EventStage;
 use stresses::{Effort, Stresses};
 
 /// Judges shots for one stack and one set of limits. Clone it for each thread.
@@ -23,6 +30,7 @@ pub struct Judge {
     step_s: f64,
     solver: Solver,
     corners: Corners,
+    event: Option<EventStage>,
 }
 
 impl Judge {
@@ -31,6 +39,32 @@ impl Judge {
     /// # Errors
     /// If a value is impossible, or nothing limits skew: neither voltage nor skew has a limit.
     pub fn new(stack: Stack, limits: Limits, step_s: f64) -> Result<Self, Error> {
+        let judge = Self::of_turn_on(stack, limits, step_s)?;
+        for (kind, _) in &judge.limits {
+            Error::require(!kind.is_of_event(), kind.name(), "needs a supply")?;
+        }
+        Ok(judge)
+    }
+
+    /// A judge that also solves the whole event in `supply`, and turn-on after its arc.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_supply(
+        stack: Stack,
+        supply: &Supply,
+        mut limits: Limits,
+        step_s: f64,
+    ) -> Result<Self, Error> {
+        stack.validate()?;
+        let event = Some(EventStage::new(&stack, supply)?);
+        if let Fault::Wire(wire) = supply.load.fault {
+            limits.load_i2t_a2s.get_or_insert(wire.melting_i2t_a2s());
+        }
+        Ok(Self { event, ..Self::of_turn_on(stack, limits, step_s)? })
+    }
+
+    fn of_turn_on(stack: Stack, limits: Limits, step_s: f64) -> Result<Self, Error> {
         stack.validate()?;
         Error::require_positive(step_s, "step_s")?;
         let limits_skew = limits.peak_voltage_v.is_some() || limits.skew_s.is_some();
@@ -45,7 +79,7 @@ impl Judge {
             Error::require_at_least_zero(*limit, kind.name())?;
         }
         let corners = Corners::new(&stack);
-        let judge = Self { stack, limits, step_s, solver: Solver::default(), corners };
+        let judge = Self { stack, limits, step_s, solver: Solver::default(), corners, event: None };
         judge.accepts_skew(0.0)?;
         Ok(judge)
     }
@@ -110,13 +144,29 @@ impl Judge {
         shot.validate(self.stack.devices.len())?;
         let circuit = self.nominal_circuit(shot);
         let nominal = self.solver.solve(&circuit, self.step_s)?.clone();
-        let decision = self.decide(shot, Effort { detail, may_search: true });
+        let event = self.solve_nominal_event(shot)?;
+        let decision = self.decide(shot, Effort { detail, may_search: true })?;
         let Decision { verdict, checks, worst_case } = decision;
         let blind = verdict == Verdict::Inconclusive && self.is_decided_without_gaps(shot);
-        Ok(Judgement { verdict, blind, checks, nominal, worst_case })
+        Ok(Judgement { verdict, blind, checks, nominal, worst_case, event })
     }
 
-    fn decide(&mut self, shot: &Observation, effort: Effort) -> Decision {
+    fn decide(&mut self, shot: &Observation, effort: Effort) -> Result<Decision, Error> {
+        let mut decision = self.decide_turn_on(shot, effort);
+        self.check_event(shot, effort, &mut decision.checks)?;
+        decision.checks.sort_unstable_by_key(|check| check.kind);
+        decision.verdict = Verdict::of(&decision.checks);
+        Ok(decision)
+    }
+
+    /// Whether the shot passes or fails.
+    fn is_decided(&mut self, shot: &Observation) -> bool {
+        let decision = self.decide(shot, Effort::LEAST);
+        decision.is_ok_and(|decision| decision.verdict != Verdict::Inconclusive)
+    }
+
+    /// The checks of the edges, and of the first turn-on.
+    fn decide_turn_on(&mut self, shot: &Observation, effort: Effort) -> Decision {
         let mut checks = Vec::with_capacity(self.limits.len());
         for &(kind, limit) in &self.limits {
             checks.extend(edges::check(kind, limit, &self.stack, shot));
@@ -129,17 +179,19 @@ impl Judge {
             checks.push(stresses.check(kind, stress, limit, Effort { may_search, ..effort }));
         }
         checks.sort_unstable_by_key(|check| check.kind);
-        let verdict = Verdict::of(&checks);
-        Decision { verdict, checks, worst_case: stresses.worst_case(verdict) }
+        let mut worst_case = stresses.worst_case(Verdict::of(&checks));
+        if let Some(supply) = self.supply() {
+            after_arc::check(&self.stack, supply, shot, effort, &mut checks, &mut worst_case);
+        }
+        Decision { verdict: Verdict::of(&checks), checks, worst_case }
     }
 
     /// Whether the rig's gaps are the only reason that a shot is inconclusive.
     fn is_decided_without_gaps(&mut self, shot: &Observation) -> bool {
         let minimums = self.limits.iter().filter(|(kind, _)| kind.is_minimum());
         let long_enough_s = minimums.map(|(_, limit)| *limit).fold(0.0, f64::max);
-        gaps::settled_in_favour(shot, long_enough_s).is_some_and(|settled| {
-            self.decide(&settled, Effort::LEAST).verdict != Verdict::Inconclusive
-        })
+        gaps::settled_in_favour(shot, long_enough_s)
+            .is_some_and(|settled| self.is_decided(&settled))
     }
 }
 

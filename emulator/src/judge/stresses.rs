@@ -53,6 +53,7 @@ impl<'a> Stresses<'a> {
             limit,
             device: (stress != Stress::DiDt).then_some(against.device),
             doubt: None,
+            condition: None,
         };
         let passes = kind.allows(against.bound, limit);
         if passes && !effort.detail {

@@ -179,6 +179,6 @@ impl Corners {
 }
 
 /// An equal share of what the stressed device leaves.
-fn others_start_v(stack: &Stack) -> f64 {
+pub(crate) fn others_start_v(stack: &Stack) -> f64 {
     (stack.supply_voltage_v - highest_start_v(stack)) / (stack.devices.len() - 1) as f64
 }

@@ -10,7 +10,7 @@ mod energy_bound;
 mod proof;
 mod search;
 
-pub(crate) use corners::Corners;
+pub(crate) use corners::{Corners, others_start_v};
 
 use crate::{DevicePeaks, Stack};
 
@@ -116,7 +116,7 @@ pub(crate) struct Placement {
 }
 
 /// The voltage from which the stressed device starts.
-fn highest_start_v(stack: &Stack) -> f64 {
+pub(crate) fn highest_start_v(stack: &Stack) -> f64 {
     match stack.worst_static_voltage_v() {
         Some(static_v) if stack.start_from_static_imbalance => static_v,
         _ => stack.share_v(),

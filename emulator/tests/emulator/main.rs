@@ -1,8 +1,12 @@
 //! The emulator against independent witnesses.
 
 mod design;
+mod event_solver;
+mod event_verdict;
+mod event_worst_case;
 mod integrator;
 mod solver;
 mod stacks;
+mod supplies;
 mod verdict;
 mod worst_case;

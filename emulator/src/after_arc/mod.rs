@@ -1,0 +1,245 @@
+//! The worst turn-on after an arc, which can be worse than from the paper's ideal source.
+//!
+//! Firing on the upswing of the ring sends its current into the late device's snubber. No corner
+//! is the worst here, since that depends on the ring's phase. So the firing times, the inductor
+//! and the capacitors are swept, and the best of the sweep is refined. That is a search and not a
+//! bound.
+
+mod ring;
+
+use std::f64::consts::TAU;
+
+use crate::event::{Parts, Supply};
+use crate::worst_case::{Stress, highest_start_v, others_start_v};
+use crate::{Device, Reading, Stack};
+use ring::{Peaks, Ring};
+
+/// The sweep's step, as an angle of the ring.
+const SWEEP_RADIANS: f64 = 0.7;
+const MAX_SWEEP_STEPS: f64 = 24.0;
+/// How often the refinement halves that step.
+const HALVINGS: usize = 3;
+/// Past this many steps in one solve, nothing is known.
+const MAX_STEPS: f64 = 1e6;
+/// The ring dies away, so of a wider range of delays only this many periods are swept.
+const SWEPT_PERIODS: f64 = 2.0;
+
+/// The axes of the search. A [`Point`] has a place from 0 to 1 on each.
+const INDUCTANCE: usize = 0;
+const OTHER_CAPACITORS: usize = 1;
+const OWN_CAPACITOR: usize = 2;
+/// How long before the gates the arc struck.
+const DELAY: usize = 3;
+/// When the other devices fire.
+const OTHERS_FIRE: usize = 4;
+
+type Point = [f64; 5];
+
+/// The highest value of one stress, and the device that has it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Found {
+    pub(crate) value: f64,
+    pub(crate) device: usize,
+}
+
+/// The highest of each stress, for gates that rise at `rises`, which must be finite, after an arc
+/// at `arc`. Only the stresses in `wanted` are refined.
+pub(crate) fn worst(
+    stack: &Stack,
+    supply: &Supply,
+    rises: &[Reading],
+    arc: Reading,
+    wanted: &[Stress],
+) -> [Found; 5] {
+    let mut found = [Found::default(); 5];
+    let by_lateness = |a: &usize, b: &usize| rises[*a].high.total_cmp(&rises[*b].high);
+    for k in 0..rises.len() {
+        // Among like devices, the one with the latest gate can fire whenever another can.
+        let like = (0..rises.len()).rev().filter(|&j| stack.devices[j] == stack.devices[k]);
+        if like.max_by(by_lateness) != Some(k) {
+            continue;
+        }
+        let peaks = Search::new(stack, supply, rises, arc, k).run(wanted);
+        for (found, value) in found.iter_mut().zip(peaks) {
+            if value > found.value || value.is_nan() {
+                *found =
+                    Found { value: if value.is_nan() { f64::INFINITY } else { value }, device: k };
+            }
+        }
+    }
+    found
+}
+
+/// The search for one late device.
+struct Search<'a> {
+    stack: &'a Stack,
+    supply: &'a Supply,
+    stressed: usize,
+    /// When each device may fire, from the latest that the arc can have struck.
+    firings: Vec<Reading>,
+    /// The range of those times, over all devices.
+    first_s: f64,
+    last_s: f64,
+    /// How much sooner the arc may have struck.
+    delay_range_s: f64,
+    /// The last circuit that was solved, just before any device can fire.
+    waiting: Option<(Point, Ring)>,
+    spare: Option<Ring>,
+    times_s: Vec<f64>,
+    best: [(f64, Point); 5],
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        stack: &'a Stack,
+        supply: &'a Supply,
+        rises: &[Reading],
+        arc: Reading,
+        stressed: usize,
+    ) -> Self {
+        let period_s = ring::period_s(stack);
+        let firing = |(k, rise): (usize, &Reading)| {
+            let (shortest_s, longest_s) = stack.delay_range_s(k);
+            let low = (rise.low + shortest_s - arc.high).max(0.0);
+            Reading::within(low, low, (rise.high + longest_s - arc.high).max(0.0))
+        };
+        let firings: Vec<_> = rises.iter().enumerate().map(firing).collect();
+        Self {
+            stack,
+            supply,
+            stressed,
+            first_s: firings.iter().map(|firing| firing.low).fold(f64::INFINITY, f64::min),
+            last_s: firings.iter().map(|firing| firing.high).fold(0.0, f64::max),
+            firings,
+            delay_range_s: (arc.high - arc.low).min(SWEPT_PERIODS * period_s),
+            waiting: None,
+            spare: None,
+            times_s: Vec::with_capacity(rises.len()),
+            best: Default::default(),
+        }
+    }
+
+    fn run(mut self, wanted: &[Stress]) -> Peaks {
+        if self.ring(Point::default()).steps_to(self.last_s + self.delay_range_s) > MAX_STEPS {
+            return [f64::INFINITY; 5];
+        }
+        let radians = self.radians();
+        let steps = radians.map(|radians| (radians / SWEEP_RADIANS).ceil().min(MAX_SWEEP_STEPS));
+        // An axis that moves the ring very little is left to the refinement.
+        let places = |axis: usize, usual: f64| {
+            let count = if radians[axis] < 0.2 * SWEEP_RADIANS { 0 } else { steps[axis] as u32 };
+            (0..=count)
+                .map(move |step| if count == 0 { usual } else { f64::from(step) / steps[axis] })
+        };
+        for inductance in places(INDUCTANCE, 0.0) {
+            for others in places(OTHER_CAPACITORS, 1.0) {
+                for delay in places(DELAY, 0.0) {
+                    for others_fire in places(OTHERS_FIRE, 0.0) {
+                        self.solve([inductance, others, 0.0, delay, others_fire]);
+                    }
+                }
+            }
+        }
+        for &stress in wanted {
+            self.refine(stress as usize, steps);
+        }
+        self.best.map(|(value, _)| value)
+    }
+
+    /// How far each axis can turn the ring's phase at the firings.
+    fn radians(&self) -> Point {
+        let stack = self.stack;
+        let per_second = TAU / ring::period_s(stack);
+        let snubbers_ohm: f64 = stack.circuit(&[]).devices.iter().map(|d| d.resistance_ohm).sum();
+        // After three time constants the phase no longer matters.
+        let fades_s = 6.0 * self.supply.crowbar.inductance_max_h / snubbers_ohm;
+        let elapsed = per_second * (self.last_s + self.delay_range_s).min(fades_s);
+        let detuning = |ratio: f64| 0.5 * elapsed * ratio.ln();
+        let ratio = |k: usize| {
+            let (low_f, high_f) = stack.capacitance_range_f(k);
+            high_f / low_f
+        };
+        let others = (0..self.firings.len()).filter(|&k| k != self.stressed);
+        let mut radians = Point::default();
+        radians[INDUCTANCE] = detuning(self.supply.crowbar.inductance_max_h / stack.inductance_h);
+        radians[OTHER_CAPACITORS] = detuning(others.map(ratio).fold(1.0, f64::max));
+        radians[OWN_CAPACITOR] = SWEEP_RADIANS * ratio(self.stressed).ln();
+        radians[DELAY] = per_second * self.delay_range_s;
+        radians[OTHERS_FIRE] = per_second * (self.last_s - self.first_s);
+        radians
+    }
+
+    /// Climbs from the best point for one stress, along each axis in turn.
+    fn refine(&mut self, stress: usize, steps: Point) {
+        for halving in 0..=HALVINGS {
+            for axis in (0..steps.len()).rev().filter(|&axis| steps[axis] > 0.0) {
+                // The sweep has already taken whole steps along the axes that it divided.
+                if halving == 0 && steps[axis] > 1.0 {
+                    continue;
+                }
+                let step = 0.5_f64.powi(halving as i32) / steps[axis];
+                let (before, start) = self.best[stress];
+                for direction in [1.0, -1.0] {
+                    let mut point = start;
+                    point[axis] = (start[axis] + direction * step).clamp(0.0, 1.0);
+                    if point != start && self.best[stress].0 == before {
+                        self.solve(point);
+                    }
+                }
+            }
+        }
+    }
+
+    fn solve(&mut self, point: Point) {
+        let delay_s = point[DELAY] * self.delay_range_s;
+        let can_go_on = |(parts, ring): &(Point, Ring)| {
+            parts[..DELAY] == point[..DELAY] && ring.time_s() <= self.first_s + delay_s
+        };
+        let mut waiting = match self.waiting.take().filter(can_go_on) {
+            Some((_, ring)) => ring,
+            None => self.ring(point),
+        };
+        waiting.advance_to(self.first_s + delay_s);
+        let mut ring = waiting.copy_into(self.spare.take());
+        self.waiting = Some((point, waiting));
+
+        let others_s = self.first_s + point[OTHERS_FIRE] * (self.last_s - self.first_s);
+        self.times_s.clear();
+        self.times_s.extend(self.firings.iter().map(|firing| firing.nearest(others_s) + delay_s));
+        // Until it fires, its stresses only add up, so it is latest.
+        self.times_s[self.stressed] = self.firings[self.stressed].high + delay_s;
+        for (best, value) in self.best.iter_mut().zip(ring.turn_on(&self.times_s)) {
+            if value > best.0 || value.is_nan() {
+                *best = (value, point);
+            }
+        }
+        self.spare = Some(ring);
+    }
+
+    /// The circuit at the arc. The deepest sag rings most; the shallowest is near the ideal source.
+    fn ring(&self, point: Point) -> Ring {
+        let stack = self.stack;
+        let parts = Parts {
+            capacitance: 0.0,
+            link_resistance: 1.0,
+            load_resistance: 0.0,
+            inductance: point[INDUCTANCE],
+        };
+        let device = |k: usize| {
+            let is_stressed = k == self.stressed;
+            let place = point[if is_stressed { OWN_CAPACITOR } else { OTHER_CAPACITORS }];
+            let (low_f, high_f) = stack.capacitance_range_f(k);
+            Device {
+                capacitance_f: low_f + place * (high_f - low_f),
+                start_voltage_v: if is_stressed {
+                    highest_start_v(stack)
+                } else {
+                    others_start_v(stack)
+                },
+                ..stack.nominal_device(k, 0.0)
+            }
+        };
+        let devices: Vec<_> = (0..self.firings.len()).map(device).collect();
+        Ring::new(self.supply.circuit_with(stack, parts), &devices, self.stressed)
+    }
+}

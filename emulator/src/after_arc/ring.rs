@@ -1,0 +1,224 @@
+//! The snubbed stack from the arc until it has turned on, integrated in short steps.
+//!
+//! The arc pulls the node down, and the series inductor rings with the snubbers. A device that
+//! has fired is a one-way clamp, to a level that falls from its voltage at firing.
+
+use std::f64::consts::TAU;
+
+use crate::event::Circuit;
+use crate::{Device, Stack};
+
+/// Steps in the shortest of the ring's period and the other time scales.
+const STEPS_A_PERIOD: f64 = 160.0;
+
+/// The highest of each [`Stress`](crate::worst_case::Stress), in its order.
+pub(super) type Peaks = [f64; 5];
+
+#[derive(Clone, Copy, Debug)]
+struct Position {
+    elastance: f64,
+    resistance_ohm: f64,
+    fall_rate_v_per_s: f64,
+    capacitor_v: f64,
+    /// The clamp's level; infinite until the device fires.
+    level_v: f64,
+}
+
+/// The circuit's state, and the peaks so far.
+#[derive(Debug)]
+pub(super) struct Ring {
+    circuit: Circuit,
+    positions: Vec<Position>,
+    /// The device whose voltage is watched.
+    stressed: usize,
+    longest_step_s: f64,
+    time_s: f64,
+    link_v: f64,
+    mains_a: f64,
+    load_a: f64,
+    current_a: f64,
+    di_dt: f64,
+    /// Whether the loop's current flows through any snubber.
+    is_snubbed: bool,
+    peaks: Peaks,
+}
+
+/// The ring's period with every device blocking, for nominal parts and the least inductance.
+pub(super) fn period_s(stack: &Stack) -> f64 {
+    stack.circuit(&[]).shortest_period_s()
+}
+
+/// What is left of a first-order lag after `x` time constants: near `exp(-x)`, and quicker.
+fn remainder(x: f64) -> f64 {
+    1.0 / (1.0 + x * (1.0 + 0.5 * x))
+}
+
+impl Ring {
+    /// The instant of the arc. The devices' firing times are not used.
+    pub(super) fn new(circuit: Circuit, devices: &[Device], stressed: usize) -> Self {
+        let position = |device: &Device| Position {
+            elastance: 1.0 / device.capacitance_f,
+            resistance_ohm: device.resistance_ohm,
+            fall_rate_v_per_s: device.fall_rate_v_per_s,
+            capacitor_v: device.start_voltage_v,
+            level_v: f64::INFINITY,
+        };
+        let positions: Vec<_> = devices.iter().map(position).collect();
+        let inductance_h = circuit.crowbar_inductance_h;
+        let elastance: f64 = positions.iter().map(|position| position.elastance).sum();
+        let snubbers_ohm: f64 = positions.iter().map(|position| position.resistance_ohm).sum();
+        let loop_ohm = snubbers_ohm + circuit.crowbar_resistance_ohm + circuit.link_resistance_ohm;
+        let load_ohm = circuit.load_branch_resistance_ohm() + circuit.link_resistance_ohm;
+        let link_f = circuit.link_capacitance_f;
+        let link_s = (load_ohm * link_f).max((circuit.load_inductance_h * link_f).sqrt());
+        let shortest_s = (inductance_h / elastance).sqrt().min(inductance_h / loop_ohm).min(link_s);
+        let mut peaks = Peaks::default();
+        peaks[0] = devices[stressed].start_voltage_v;
+        Self {
+            circuit,
+            positions,
+            stressed,
+            longest_step_s: TAU * shortest_s / STEPS_A_PERIOD,
+            time_s: 0.0,
+            link_v: circuit.supply_voltage_v,
+            mains_a: 0.0,
+            load_a: 0.0,
+            current_a: 0.0,
+            di_dt: 0.0,
+            is_snubbed: true,
+            peaks,
+        }
+    }
+
+    /// A copy that reuses the memory of `spare`.
+    pub(super) fn copy_into(&self, spare: Option<Self>) -> Self {
+        let mut positions = spare.map(|spare| spare.positions).unwrap_or_default();
+        positions.clone_from(&self.positions);
+        Self { positions, ..*self }
+    }
+
+    pub(super) fn time_s(&self) -> f64 {
+        self.time_s
+    }
+
+    pub(super) fn steps_to(&self, time_s: f64) -> f64 {
+        (time_s - self.time_s) / self.longest_step_s
+    }
+
+    /// Fires each device at its time, and runs until no peak can follow.
+    pub(super) fn turn_on(&mut self, firings_s: &[f64]) -> Peaks {
+        loop {
+            let mut next_s = f64::INFINITY;
+            for (position, &firing_s) in self.positions.iter_mut().zip(firings_s) {
+                if firing_s > self.time_s {
+                    next_s = next_s.min(firing_s);
+                } else if position.level_v.is_infinite() {
+                    let voltage_v = position.capacitor_v + position.resistance_ohm * self.current_a;
+                    position.level_v = voltage_v.max(0.0);
+                }
+            }
+            if next_s.is_infinite() {
+                break;
+            }
+            self.advance_to(next_s);
+        }
+        // Devices that fired on the downswing go on ringing until their clamps catch them.
+        for _ in 0..STEPS_A_PERIOD as usize {
+            if !self.is_snubbed && self.current_a >= 0.0 {
+                break;
+            }
+            self.march(self.longest_step_s, 2);
+        }
+        self.peaks
+    }
+
+    pub(super) fn advance_to(&mut self, time_s: f64) {
+        if time_s > self.time_s {
+            let steps = self.steps_to(time_s).ceil();
+            self.march((time_s - self.time_s) / steps, steps as usize);
+            self.time_s = time_s;
+        }
+    }
+
+    /// Leapfrog steps for the loop. The branches and snubbers, which may be much faster, relax.
+    fn march(&mut self, step_s: f64, steps: usize) {
+        let circuit = self.circuit;
+        let link_ohm = circuit.link_resistance_ohm;
+        let arc_v = circuit.arc_voltage_v();
+        let load_ohm = circuit.load_branch_resistance_ohm() + link_ohm;
+        let load_left = remainder(step_s * load_ohm / circuit.load_inductance_h);
+        let load_gain = (1.0 - load_left) / load_ohm;
+        let mut mains_left = 0.0;
+        let mut mains_gain = 0.0;
+        if let Some(mains) = circuit.follow_on {
+            let mains_ohm = mains.resistance_ohm + link_ohm;
+            mains_left = remainder(step_s * mains_ohm / mains.inductance_h);
+            mains_gain = (1.0 - mains_left) / mains_ohm;
+        }
+        let per_farad = step_s / circuit.link_capacitance_f;
+        let per_henry = 1.0 / circuit.crowbar_inductance_h;
+
+        for _ in 0..steps {
+            let middle_a = self.current_a + 0.5 * step_s * self.di_dt;
+            let end_a = self.current_a + step_s * self.di_dt;
+            let link_v = self.link_v + 0.5 * per_farad * (self.mains_a - middle_a - self.load_a);
+
+            let open_v = link_v + link_ohm * (self.mains_a - middle_a);
+            let free_a = load_left * self.load_a + load_gain * open_v;
+            // The arc's voltage opposes the current, and holds it at zero if it can.
+            self.load_a = free_a - free_a.clamp(-load_gain * arc_v, load_gain * arc_v);
+            let pull_v = circuit.supply_voltage_v - link_v + link_ohm * (middle_a + self.load_a);
+            self.mains_a = (mains_left * self.mains_a + mains_gain * pull_v).max(0.0);
+            self.link_v = link_v + 0.5 * per_farad * (self.mains_a - middle_a - self.load_a);
+
+            let mut stack_v = 0.0;
+            let mut is_snubbed = false;
+            for position in &mut self.positions {
+                let free_v = position.capacitor_v + step_s * middle_a * position.elastance;
+                let voltage_v = free_v + position.resistance_ohm * end_a;
+                let level_v = (position.level_v - step_s * position.fall_rate_v_per_s).max(0.0);
+                if voltage_v <= level_v {
+                    position.capacitor_v = free_v;
+                    stack_v += voltage_v;
+                    is_snubbed = true;
+                } else {
+                    position.capacitor_v = position.clamped_v(level_v, step_s).min(free_v);
+                    stack_v += level_v;
+                }
+                position.level_v = level_v;
+            }
+            let node_v = self.link_v + link_ohm * (self.mains_a - end_a - self.load_a);
+            self.di_dt = (node_v - circuit.crowbar_resistance_ohm * end_a - stack_v) * per_henry;
+            self.current_a = middle_a + 0.5 * step_s * self.di_dt;
+            self.is_snubbed = is_snubbed;
+            self.note_peaks();
+        }
+    }
+
+    fn note_peaks(&mut self) {
+        let [voltage_v, charge_a, discharge_a, dv_dt, di_dt] = &mut self.peaks;
+        if self.is_snubbed {
+            *charge_a = charge_a.max(self.current_a);
+            *discharge_a = discharge_a.max(-self.current_a);
+        }
+        *di_dt = di_dt.max(self.di_dt.abs());
+        let Position { elastance, resistance_ohm, capacitor_v, level_v, .. } =
+            self.positions[self.stressed];
+        if level_v.is_infinite() {
+            *voltage_v = voltage_v.max(capacitor_v + resistance_ohm * self.current_a);
+            *dv_dt = dv_dt.max(elastance * self.current_a + resistance_ohm * self.di_dt);
+        }
+    }
+}
+
+impl Position {
+    /// The capacitor's voltage after a step in which the clamp falls to `level_v`.
+    fn clamped_v(&self, level_v: f64, step_s: f64) -> f64 {
+        // With `x` the step in time constants, `remainder(x)` and `(1 - remainder(x)) / x`.
+        let lag = self.resistance_ohm / (self.elastance * step_s);
+        let scale = lag / (lag * (lag + 1.0) + 0.5);
+        let above_v =
+            (self.capacitor_v - self.level_v) * lag + (self.level_v - level_v) * (lag + 0.5);
+        level_v + scale * above_v
+    }
+}

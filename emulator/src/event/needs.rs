@@ -1,0 +1,191 @@
+//! What a supply needs of a board: how soon to fire, and for how long.
+
+use super::gates::{Thyristors, slowest_fall_s};
+use super::worst_case::{Case, Corners, Quantity};
+use super::{Drive, Window};
+use crate::Error;
+
+/// Searches end within this share of their result.
+const PRECISION: f64 = 1e-5;
+/// A train is not sought with pulses closer together than this share of the event.
+const LEAST_PERIOD_SHARE: f64 = 5e-5;
+
+/// The pulses that keep the load within its limits. Times run from the trigger.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrainNeeded {
+    /// The delay from the trigger to the gates, for which the rest was found.
+    pub delay_s: f64,
+    /// Whether one pulse is enough, as it is when the crowbar's current does not stop.
+    pub one_pulse_is_enough: bool,
+    /// Until when gates that are held must stay high.
+    pub held_until_s: f64,
+    /// The width of the pulses for which the next two were found.
+    pub pulse_width_s: f64,
+    /// The longest that the gates may be low between pulses; `None` if they must be held, or one
+    /// pulse is enough.
+    pub max_gap_s: Option<f64>,
+    /// Until when a train with those gaps must go on.
+    pub train_until_s: Option<f64>,
+}
+
+/// A board whose gates all pulse together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pattern {
+    pub(crate) delay_s: f64,
+    pub(crate) width_s: f64,
+    /// Zero for gates that are held.
+    pub(crate) gap_s: f64,
+    /// No pulse goes on past this.
+    pub(crate) until_s: f64,
+}
+
+impl Pattern {
+    pub(crate) fn held(delay_s: f64) -> Self {
+        Self { delay_s, width_s: f64::INFINITY, gap_s: 0.0, until_s: f64::INFINITY }
+    }
+}
+
+/// Tries boards on one supply, at its worst tolerances.
+pub(crate) struct Trials<'a> {
+    pub(crate) corners: &'a mut Corners,
+    /// The load's limits.
+    pub(crate) limits: Vec<(Quantity, f64)>,
+}
+
+impl Trials<'_> {
+    /// The longest delay that protects the load, with the gates then held; `None` if none does,
+    /// and infinite if the load needs no crowbar.
+    pub(crate) fn delay_budget_s(&mut self) -> Result<Option<f64>, Error> {
+        if !self.protects(Pattern::held(0.0))? {
+            return Ok(None);
+        }
+        let mut good_s = 0.0;
+        let mut next_s = 1e-6;
+        while self.protects(Pattern::held(next_s))? {
+            if next_s > self.duration_s() {
+                return Ok(Some(f64::INFINITY));
+            }
+            good_s = next_s;
+            next_s *= 2.0;
+        }
+        self.boundary(good_s, next_s, Pattern::held).map(Some)
+    }
+
+    /// The train that a board with this delay and pulse width needs; `None` if even gates that
+    /// are held do not protect the load.
+    pub(crate) fn train(
+        &mut self,
+        delay_s: f64,
+        width_s: f64,
+    ) -> Result<Option<TrainNeeded>, Error> {
+        let held = Pattern::held(delay_s);
+        if !self.protects(held)? {
+            return Ok(None);
+        }
+        let one_pulse_s = delay_s + width_s;
+        let mut needed = TrainNeeded {
+            delay_s,
+            one_pulse_is_enough: self.protects(Pattern { until_s: one_pulse_s, ..held })?,
+            held_until_s: one_pulse_s,
+            pulse_width_s: width_s,
+            max_gap_s: None,
+            train_until_s: None,
+        };
+        if needed.one_pulse_is_enough {
+            return Ok(Some(needed));
+        }
+        needed.held_until_s = self.until_s(held)?;
+        let train = |gap_s| Pattern { width_s, gap_s, ..held };
+        let mut good_s = None;
+        let mut next_s = (LEAST_PERIOD_SHARE * self.duration_s() - width_s).max(0.1 * width_s);
+        while next_s < self.duration_s() && self.protects(train(next_s))? {
+            good_s = Some(next_s);
+            next_s *= 1.5;
+        }
+        if let Some(good_s) = good_s {
+            let gap_s = self.boundary(good_s, next_s, train)?;
+            needed.max_gap_s = Some(gap_s);
+            // Shorter gaps move the zeros, so the train must serve for those too.
+            let mut until_s = needed.held_until_s;
+            for share in [1.0, 0.75, 0.5, 0.25] {
+                until_s = until_s.max(self.until_s(train(share * gap_s))?);
+            }
+            needed.train_until_s = Some(until_s);
+        }
+        Ok(Some(needed))
+    }
+
+    /// Until when `pattern`, which protects the load if it never ends, must go on.
+    ///
+    /// The search comes down from the event's end, since a train can be long enough for one zero
+    /// and then bring on another.
+    pub(crate) fn until_s(&mut self, pattern: Pattern) -> Result<f64, Error> {
+        let ending = |until_s| Pattern { until_s, ..pattern };
+        let mut good_s = self.duration_s();
+        while good_s > pattern.delay_s + 1e-9 && self.protects(ending(0.7 * good_s))? {
+            good_s *= 0.7;
+        }
+        let until_s = self.boundary(good_s, 0.7 * good_s, ending)?;
+        if pattern.gap_s == 0.0 {
+            return Ok(until_s);
+        }
+        // To the end of a whole pulse.
+        let period_s = pattern.width_s + pattern.gap_s;
+        let periods = ((until_s - pattern.delay_s - pattern.width_s) / period_s).ceil();
+        Ok(pattern.delay_s + periods * period_s + pattern.width_s)
+    }
+
+    /// The last value from `good` to `bad` whose pattern protects the load.
+    pub(crate) fn boundary(
+        &mut self,
+        mut good: f64,
+        mut bad: f64,
+        pattern: impl Fn(f64) -> Pattern,
+    ) -> Result<f64, Error> {
+        while (bad - good).abs() > (PRECISION * good.max(bad)).max(1e-12) {
+            let middle = good.midpoint(bad);
+            if self.protects(pattern(middle))? {
+                good = middle;
+            } else {
+                bad = middle;
+            }
+        }
+        Ok(good)
+    }
+
+    pub(crate) fn protects(&mut self, pattern: Pattern) -> Result<bool, Error> {
+        let cases = [Thyristors::Slowest, Thyristors::Fastest]
+            .map(|thyristors| Case { drive: self.drive(pattern, thyristors), thyristors });
+        let mut survey = self.corners.survey_cases(cases.into())?;
+        for &(quantity, limit) in &self.limits {
+            self.corners.search_near_limit(&mut survey, quantity, limit)?;
+        }
+        Ok(self.limits.iter().all(|&(quantity, limit)| survey.highest(quantity).bound <= limit))
+    }
+
+    fn drive(&self, pattern: Pattern, thyristors: Thyristors) -> Drive {
+        let stack = self.corners.stack();
+        let supply = self.corners.supply();
+        let is_slowest = thyristors == Thyristors::Slowest;
+        let ranges = (0..stack.devices.len()).map(|k| stack.delay_range_s(k));
+        let delays = ranges.map(|(shortest, longest)| if is_slowest { longest } else { shortest });
+        let ready_s = delays.fold(0.0, f64::max);
+        let last_s = supply.detection_delay_s + pattern.until_s;
+        let period_s = (pattern.width_s + pattern.gap_s).max(1e-6 * supply.duration_s);
+        let mut overlaps = Vec::new();
+        let mut rise_s = supply.detection_delay_s + pattern.delay_s;
+        while rise_s < last_s.min(supply.duration_s + period_s) {
+            let fall_s = (rise_s + pattern.width_s).min(last_s);
+            if fall_s > rise_s + ready_s {
+                overlaps.push(Window::new(rise_s + ready_s, fall_s));
+            }
+            rise_s += period_s;
+        }
+        Drive::new(overlaps, if is_slowest { slowest_fall_s(stack, supply) } else { 0.0 })
+    }
+
+    fn duration_s(&self) -> f64 {
+        self.corners.supply().duration_s
+    }
+}

@@ -1,0 +1,124 @@
+//! An event whose train is out of step with every current zero.
+//!
+//! When forward voltage returns moves with the supply's parts, so a train that catches it in every
+//! corner can miss it between them. Here the train is always found just too late: the stack stays
+//! open for a whole gap, and the train must outlast that wait. Windows end with their pulses, and
+//! not later, since a late end would flatter a refiring.
+
+use super::drive::Blocking;
+use super::solver::Conduction;
+use super::{Drive, Solver, Window};
+use crate::Error;
+
+/// The pulses that could meet a given moment of the event.
+struct Nearby {
+    longest_gap_s: f64,
+    shortest_window_s: f64,
+}
+
+/// How a train is put out of step.
+pub(super) struct OutOfStep<'a> {
+    pub(super) drive: &'a Drive,
+    /// The factor by which the tolerances can move a moment of the event, either way.
+    pub(super) spread: f64,
+    /// The share of a gap for which the stack waits.
+    pub(super) wait: f64,
+}
+
+impl OutOfStep<'_> {
+    /// Solves the rest of the event, for a solver that has just been restarted.
+    pub(super) fn solve(
+        &self,
+        solver: &mut Solver,
+        blockings: &mut Vec<Blocking>,
+    ) -> Result<(), Error> {
+        let end_s = solver.circuit().duration_s;
+        let last_end_s = self.drive.overlaps.last().map_or(0.0, |last| last.end_s);
+        solver.trip_at(self.drive.trip_s);
+        // The first closing has no zero to be out of step with.
+        while !solver.is_finished() && solver.conduction() != Conduction::Latched {
+            solver.follow_to_next_change(self.drive, end_s, None)?;
+        }
+        while !solver.is_finished() {
+            let now_s = solver.time_s();
+            if solver.conduction() != Conduction::Forward {
+                let next_s = solver.next_switching_s();
+                let is_held = next_s < last_end_s && self.nearby(next_s).longest_gap_s == 0.0;
+                solver.set_drive(is_held)?;
+                if solver.conduction() != Conduction::Forward {
+                    solver.advance_to_switching(end_s)?;
+                }
+                continue;
+            }
+            let nearby = self.nearby(now_s);
+            solver.set_drive(false)?;
+            let mut closes_s = now_s;
+            if nearby.longest_gap_s > 0.0 {
+                // A window that ends just before the stack has latched is lost too.
+                let lost_s = time_to_latch_s(solver)?.min(nearby.shortest_window_s);
+                closes_s += self.wait * (lost_s + nearby.longest_gap_s);
+            }
+            if closes_s >= last_end_s {
+                return solver.advance_to(end_s);
+            }
+            self.wait_until(solver, closes_s.min(end_s), blockings)?;
+            solver.set_drive(true)?;
+            let stop_s = (closes_s + nearby.shortest_window_s).min(last_end_s).min(end_s);
+            while solver.time_s() < stop_s && solver.conduction() != Conduction::Latched {
+                solver.advance_to_switching(stop_s)?;
+            }
+            solver.set_drive(false)?;
+        }
+        Ok(())
+    }
+
+    fn wait_until(
+        &self,
+        solver: &mut Solver,
+        until_s: f64,
+        blockings: &mut Vec<Blocking>,
+    ) -> Result<(), Error> {
+        while solver.time_s() < until_s {
+            if solver.conduction() == Conduction::Forward {
+                let mut blocking = solver.block_until(until_s)?;
+                blocking.from_s /= self.spread;
+                blocking.until_s *= self.spread;
+                blockings.push(blocking);
+            } else {
+                solver.advance_to_switching(until_s)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn nearby(&self, time_s: f64) -> Nearby {
+        let Drive { overlaps, lag_s, .. } = self.drive;
+        let near = Window::new(time_s / self.spread, time_s * self.spread);
+        let first = overlaps.partition_point(|overlap| overlap.end_s < near.start_s);
+        let mut nearby = Nearby { longest_gap_s: 0.0, shortest_window_s: f64::INFINITY };
+        for (index, overlap) in overlaps.iter().enumerate().skip(first) {
+            if index > 0 && overlap.start_s + lag_s > near.start_s {
+                let gap_s = overlap.start_s + lag_s - overlaps[index - 1].end_s;
+                nearby.longest_gap_s = nearby.longest_gap_s.max(gap_s);
+            }
+            nearby.shortest_window_s =
+                nearby.shortest_window_s.min(overlap.end_s - overlap.start_s);
+            if overlap.end_s > near.end_s {
+                break;
+            }
+        }
+        nearby
+    }
+}
+
+/// How long a stack that closed now would take to latch, or to open again.
+fn time_to_latch_s(solver: &mut Solver) -> Result<f64, Error> {
+    let before = solver.progress;
+    let start_s = solver.time_s();
+    let end_s = solver.circuit().duration_s;
+    solver.set_drive(true)?;
+    while solver.conduction() == Conduction::Unlatched && solver.advance_to_switching(end_s)? {}
+    let length_s = solver.time_s() - start_s;
+    solver.rewind(before);
+    Ok(length_s)
+}

@@ -1,0 +1,311 @@
+//! The worst event for one shot, over the supply's tolerances and the capture's uncertainty.
+//!
+//! Every corner of the tolerances is solved. That they hold the worst is a trend and not a proof,
+//! so near a limit the space between them is searched too.
+
+use super::drive::Blocking;
+use super::gates::{Edges, Gates, Thyristors};
+use super::phase::OutOfStep;
+use super::supply::Parts;
+use super::{Circuit, Drive, Scenario, Solver, Stresses, Supply};
+use crate::{Error, Stack};
+
+/// The shares of a gap for which an out-of-step train keeps the stack waiting.
+const WAITS: [f64; 2] = [1.0, 0.5];
+/// Above this share of a limit, the corners alone are not trusted.
+const NEAR_LIMIT: f64 = 0.9;
+/// The steps across each tolerance in the search for a worse supply.
+const CLIMB_STEPS: u32 = 4;
+/// The steps across the capacitor's tolerance in the search for a supply that misses the train.
+const SCAN_STEPS: u32 = 20;
+
+/// One of the [`Stresses`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    LoadEnergy,
+    LoadI2t,
+    CrowbarCurrent,
+    ThyristorI2t,
+    ReverseVoltage,
+}
+
+impl Quantity {
+    const ALL: [Self; 5] = [
+        Self::LoadEnergy,
+        Self::LoadI2t,
+        Self::CrowbarCurrent,
+        Self::ThyristorI2t,
+        Self::ReverseVoltage,
+    ];
+
+    pub(crate) fn is_of_load(self) -> bool {
+        matches!(self, Self::LoadEnergy | Self::LoadI2t)
+    }
+
+    fn of(self, stresses: &Stresses) -> f64 {
+        match self {
+            Self::LoadEnergy => stresses.load_energy_j,
+            Self::LoadI2t => stresses.load_i2t_a2s,
+            Self::CrowbarCurrent => stresses.crowbar_current_a,
+            Self::ThyristorI2t => stresses.thyristor_i2t_a2s,
+            Self::ReverseVoltage => stresses.reverse_voltage_v,
+        }
+    }
+}
+
+/// A drive that a pass must hold for.
+#[derive(Clone, Debug)]
+pub(super) struct Case {
+    pub(super) drive: Drive,
+    pub(super) thyristors: Thyristors,
+}
+
+/// The highest value of one quantity, under ever wider assumptions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Highest {
+    /// With the pulses where they were seen.
+    pub(crate) seen: f64,
+    /// Also with the train out of step.
+    pub(crate) any_phase: f64,
+    /// Also with all that the energy stored at the end could add.
+    pub(crate) bound: f64,
+    /// The supply and the case that gave `seen`.
+    parts: Parts,
+    case: usize,
+    /// The supply that gave `any_phase`.
+    any_phase_parts: Parts,
+}
+
+/// What the solves of one shot have found.
+#[derive(Clone, Debug)]
+pub(crate) struct Survey {
+    cases: Vec<Case>,
+    highest: [Highest; 5],
+    /// When the open stack held forward voltage, in any solve.
+    pub(crate) blockings: Vec<Blocking>,
+}
+
+/// The least that a failure is sure of, with ever more put in the board's favour.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Favourable {
+    /// With the edges in its favour.
+    pub(crate) edges: f64,
+    /// Also with the unseen part of the train in its favour.
+    pub(crate) unseen: f64,
+    /// Also if pulses that give no window hold the stack on.
+    pub(crate) generous: f64,
+}
+
+/// Solves the corners of one supply, whose modes it keeps from shot to shot.
+#[derive(Clone, Debug)]
+pub(crate) struct Corners {
+    stack: Stack,
+    supply: Supply,
+    solvers: Vec<(Parts, Solver)>,
+    /// The factor by which the tolerances can move a moment of the event.
+    spread: f64,
+}
+
+impl Corners {
+    pub(crate) fn new(stack: &Stack, supply: &Supply) -> Result<Self, Error> {
+        supply.validate(stack)?;
+        let mut solvers = Vec::new();
+        for parts in supply.corners(stack) {
+            solvers.push((parts, Solver::new(&supply.circuit_with(stack, parts))?));
+        }
+        let range = |tolerance: f64| (1.0 + tolerance) / (1.0 - tolerance);
+        let ring = range(supply.link.capacitance_tolerance) * supply.crowbar.inductance_max_h
+            / stack.inductance_h;
+        let resistors = supply.link.resistance_tolerance.max(supply.load.resistance_tolerance);
+        let spread = 1.1 * (ring * range(resistors)).sqrt();
+        Ok(Self { stack: stack.clone(), supply: *supply, solvers, spread })
+    }
+
+    /// Solves every corner, with the edges placed against the board.
+    pub(crate) fn survey(&mut self, gates: &Gates<'_>) -> Result<Survey, Error> {
+        let mut cases = Vec::new();
+        for &unseen in gates.unseen() {
+            for (edges, thyristors) in
+                [(Edges::Narrow, Thyristors::Slowest), (Edges::Wide, Thyristors::Fastest)]
+            {
+                cases.push(Case { drive: gates.drive(edges, thyristors, unseen), thyristors });
+            }
+        }
+        self.survey_cases(cases)
+    }
+
+    pub(super) fn survey_cases(&mut self, cases: Vec<Case>) -> Result<Survey, Error> {
+        let parts = self.solvers[0].0;
+        let nothing = Highest {
+            seen: 0.0,
+            any_phase: 0.0,
+            bound: 0.0,
+            parts,
+            case: 0,
+            any_phase_parts: parts,
+        };
+        let mut survey = Survey { cases, highest: [nothing; 5], blockings: Vec::new() };
+        for (parts, solver) in &mut self.solvers {
+            survey.include(*parts, solver, self.spread)?;
+        }
+        Ok(survey)
+    }
+
+    /// If `quantity` passes narrowly, moves each part of its worst supply across its tolerance.
+    pub(crate) fn search_near_limit(
+        &self,
+        survey: &mut Survey,
+        quantity: Quantity,
+        limit: f64,
+    ) -> Result<(), Error> {
+        if !(NEAR_LIMIT * limit..=limit).contains(&survey.highest(quantity).bound) {
+            return Ok(());
+        }
+        for part in 0..Parts::COUNT {
+            let start = survey.highest(quantity).any_phase_parts;
+            if self.circuit(start.with(part, 0.0)) == self.circuit(start.with(part, 1.0)) {
+                continue;
+            }
+            for step in 1..CLIMB_STEPS {
+                let parts = start.with(part, f64::from(step) / f64::from(CLIMB_STEPS));
+                survey.include(parts, &mut Solver::new(&self.circuit(parts))?, self.spread)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// If only an out-of-step train breaks `limit`, looks for a supply that puts it out of step.
+    pub(crate) fn search_for_miss(
+        &self,
+        survey: &mut Survey,
+        quantity: Quantity,
+        limit: f64,
+    ) -> Result<(), Error> {
+        let highest = survey.highest(quantity);
+        if highest.any_phase <= limit || self.supply.link.capacitance_tolerance == 0.0 {
+            return Ok(());
+        }
+        for start in [Parts::NOMINAL, highest.any_phase_parts] {
+            for step in 1..SCAN_STEPS {
+                if survey.highest(quantity).seen > limit {
+                    return Ok(());
+                }
+                let parts = Parts { capacitance: f64::from(step) / f64::from(SCAN_STEPS), ..start };
+                let mut solver = Solver::new(&self.circuit(parts))?;
+                survey.include_as_seen(0, parts, &mut solver)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `quantity` in the supply that was worst, with the capture read in the board's favour.
+    pub(crate) fn favourable(
+        &self,
+        survey: &Survey,
+        quantity: Quantity,
+        gates: &Gates<'_>,
+    ) -> Result<Favourable, Error> {
+        let highest = survey.highest(quantity);
+        let thyristors = survey.cases[highest.case].thyristors;
+        let mut solver = Solver::new(&self.circuit(highest.parts))?;
+        let mut solve = |drive: Drive| Ok::<_, Error>(quantity.of(&solver.solve(&drive)?.stresses));
+        let mut lowest = f64::INFINITY;
+        let mut highest_of_unseen = 0.0_f64;
+        let mut generous = f64::INFINITY;
+        for &unseen in gates.unseen() {
+            let mut by_edges = f64::INFINITY;
+            for edges in [Edges::Wide, Edges::Measured, Edges::Narrow] {
+                by_edges = by_edges.min(solve(gates.drive(edges, thyristors, unseen))?);
+            }
+            lowest = lowest.min(by_edges);
+            highest_of_unseen = highest_of_unseen.max(by_edges);
+            generous = generous.min(solve(gates.generous_drive(thyristors, unseen))?);
+        }
+        Ok(Favourable { edges: highest_of_unseen, unseen: lowest, generous: generous.min(lowest) })
+    }
+
+    /// The supply and the drive that gave the highest `quantity` with the pulses as seen.
+    pub(crate) fn worst(&self, survey: &Survey, quantity: Quantity) -> Scenario {
+        let highest = survey.highest(quantity);
+        let drive = survey.cases[highest.case].drive.clone();
+        Scenario { circuit: self.circuit(highest.parts), drive }
+    }
+
+    pub(crate) fn supply(&self) -> &Supply {
+        &self.supply
+    }
+
+    pub(super) fn stack(&self) -> &Stack {
+        &self.stack
+    }
+
+    fn circuit(&self, parts: Parts) -> Circuit {
+        self.supply.circuit_with(&self.stack, parts)
+    }
+}
+
+impl Survey {
+    pub(crate) fn highest(&self, quantity: Quantity) -> Highest {
+        self.highest[quantity as usize]
+    }
+
+    /// Solves one supply in every case.
+    fn include(&mut self, parts: Parts, solver: &mut Solver, spread: f64) -> Result<(), Error> {
+        for case in 0..self.cases.len() {
+            let first_zero_s = self.include_as_seen(case, parts, solver)?;
+            let Case { drive, thyristors } = &self.cases[case];
+            let meets_train = first_zero_s.is_some_and(|zero_s| zero_s < drive.end_s() * spread);
+            if !meets_train || *thyristors == Thyristors::Fastest {
+                continue;
+            }
+            let waits = if drive.overlaps.len() > 1 { &WAITS[..] } else { &WAITS[..1] };
+            for &wait in waits {
+                solver.restart()?;
+                let drive = &self.cases[case].drive;
+                OutOfStep { drive, spread, wait }.solve(solver, &mut self.blockings)?;
+                self.note(case, parts, solver, &solver.outcome()?.stresses);
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves one supply with the pulses where they were seen, and gives its first current zero.
+    fn include_as_seen(
+        &mut self,
+        case: usize,
+        parts: Parts,
+        solver: &mut Solver,
+    ) -> Result<Option<f64>, Error> {
+        let drive = &self.cases[case].drive;
+        let end_s = solver.circuit().duration_s;
+        solver.restart()?;
+        solver.trip_at(drive.trip_s);
+        while !solver.is_finished() {
+            solver.follow_to_next_change(drive, end_s, Some(&mut self.blockings))?;
+        }
+        let outcome = solver.outcome()?;
+        for (highest, quantity) in self.highest.iter_mut().zip(Quantity::ALL) {
+            let value = quantity.of(&outcome.stresses);
+            if value > highest.seen {
+                *highest = Highest { seen: value, parts, case, ..*highest };
+            }
+        }
+        self.note(case, parts, solver, &outcome.stresses);
+        Ok(outcome.current_zeros_s().first().copied())
+    }
+
+    fn note(&mut self, case: usize, parts: Parts, solver: &Solver, stresses: &Stresses) {
+        let may_be_driven = self.cases[case].drive.end_s() > solver.time_s();
+        let bound = solver.final_bound(stresses, may_be_driven);
+        for (highest, quantity) in self.highest.iter_mut().zip(Quantity::ALL) {
+            let value = quantity.of(stresses);
+            if value > highest.any_phase {
+                highest.any_phase = value;
+                highest.any_phase_parts = parts;
+            }
+            // `max` would pass over a NaN, and nothing that is not a number may pass.
+            let bound = quantity.of(&bound);
+            highest.bound = if bound.is_nan() { f64::INFINITY } else { highest.bound.max(bound) };
+        }
+    }
+}

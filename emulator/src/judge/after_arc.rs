@@ -1,0 +1,75 @@
+//! The turn-on checks, applied to the stack as an arc leaves it ringing.
+
+use super::stresses::Effort;
+use crate::after_arc::{Found, worst};
+use crate::event::Supply;
+use crate::worst_case::Stress;
+use crate::{Check, Condition, Doubt, Observation, Reading, Stack, Verdict, WorstCase};
+
+/// Makes each turn-on check, and the worst case, the worse of what it is and what it is after an arc.
+pub(super) fn check(
+    stack: &Stack,
+    supply: &Supply,
+    shot: &Observation,
+    effort: Effort,
+    checks: &mut [Check],
+    worst_case: &mut WorstCase,
+) {
+    // Such a shot does not pass from the ideal source either.
+    if !shot.gates.iter().all(|gate| gate.fired() && gate.rise_s.high.is_finite()) {
+        return;
+    }
+    let rises: Vec<_> = shot.gates.iter().map(|gate| gate.rise_s).collect();
+    let mut wanted: Vec<_> = checks.iter().filter_map(|check| check.kind.stress()).collect();
+    wanted.dedup();
+    let first_s = rises.iter().map(|rise| rise.high).fold(f64::INFINITY, f64::min);
+    let seen = shot.trigger_s.filter(|trigger| trigger.low.is_finite() && trigger.high.is_finite());
+    let trigger = seen.unwrap_or(Reading::within(f64::NEG_INFINITY, first_s, first_s));
+    let arc = |trigger: Reading| trigger.since(Reading::exact(supply.detection_delay_s));
+    let against = worst(stack, supply, &rises, arc(trigger), &wanted);
+    worst_case.raise_to(&against);
+
+    let mut in_favour = None;
+    for check in checks {
+        let Some(stress) = check.kind.stress() else { continue };
+        let Found { value, device } = against[stress as usize];
+        let passes = check.kind.allows(value, check.limit);
+        if passes && value <= check.value {
+            continue;
+        }
+        let mut favourable = None;
+        if seen.is_some() && value.is_finite() && (effort.detail || !passes) {
+            let found = in_favour.get_or_insert_with(|| {
+                let together_s = shot.favourable_rise_s();
+                let together = |rise: &Reading| Reading::exact(rise.nearest(together_s));
+                let rises: Vec<_> = rises.iter().map(together).collect();
+                [trigger.low, trigger.high]
+                    .map(|at_s| worst(stack, supply, &rises, arc(Reading::exact(at_s)), &wanted))
+            });
+            let values = found.iter().map(|found| found[stress as usize].value);
+            favourable = Some(values.fold(value, f64::min));
+        }
+        let mut found = Check::between(check.kind, check.limit, value, favourable.unwrap_or(0.0));
+        found.favourable = favourable;
+        found.device = (stress != Stress::DiDt).then_some(device);
+        found.condition = Some(Condition::AfterArc);
+        if found.verdict == Verdict::Inconclusive && shot.trigger_s.is_none() {
+            found.doubt = Some(Doubt::NoTrigger);
+        }
+        *check = check.worse(found);
+    }
+}
+
+impl WorstCase {
+    fn raise_to(&mut self, found: &[Found; 5]) {
+        let [voltage, charge, discharge, dv_dt, di_dt] = found;
+        if voltage.value > self.peak_voltage_v {
+            self.peak_voltage_v = voltage.value;
+            self.device = voltage.device;
+        }
+        self.charge_current_a = self.charge_current_a.max(charge.value);
+        self.discharge_current_a = self.discharge_current_a.max(discharge.value);
+        self.dv_dt_v_per_s = self.dv_dt_v_per_s.max(dv_dt.value);
+        self.di_dt_a_per_s = self.di_dt_a_per_s.max(di_dt.value);
+    }
+}
