@@ -23,9 +23,11 @@ mod stream;
 mod sys;
 mod virtual_board;
 
-pub use assembler::{Assembler, Coverage, Framing};
+pub use assembler::{Assembler, Coverage, Framing, RestsActive};
 pub use error::Error;
 pub use extract::Extractor;
-pub use shot::{Answer, Bounds, Correction, Finding, GateRecord, Pulses, Shot};
+pub use shot::{
+    Answer, Bounds, Correction, Finding, GateRecord, Pulses, Shot, Train, TrainPulse, Unseen,
+};
 pub use stream::{Duration, Event, Flow, Instant, Level, Lines, Moment, SampleRate, Source};
 pub use virtual_board::{VirtualBoard, VirtualSettings};

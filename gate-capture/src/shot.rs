@@ -21,8 +21,12 @@ impl<T: Copy> Bounds<T> {
         Self { low, value, high, interrupted }
     }
 
-    pub(crate) fn exact(value: T) -> Self {
-        Self::new(value, value, value, false)
+    pub(crate) const fn exact(value: T) -> Self {
+        Self { low: value, value, high: value, interrupted: false }
+    }
+
+    pub(crate) fn map<U: Copy>(self, convert: impl Fn(T) -> U) -> Bounds<U> {
+        Bounds::new(convert(self.low), convert(self.value), convert(self.high), self.interrupted)
     }
 }
 
@@ -104,12 +108,21 @@ pub struct GateRecord {
     pub missing: Answer,
     /// Whether it was already high when the shot began.
     pub stuck: Answer,
+    /// Whether its train's length differs from the gates' median by more than both
+    /// [`Framing::quiet`](crate::Framing::quiet) and a tenth.
+    pub uneven: Answer,
 }
 
 impl GateRecord {
     /// A gate that certainly did not rise in time.
     pub(crate) fn missing(stuck: Answer) -> Self {
-        Self { rise: Bounds::exact(Instant::MAX), pulses: None, missing: Answer::Yes, stuck }
+        Self {
+            rise: Bounds::exact(Instant::MAX),
+            pulses: None,
+            missing: Answer::Yes,
+            stuck,
+            uneven: Answer::No,
+        }
     }
 }
 
@@ -127,6 +140,48 @@ pub struct Shot {
     pub interrupted: bool,
     /// One record a gate.
     pub gates: Vec<GateRecord>,
+    /// Whether the gates fired again under an earlier shot's trigger.
+    pub is_refiring: bool,
+    /// When the trigger rose again, too late to be bounce for certain, with no answer.
+    pub unanswered_trigger: Option<Instant>,
+    /// For each gate, how long after the earliest it rose in the later pulses of the
+    /// train. The value is its greatest, and is [`Duration::MAX`] if it left a pulse
+    /// out. Empty if there were no later pulses.
+    pub later_rises: Vec<Bounds<Duration>>,
+    /// One a gate, if [`Framing::kept_pulses`](crate::Framing::kept_pulses) asks for them.
+    pub trains: Vec<Train>,
+}
+
+/// Every pulse of one gate in a shot.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Train {
+    /// In order, from the first.
+    pub pulses: Vec<TrainPulse>,
+    /// The spans in which the gate may have done anything.
+    pub unseen: Vec<Unseen>,
+}
+
+/// One pulse of a [`Train`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TrainPulse {
+    /// When it began.
+    pub rise: Bounds<Instant>,
+    /// When it ended. `high` is [`Instant::MAX`] if it outlasted the shot.
+    pub fall: Bounds<Instant>,
+}
+
+/// A span of a [`Train`] that was not seen, or not kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unseen {
+    /// Its start.
+    pub from: Instant,
+    /// Its end; [`Instant::MAX`] after the stream's end or the last pulse kept.
+    pub to: Instant,
+    /// Whether the rig was blind.
+    pub interrupted: bool,
 }
 
 /// What the assembler finds in a stream.

@@ -80,7 +80,7 @@ pub(crate) enum Unfinished {
         file: String,
     },
     /// A capture's trailer gives this reason why its run was not complete.
-    UnfinishedCapture {
+    StoppedCapture {
         file: String,
         reason: String,
     },

@@ -1,6 +1,6 @@
 //! The time that was watched, and the time that was not.
 
-use super::line::Gap;
+use super::gaps::Gap;
 use crate::{Duration, Instant};
 
 /// How much of a stream was watched.
@@ -47,7 +47,8 @@ impl CoverageMeter {
 
     pub(super) fn set_all_known(&mut self, all_known: bool, at: Instant) {
         if self.begun.is_none() {
-            (self.begun, self.unknown_since) = (Some(at + self.grace), Some(at + self.grace));
+            self.begun = Some(at + self.grace);
+            self.unknown_since = self.begun;
         }
         if all_known {
             self.begun = self.begun.min(Some(at));

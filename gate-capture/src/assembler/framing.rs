@@ -1,6 +1,6 @@
 //! The rules by which a stream is cut into shots.
 
-use crate::{Correction, Duration, Lines};
+use crate::{Bounds, Correction, Duration, Instant, Lines};
 
 /// How to read the lines, and where shots begin and end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,7 +12,8 @@ pub struct Framing {
     pub window: Duration,
     /// A shot ends once all lines have been low for this long.
     pub quiet: Duration,
-    /// A gap of this length can hide a pulse. 1 us by default.
+    /// A gap of this length can hide a pulse, and a trigger that drops for less is
+    /// bouncing. 1 us by default.
     pub shortest_pulse: Duration,
     /// The lines that are active when low.
     pub active_low: Vec<usize>,
@@ -20,6 +21,8 @@ pub struct Framing {
     pub trigger_is_driven: bool,
     /// One correction a gate; a gate past the end has none.
     pub corrections: Vec<Correction>,
+    /// How many pulses of each gate to keep in [`Shot::trains`](crate::Shot::trains). None by default.
+    pub kept_pulses: usize,
 }
 
 impl Framing {
@@ -33,6 +36,28 @@ impl Framing {
             active_low: Vec::new(),
             trigger_is_driven: false,
             corrections: Vec::new(),
+            kept_pulses: 0,
         }
+    }
+
+    pub(super) fn correction(&self, gate: usize) -> Correction {
+        self.corrections.get(gate).copied().unwrap_or_default()
+    }
+
+    /// Whether a gate's `rise` can be the answer to `trigger`. A gate may seem to
+    /// lead its trigger by their joint uncertainty.
+    pub(super) fn may_answer(
+        &self,
+        gate: usize,
+        rise: Bounds<Instant>,
+        trigger: Bounds<Instant>,
+    ) -> bool {
+        let Correction { offset, uncertainty } = self.correction(gate);
+        // The trigger's own offset is not calibrated, so the gate's counts either way.
+        let mut joint = offset.max(-offset) + uncertainty;
+        if !rise.interrupted && !trigger.interrupted {
+            joint += (rise.high - rise.low) + (trigger.high - trigger.low);
+        }
+        rise.high > trigger.low || trigger.value - rise.value <= joint.min(self.window)
     }
 }

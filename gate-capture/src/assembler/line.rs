@@ -1,21 +1,7 @@
 //! What is known of one line.
 
-use crate::{Bounds, Duration, Instant};
-
-/// A span in which a line's level is not known.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Gap {
-    pub(super) from: Instant,
-    pub(super) to: Instant,
-    /// Whether the rig was blind, as against a line that was itself unknown.
-    pub(super) interrupted: bool,
-}
-
-impl Gap {
-    pub(super) fn length(&self) -> Duration {
-        self.to - self.from
-    }
-}
+use super::polarity::Dwell;
+use crate::{Bounds, Instant};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Line {
@@ -26,13 +12,19 @@ pub(super) struct Line {
     /// `low` is [`Instant::MIN`] for a line that was active when first seen.
     pub(super) last_rise: Bounds<Instant>,
     pub(super) last_fall: Bounds<Instant>,
+    pub(super) dwell: Dwell,
 }
 
 impl Line {
     pub(super) fn new(active_low: bool) -> Self {
-        let never = Bounds::exact(Instant::MIN);
-        let unknown_since = Some(Instant::MIN);
-        Self { active_low, active: None, unknown_since, last_rise: never, last_fall: never }
+        Self {
+            active_low,
+            active: None,
+            unknown_since: Some(Instant::MIN),
+            last_rise: Bounds::exact(Instant::MIN),
+            last_fall: Bounds::exact(Instant::MIN),
+            dwell: Dwell::default(),
+        }
     }
 
     pub(super) fn is_high(&self) -> bool {

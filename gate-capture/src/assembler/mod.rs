@@ -2,23 +2,34 @@
 
 mod coverage;
 mod framing;
+mod gaps;
+mod later_pulses;
 mod line;
 mod open_shot;
+mod polarity;
 mod rise_times;
 mod track;
+mod train_length;
+mod train_log;
+mod trigger;
 
 pub use coverage::Coverage;
 pub use framing::Framing;
+pub use polarity::RestsActive;
 
-use crate::{Answer, Bounds, Event, Finding, Instant, Level, Moment};
+use crate::{Answer, Bounds, Duration, Event, Finding, Instant, Level, Moment};
 use coverage::CoverageMeter;
-use line::{Gap, Line};
+use gaps::{Gap, HiddenStart};
+use line::Line;
 use open_shot::OpenShot;
+use track::End;
+use trigger::Retrigger;
 
 /// Cuts a stream of [`Event`]s into shots.
 ///
 /// A shot starts at the trigger's rise or, with no trigger line, at the first gate's. It ends at
-/// the next trigger, or when all lines have been quiet, so a pulse train is one shot.
+/// the next trigger, or when all lines have been quiet, so a pulse train is one shot. A gate that
+/// rises after all gates have been quiet starts another, even if the trigger is still high.
 #[derive(Clone, Debug)]
 pub struct Assembler {
     framing: Framing,
@@ -28,8 +39,12 @@ pub struct Assembler {
     simultaneous: Vec<(usize, Level, Moment)>,
     open: Option<OpenShot>,
     last_blind: Option<Gap>,
-    /// A gap that may hide the start of a shot, and until when gate pulses may belong to that shot.
-    excuse: Option<(Gap, Instant)>,
+    hidden_start: Option<HiddenStart>,
+    /// When the stream began.
+    began: Option<Instant>,
+    awaiting_answer: Option<Retrigger>,
+    /// From the trigger to the first gate, in the last shot that had both.
+    least_delay: Duration,
     coverage: CoverageMeter,
 }
 
@@ -44,19 +59,23 @@ impl Assembler {
             simultaneous: Vec::with_capacity(framing.lines.count()),
             open: None,
             last_blind: None,
-            excuse: None,
+            hidden_start: None,
+            began: None,
+            awaiting_answer: None,
+            least_delay: Duration::ZERO,
             coverage: CoverageMeter::new(framing.quiet),
             framing,
         }
     }
 
-    /// Takes the next events, and appends what they complete. Lines that it has not are ignored.
+    /// Takes the next events, and appends what they complete. Other lines are ignored.
     pub fn push(&mut self, events: &[Event], found: &mut Vec<Finding>) {
         for event in events {
             if event.time() != self.now || !matches!(event, Event::Change { .. }) {
                 self.apply_simultaneous(found);
             }
             self.now = self.now.max(event.time());
+            self.began.get_or_insert(self.now);
             match *event {
                 Event::Change { line, level, when } if line < self.lines.len() => {
                     // A line that changes twice in one tick keeps its order.
@@ -76,13 +95,21 @@ impl Assembler {
     pub fn finish(mut self, found: &mut Vec<Finding>) -> Coverage {
         self.apply_simultaneous(found);
         self.close_if_quiet(self.now, found);
-        self.close(self.now, true, found);
+        self.close_at(End { at: self.now, is_cut: true }, found);
         self.coverage.read(self.now)
     }
 
     /// When the shot that is under way began, if there is one.
     pub fn open_since(&self) -> Option<Instant> {
         self.open.as_ref().map(|shot| shot.start.value)
+    }
+
+    /// The lines that, over the stream so far, seem to rest at their active level.
+    pub fn resting_active(&self) -> Vec<RestsActive> {
+        let lines = self.lines.iter().enumerate();
+        lines
+            .filter_map(|(n, line)| line.dwell.rests_active(n, self.now, self.framing.quiet))
+            .collect()
     }
 
     /// Falls end the old shot and rises belong to the new one, so the trigger goes between them.
@@ -111,6 +138,7 @@ impl Assembler {
         let mut edge = Bounds::from(when);
         edge.interrupted = self.last_blind.is_some_and(|gap| when.earliest <= gap.from);
         let was_active = line.active;
+        line.dwell.set(active, when.at);
         if let Some(from) = line.unknown_since {
             edge.low = from;
             self.unknown_ends(index, Gap { from, to: when.latest, interrupted: false });
@@ -121,19 +149,20 @@ impl Assembler {
             }
             (Some(false), true) => self.trigger_rises(edge, found),
             (Some(true), false) => self.falls(index, edge, found),
-            (None, true) => {
-                // A state and not an edge, unless a shot is there to place it in.
-                edge.interrupted = self.last_blind.is_some();
-                self.lines[index].last_rise = edge;
-                if let Some((shot, true)) =
-                    self.open.as_mut().map(|s| (s, index < self.framing.lines.gates))
-                {
-                    shot.tracks[index].rise(Bounds { low: shot.start.low, ..edge });
-                }
-            }
+            (None, true) => self.starts_high(index, edge),
             _ => {}
         }
         self.lines[index].active = Some(active);
+    }
+
+    /// A first level is a state and not an edge, unless a shot is there to place it in.
+    fn starts_high(&mut self, index: usize, mut edge: Bounds<Instant>) {
+        edge.interrupted = self.last_blind.is_some();
+        let gates = &self.lines[..self.framing.lines.gates];
+        if let Some(shot) = self.open.as_mut().filter(|_| index < gates.len()) {
+            shot.gate_rises(index, Bounds { low: shot.start.low, ..edge }, gates, &self.framing);
+        }
+        self.lines[index].last_rise = edge;
     }
 
     fn unknown_ends(&mut self, index: usize, gap: Gap) {
@@ -141,12 +170,12 @@ impl Assembler {
         let all_known = self.lines.iter().all(|line| line.unknown_since.is_none());
         self.coverage.set_all_known(all_known, self.now);
         let is_gate = index < self.framing.lines.gates;
-        if let (Some(shot), true) = (&mut self.open, is_gate) {
+        if let Some(shot) = self.open.as_mut().filter(|_| is_gate) {
             shot.gap(Some(index), gap, &self.framing);
         }
         // With a trigger in view, an unknown gate hides no other gate's shot.
         if gap.from > Instant::MIN && !(is_gate && self.framing.lines.trigger) {
-            self.excuse_after(gap);
+            self.may_hide_start(gap);
         }
     }
 
@@ -158,110 +187,89 @@ impl Assembler {
         }
         let is_start = self.lines.iter().all(|line| line.active.is_none());
         self.last_blind = Some(gap);
-        self.excuse_after(if is_start {
-            Gap { from: gap.from - self.framing.window, ..gap }
-        } else {
-            gap
-        });
+        let from = if is_start { gap.from - self.framing.window } else { gap.from };
+        self.may_hide_start(Gap { from, ..gap });
     }
 
-    /// Gate pulses soon after a gap may be the rest of a train, or the answer to a hidden trigger.
-    fn excuse_after(&mut self, mut gap: Gap) {
-        let Framing { lines, window, quiet, shortest_pulse, trigger_is_driven, .. } = self.framing;
-        let earlier = self.excuse.filter(|(_, until)| gap.from <= *until);
-        let may_hide_shot = !trigger_is_driven || self.open.is_some() || earlier.is_some();
-        if gap.length() < shortest_pulse || !may_hide_shot {
-            return;
+    fn may_hide_start(&mut self, gap: Gap) {
+        let earlier = self.hidden_start.filter(|earlier| gap.from <= earlier.until);
+        // When the rig drives the trigger, it knows that none fell in the gap.
+        let may_hide_shot =
+            !self.framing.trigger_is_driven || self.open.is_some() || earlier.is_some();
+        if may_hide_shot && gap.length() >= self.framing.shortest_pulse {
+            self.hidden_start = Some(HiddenStart::new(gap, earlier, &self.framing));
         }
-        if let Some((earlier, _)) = earlier {
-            gap = Gap {
-                from: earlier.from,
-                to: gap.to,
-                interrupted: gap.interrupted && earlier.interrupted,
-            };
-        }
-        let reach = if lines.trigger && !trigger_is_driven { window.max(quiet) } else { quiet };
-        self.excuse = Some((gap, gap.to + reach));
-    }
-
-    fn trigger_rises(&mut self, edge: Bounds<Instant>, found: &mut Vec<Finding>) {
-        self.lines[self.framing.lines.gates].last_rise = edge;
-        self.excuse = None;
-        if let Some(shot) = &mut self.open
-            && shot.trigger.is_none()
-            && edge.low < shot.start.high
-        {
-            // The gates were stamped first, but may well have followed this trigger.
-            (shot.trigger, shot.spurious, shot.last_edge) = (Some(edge), Answer::No, edge.high);
-            return;
-        }
-        self.close(edge.low, false, found);
-        let gates = &self.lines[..self.framing.lines.gates];
-        let mut shot = OpenShot::new(edge, true, gates, &self.framing);
-        if let Some(gap) = self.last_blind.filter(|gap| gap.to > edge.low) {
-            shot.gap(None, gap, &self.framing);
-        }
-        self.open = Some(shot);
     }
 
     fn gate_rises(&mut self, gate: usize, edge: Bounds<Instant>, found: &mut Vec<Finding>) {
-        // With no trigger, a gate that stays high must not make all later shots into one train.
-        let is_over = |shot: &OpenShot| edge.low >= shot.quiet_at(&self.framing);
-        if !self.framing.lines.trigger && self.open.as_ref().is_some_and(is_over) {
-            self.close(edge.low, false, found);
+        self.answer_retrigger(edge, found);
+        // A line that stays high must not make all later firings into one train.
+        if self.open.as_ref().is_some_and(|shot| edge.low >= shot.gates_quiet_at(&self.framing)) {
+            self.close(edge.low, found);
         }
         let mut shot = self.open.take().unwrap_or_else(|| self.untriggered_shot(edge));
-        let trigger = self.lines.get(self.framing.lines.gates);
-        let after_unknown =
-            self.excuse.is_some_and(|(gap, until)| !gap.interrupted && edge.low <= until);
-        if shot.tracks[gate].count > 0
-            && trigger.is_some_and(|line| line.unknown_since.is_some() || after_unknown)
-        {
+        if let Some(trigger) = shot.trigger.filter(|_| shot.risen() == 0) {
+            self.least_delay = edge.since(&trigger).low;
+        }
+        let (gates, trigger) = self.lines.split_at(self.framing.lines.gates);
+        let follows_unknown =
+            self.hidden_start.is_some_and(|it| !it.gap.interrupted && edge.low <= it.until);
+        let may_follow_unseen_trigger =
+            trigger.first().is_some_and(|line| line.unknown_since.is_some() || follows_unknown);
+        if shot.tracks[gate].count > 0 && may_follow_unseen_trigger {
             // This may answer a second trigger, and be no part of the train.
             shot.doubt_trigger();
         }
-        shot.tracks[gate].rise(edge);
-        shot.last_edge = shot.last_edge.max(edge.high);
+        shot.gate_rises(gate, edge, gates, &self.framing);
         self.open = Some(shot);
         self.lines[gate].last_rise = edge;
     }
 
+    /// A shot that begins with a gate's rise.
     fn untriggered_shot(&mut self, edge: Bounds<Instant>) -> OpenShot {
-        let (gates, trigger) = self.lines.split_at(self.framing.lines.gates);
+        let gates = &self.lines[..self.framing.lines.gates];
         let mut shot = OpenShot::new(edge, false, gates, &self.framing);
-        let unseen_trigger = trigger.first().and_then(|line| {
-            let since = line
-                .unknown_since
-                .or((line.is_high() && line.rose_unseen()).then_some(Instant::MIN))?;
-            let interrupted = line.unknown_since.is_none() && line.last_rise.interrupted;
-            Some(Gap {
-                from: since.max(edge.low - self.framing.window),
-                to: edge.high,
-                interrupted,
-            })
-        });
-        let excuse = self.excuse.take().filter(|(_, until)| edge.low <= *until);
-        let gap = excuse.map(|(gap, _)| gap).or(unseen_trigger);
+        let hidden_start = self.hidden_start.take().filter(|it| edge.low <= it.until);
+        let gap = hidden_start.map(|it| it.gap).or_else(|| self.unseen_trigger(edge));
         if let Some(gap) = gap {
             shot.may_have_begun_in(gap);
         }
-        if self.framing.lines.trigger {
+        if self.is_trigger_held(edge) {
+            shot.is_refiring = true;
+        } else if self.framing.lines.trigger {
             shot.spurious =
                 gap.map_or(Answer::Yes, |gap| Answer::Unknown { interrupted: gap.interrupted });
+            shot.before_stream = self.time_before_stream(edge);
         }
         shot
     }
 
+    /// The time before a gate's `rise` in which the trigger may have risen unseen.
+    fn unseen_trigger(&self, rise: Bounds<Instant>) -> Option<Gap> {
+        let line = self.lines.get(self.framing.lines.gates)?;
+        let began_high = line.is_high() && line.rose_unseen();
+        let since = line.unknown_since.or(began_high.then_some(Instant::MIN))?;
+        Some(Gap {
+            from: since.max(rise.low - self.framing.window),
+            to: rise.high,
+            interrupted: began_high && line.last_rise.interrupted,
+        })
+    }
+
+    /// The time before the stream, if `rise` is soon enough to be part of a train from then.
+    fn time_before_stream(&self, rise: Bounds<Instant>) -> Option<Gap> {
+        let Framing { window, quiet, trigger_is_driven, .. } = self.framing;
+        let began = self.began.filter(|&began| !trigger_is_driven && rise.low < began + quiet)?;
+        Some(Gap { from: began - window, to: began, interrupted: false })
+    }
+
     fn falls(&mut self, index: usize, edge: Bounds<Instant>, found: &mut Vec<Finding>) {
         self.lines[index].last_fall = edge;
-        let line = self.lines[index];
-        if let Some(shot) = &mut self.open {
-            shot.last_edge = shot.last_edge.max(edge.high);
-            if let Some(track) = shot.tracks.get_mut(index) {
-                track.fall(edge);
-            }
-        } else if line.rose_unseen() {
-            self.first_state_ends(index, edge, found);
+        match &mut self.open {
+            Some(shot) if index < self.framing.lines.gates => shot.gate_falls(index, edge),
+            Some(shot) => shot.note_edge(edge),
+            None if self.lines[index].rose_unseen() => self.first_state_ends(index, edge, found),
+            None => {}
         }
     }
 
@@ -278,24 +286,26 @@ impl Assembler {
         } else if !self.framing.trigger_is_driven {
             // The stream began in a shot, whose train may go on.
             let gap = Gap { from: began - self.framing.window, to: began, interrupted };
-            self.excuse = Some((gap, edge.high + self.framing.quiet));
+            self.hidden_start = Some(HiddenStart { gap, until: edge.high + self.framing.quiet });
             self.coverage.began_in_shot |= index < gates.len();
         }
     }
 
     fn close_if_quiet(&mut self, now: Instant, found: &mut Vec<Finding>) {
         let Some(shot) = &self.open else { return };
-        if now >= shot.last_edge + self.framing.quiet {
-            let quiet_at = shot.quiet_at(&self.framing);
-            if now >= quiet_at && !shot.is_held_by(&self.lines) {
-                self.close(quiet_at, false, found);
-            }
+        if let Some(end) = shot.ended_at(now, &self.lines, &self.framing) {
+            self.close(end, found);
         }
     }
 
-    fn close(&mut self, end: Instant, cut: bool, found: &mut Vec<Finding>) {
+    fn close(&mut self, at: Instant, found: &mut Vec<Finding>) {
+        self.close_at(End { at, is_cut: false }, found);
+    }
+
+    fn close_at(&mut self, end: End, found: &mut Vec<Finding>) {
+        self.awaiting_answer = None;
         if let Some(shot) = self.open.take() {
-            shot.close(end, cut, &self.lines[..self.framing.lines.gates], &self.framing, found);
+            shot.close(end, &self.lines[..self.framing.lines.gates], &self.framing, found);
         }
     }
 }

@@ -1,17 +1,30 @@
 //! A shot that has begun and not ended.
 
-use super::Framing;
-use super::line::{Gap, Line};
-use super::track::Track;
-use crate::{Answer, Bounds, Finding, Instant, Shot};
+use super::framing::Framing;
+use super::gaps::Gap;
+use super::later_pulses::LaterPulses;
+use super::line::Line;
+use super::track::{End, Track};
+use super::train_length;
+use super::train_log::TrainLog;
+use crate::{Answer, Bounds, Finding, GateRecord, Instant, Shot};
 
 #[derive(Clone, Debug)]
 pub(super) struct OpenShot {
     pub(super) start: Bounds<Instant>,
     pub(super) trigger: Option<Bounds<Instant>>,
     pub(super) spurious: Answer,
-    pub(super) last_edge: Instant,
+    pub(super) is_refiring: bool,
+    /// A later rise of the trigger that no gate has answered.
+    pub(super) retrigger: Option<Bounds<Instant>>,
+    /// The time before the stream, if this may be the rest of a train that began then.
+    pub(super) before_stream: Option<Gap>,
     pub(super) tracks: Vec<Track>,
+    last_edge: Instant,
+    last_gate_edge: Instant,
+    later_pulses: LaterPulses,
+    /// Empty unless pulses are kept.
+    logs: Vec<TrainLog>,
     interrupted: bool,
 }
 
@@ -23,27 +36,83 @@ impl OpenShot {
         gates: &[Line],
         framing: &Framing,
     ) -> Self {
+        let first_look = |gate| first_look(gate, &gates[gate], start, is_trigger, framing);
+        let tracks: Vec<Track> = (0..gates.len()).map(first_look).collect();
+        let log = |track: &Track| {
+            let mut log = TrainLog::new(framing.kept_pulses);
+            track.first_rise.into_iter().for_each(|rise| log.rise(rise));
+            log
+        };
         Self {
             start,
             trigger: is_trigger.then_some(start),
             spurious: Answer::No,
+            is_refiring: false,
+            retrigger: None,
+            before_stream: None,
             last_edge: start.high,
-            tracks: gates.iter().map(|gate| first_look(gate, start, is_trigger, framing)).collect(),
+            last_gate_edge: start.high,
+            later_pulses: LaterPulses::new(),
+            logs: tracks.iter().filter(|_| framing.kept_pulses > 0).map(log).collect(),
+            tracks,
             interrupted: start.interrupted,
         }
+    }
+
+    /// `gates` are as they were just before.
+    pub(super) fn gate_rises(
+        &mut self,
+        gate: usize,
+        edge: Bounds<Instant>,
+        gates: &[Line],
+        framing: &Framing,
+    ) {
+        if self.tracks[gate].count > 0 {
+            self.later_pulses.rise(gate, edge, gates, framing);
+        }
+        self.tracks[gate].rise(edge);
+        if let Some(log) = self.logs.get_mut(gate) {
+            log.rise(edge);
+        }
+        self.note_gate_edge(edge);
+    }
+
+    pub(super) fn gate_falls(&mut self, gate: usize, edge: Bounds<Instant>) {
+        self.tracks[gate].fall(edge);
+        if let Some(log) = self.logs.get_mut(gate) {
+            log.fall(edge);
+        }
+        self.note_gate_edge(edge);
+    }
+
+    fn note_gate_edge(&mut self, edge: Bounds<Instant>) {
+        self.last_gate_edge = self.last_gate_edge.max(edge.high);
+        self.note_edge(edge);
+    }
+
+    pub(super) fn note_edge(&mut self, edge: Bounds<Instant>) {
+        self.last_edge = self.last_edge.max(edge.high);
     }
 
     /// Applies a gap on one gate, or on all.
     pub(super) fn gap(&mut self, gate: Option<usize>, mut gap: Gap, framing: &Framing) {
         gap.from = gap.from.max(self.start.low);
         self.interrupted |= gap.interrupted;
-        let range = gate.map_or(0..self.tracks.len(), |gate| gate..gate + 1);
-        self.tracks[range].iter_mut().for_each(|track| track.gap(gap, framing.shortest_pulse));
+        self.later_pulses.gap_ends(gap.to);
+        for gate in gate.map_or(0..self.tracks.len(), |gate| gate..gate + 1) {
+            self.tracks[gate].gap(gap, framing.shortest_pulse);
+            if let Some(log) = self.logs.get_mut(gate)
+                && gap.length() >= framing.shortest_pulse
+            {
+                log.gap(gap);
+            }
+        }
     }
 
     /// Notes that the shot may really have begun in a gap before its first seen edge.
     pub(super) fn may_have_begun_in(&mut self, gap: Gap) {
         self.interrupted |= gap.interrupted;
+        self.logs.iter_mut().for_each(|log| log.gap(gap));
         for track in &mut self.tracks {
             track.may_hide_pulse(gap);
             if track.stuck == Answer::Yes {
@@ -58,99 +127,147 @@ impl OpenShot {
         }
     }
 
-    /// When the shot ends if no edge comes first. It waits out the window for a gate yet to rise.
-    pub(super) fn quiet_at(&self, framing: &Framing) -> Instant {
+    /// How many gates have risen.
+    pub(super) fn risen(&self) -> usize {
+        self.tracks.iter().filter(|track| track.first_rise.is_some()).count()
+    }
+
+    /// When a gate's rise would be a new firing, if no other gate moves first.
+    pub(super) fn gates_quiet_at(&self, framing: &Framing) -> Instant {
+        let quiet_at = self.last_gate_edge + framing.quiet;
+        let awaits_a_gate = self.spurious != Answer::Yes && self.risen() < self.tracks.len();
+        if awaits_a_gate { quiet_at.max(self.start.high + framing.window) } else { quiet_at }
+    }
+
+    /// When the shot ended, if that is no later than `now`.
+    pub(super) fn ended_at(
+        &self,
+        now: Instant,
+        lines: &[Line],
+        framing: &Framing,
+    ) -> Option<Instant> {
         let quiet_at = self.last_edge + framing.quiet;
-        let waits =
-            self.spurious != Answer::Yes && self.tracks.iter().any(|t| t.first_rise.is_none());
-        if waits { quiet_at.max(self.start.high + framing.window) } else { quiet_at }
+        if now < quiet_at {
+            return None;
+        }
+        let quiet_at = quiet_at.max(self.gates_quiet_at(framing));
+        (now >= quiet_at && !self.is_held_by(lines)).then_some(quiet_at)
     }
 
     /// Whether a line keeps the shot open. A stuck gate does not, or no shot would ever end.
-    pub(super) fn is_held_by(&self, lines: &[Line]) -> bool {
+    fn is_held_by(&self, lines: &[Line]) -> bool {
         lines.iter().enumerate().any(|(index, line)| {
             let is_part = match self.tracks.get(index) {
                 Some(track) => track.stuck == Answer::No || track.count > 1,
-                None => self.trigger.is_some(),
+                None => self.trigger.is_some() || self.is_refiring,
             };
             line.is_high() && is_part
         })
     }
 
-    /// Ends the shot at `end`, where `cut` means that the stream ended.
     pub(super) fn close(
         mut self,
-        end: Instant,
-        cut: bool,
+        end: End,
         gates: &[Line],
         framing: &Framing,
         found: &mut Vec<Finding>,
     ) {
         if self.spurious == Answer::Yes {
-            let pulsed = self.tracks.iter().enumerate().filter_map(|(gate, track)| {
-                let pulses = track.count - u64::from(track.stuck != Answer::No).min(track.count);
-                let at = track.first_rise?.value;
-                (pulses > 0).then_some(Finding::Spurious { gate, at, pulses })
-            });
-            return found.extend(pulsed);
+            // The rest of a train is on every gate. A pulse on only some is spurious.
+            let Some(gap) = self.before_stream.filter(|_| self.risen() == gates.len()) else {
+                return found.extend(self.spurious_pulses());
+            };
+            self.spurious = Answer::Unknown { interrupted: false };
+            self.may_have_begun_in(gap);
+            self.tracks.iter_mut().for_each(|track| track.may_hide_first_pulse(gap));
         }
-
-        let another_fell = self.tracks.iter().any(|track| track.first_fall.is_some());
-        for (gate, line) in gates.iter().enumerate() {
-            if let Some(from) = line.unknown_since {
-                self.gap(Some(gate), Gap { from, to: end, interrupted: false }, framing);
-                // However brief, this gap runs to the end, and may hide the rise itself.
-                let from = from.max(self.start.low);
-                self.tracks[gate].may_hide_pulse(Gap {
-                    from,
-                    to: end.max(from),
-                    interrupted: false,
-                });
-            } else if line.is_high() && line.rose_unseen() && another_fell && !framing.lines.trigger
-            {
-                // High from the start of the recording until after another gate's whole pulse.
-                self.tracks[gate].stuck = Answer::Yes;
-            }
-        }
-
-        let records = self.tracks.iter().enumerate().map(|(gate, track)| {
-            let mut record = track.finish(self.start, end, cut, framing);
-            if let Some(&correction) = framing.corrections.get(gate) {
-                record.rise = record.rise.corrected(correction);
-                if let Some(pulses) = &mut record.pulses {
-                    pulses.first_fall = pulses.first_fall.corrected(correction);
-                }
-            }
-            record
-        });
+        self.last_look(end, gates, framing);
+        let trains = std::mem::take(&mut self.logs).into_iter().enumerate();
+        let trains = trains.map(|(gate, log)| log.finish(end, framing.correction(gate)));
         found.push(Finding::Shot(Shot {
             start: self.start.value,
             trigger: self.trigger,
             spurious: self.spurious,
             interrupted: self.interrupted,
-            gates: records.collect(),
+            gates: self.records(end, framing),
+            is_refiring: self.is_refiring,
+            unanswered_trigger: self.retrigger.map(|edge| edge.value),
+            later_rises: self.later_pulses.finish(framing),
+            trains: trains.collect(),
         }));
+    }
+
+    fn spurious_pulses(&self) -> impl Iterator<Item = Finding> {
+        self.tracks.iter().enumerate().filter_map(|(gate, track)| {
+            // The pulse of a gate that was high already is not new.
+            let pulses = track.count.saturating_sub((track.stuck != Answer::No).into());
+            let at = track.first_rise?.value;
+            (pulses > 0).then_some(Finding::Spurious { gate, at, pulses })
+        })
+    }
+
+    /// Closes each track, given its gate's state when the shot ends.
+    fn last_look(&mut self, end: End, gates: &[Line], framing: &Framing) {
+        let another_fell = self.tracks.iter().any(|track| track.first_fall.is_some());
+        for (gate, line) in gates.iter().enumerate() {
+            if let Some(from) = line.unknown_since {
+                let from = from.max(self.start.low);
+                let gap = Gap { from, to: end.at.max(from), interrupted: false };
+                self.gap(Some(gate), gap, framing);
+                // However brief, this gap runs to the end, and may hide the rise itself.
+                self.tracks[gate].may_hide_pulse(gap);
+            } else if line.is_high() && line.rose_unseen() && another_fell && !framing.lines.trigger
+            {
+                // High from the start of the recording until after another gate's whole pulse.
+                self.tracks[gate].stuck = Answer::Yes;
+            }
+            self.tracks[gate].close(end);
+        }
+    }
+
+    fn records(&self, end: End, framing: &Framing) -> Vec<GateRecord> {
+        let tracks = self.tracks.iter();
+        let mut records: Vec<_> = tracks.map(|it| it.record(self.start, end, framing)).collect();
+        let length = |(track, record): (&Track, &GateRecord)| {
+            let fired = record.missing != Answer::Yes && record.stuck != Answer::Yes;
+            track.train_length(end, framing).filter(|_| fired)
+        };
+        let lengths: Vec<_> = self.tracks.iter().zip(&records).map(length).collect();
+        let uneven = train_length::uneven(&lengths, framing.quiet);
+        for (gate, record) in records.iter_mut().enumerate() {
+            let correction = framing.correction(gate);
+            record.uneven = uneven[gate];
+            record.rise = record.rise.corrected(correction);
+            if let Some(pulses) = &mut record.pulses {
+                pulses.first_fall = pulses.first_fall.corrected(correction);
+            }
+        }
+        records
     }
 }
 
 /// Starts a gate's track from its state when the shot began.
-fn first_look(gate: &Line, start: Bounds<Instant>, is_trigger: bool, framing: &Framing) -> Track {
+fn first_look(
+    gate: usize,
+    line: &Line,
+    start: Bounds<Instant>,
+    is_trigger: bool,
+    framing: &Framing,
+) -> Track {
     let in_doubt = Answer::Unknown { interrupted: start.interrupted };
-    if gate.unknown_since.is_some() {
+    if line.unknown_since.is_some() {
         return Track::new(Answer::Unknown { interrupted: false });
     }
-    if !gate.is_high() {
-        return Track::new(if gate.last_fall.high > start.low { in_doubt } else { Answer::No });
+    if !line.is_high() {
+        return Track::new(if line.last_fall.high > start.low { in_doubt } else { Answer::No });
     }
-
-    let mut rise = gate.last_rise;
+    let mut rise = line.last_rise;
     let window_before = start.value - framing.window;
-    let stuck = if !gate.rose_unseen() && rise.high > start.low {
-        // Too close to the start to be called earlier.
+    let stuck = if !line.rose_unseen() && framing.may_answer(gate, rise, start) {
         Answer::No
     } else if start.interrupted {
         in_doubt
-    } else if gate.rose_unseen() && !is_trigger && rise.high > window_before {
+    } else if line.rose_unseen() && !is_trigger && rise.high > window_before {
         // The recording may have begun in this very shot.
         Answer::Unknown { interrupted: rise.interrupted }
     } else {
@@ -159,9 +276,7 @@ fn first_look(gate: &Line, start: Bounds<Instant>, is_trigger: bool, framing: &F
     if start.interrupted && stuck != Answer::No {
         rise = Bounds { low: rise.low, ..start };
     }
-    [rise.low, rise.value, rise.high] =
-        [rise.low, rise.value, rise.high].map(|time| time.max(window_before));
     let mut track = Track::new(stuck);
-    track.rise(rise);
+    track.rise(rise.map(|time| time.max(window_before)));
     track
 }

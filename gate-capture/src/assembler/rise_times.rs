@@ -20,16 +20,22 @@ impl Framing {
             trigger: trigger.map(Bounds::from),
             spurious: if lacks_trigger { Answer::Yes } else { Answer::No },
             interrupted: false,
-            gates: gates.iter().map(|rise| self.gate_record(*rise, start)).collect(),
+            gates: (0..gates.len())
+                .map(|gate| self.gate_record(gate, gates[gate], start))
+                .collect(),
+            is_refiring: false,
+            unanswered_trigger: None,
+            later_rises: Vec::new(),
+            trains: Vec::new(),
         }
     }
 
-    fn gate_record(&self, rise: Option<Moment>, start: Moment) -> GateRecord {
+    fn gate_record(&self, gate: usize, rise: Option<Moment>, start: Moment) -> GateRecord {
         let in_window = |rise: &Moment| rise.earliest - start.latest <= self.window;
         let Some(mut rise) = rise.filter(in_window) else {
             return GateRecord::missing(Answer::No);
         };
-        let is_stuck = rise.latest <= start.earliest && rise.at < start.at;
+        let is_stuck = !self.may_answer(gate, rise.into(), start.into());
         if start.at - rise.at > self.window {
             // As for a stuck line, only one window before the shot is looked at.
             rise = Moment::exact(start.at - self.window);
@@ -41,6 +47,7 @@ impl Framing {
             pulses: None,
             missing: if may_be_late { Answer::Unknown { interrupted: false } } else { Answer::No },
             stuck: if is_stuck { Answer::Yes } else { Answer::No },
+            uneven: Answer::No,
         }
     }
 }

@@ -85,7 +85,7 @@ impl Reader<'_> {
             evidence.counts.dropped = trailer.dropped;
             for reason in trailer.unfinished {
                 let file = name.clone();
-                evidence.unfinished.push(Unfinished::UnfinishedCapture { file, reason });
+                evidence.unfinished.push(Unfinished::StoppedCapture { file, reason });
             }
         } else {
             evidence.unfinished.push(Unfinished::CutOffCapture { file: name.clone() });

@@ -131,7 +131,7 @@ pub(crate) fn unfinished(how: &Unfinished) -> String {
         Unfinished::CutOffCapture { file } => {
             format!("{file} is of a run that never finished. Every whole shot in it was recovered.")
         }
-        Unfinished::UnfinishedCapture { file, reason } => {
+        Unfinished::StoppedCapture { file, reason } => {
             format!("{file} is of an unfinished run: {reason}")
         }
     }

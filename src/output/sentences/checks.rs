@@ -54,7 +54,7 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
              `crowbar-hil design` shows what to change."
         )
     } else if kind.depends_on_skew() {
-        let tolerated = stack.budget_s.map(|budget_s| si::time(budget_s));
+        let tolerated = stack.budget_s.map(si::time);
         let tolerated = tolerated.map_or(String::new(), |it| format!(" The stack tolerates {it}."));
         format!(
             "{} in shot {index}: {name} reaches {value}, and the limit is {limit}.{tolerated}",

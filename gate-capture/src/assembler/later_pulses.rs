@@ -1,0 +1,115 @@
+//! How closely the gates rise together in a shot's later pulses.
+//!
+//! Rises are sorted into rounds, each with at most one rise a gate. Only each
+//! gate's extremes are kept, so a train of any length needs the same memory.
+
+use super::framing::Framing;
+use super::line::Line;
+use crate::{Bounds, Duration, Instant};
+
+/// A rise this soon after the gate's own fall is ringing, and starts no pulse.
+const RINGING: Duration = Duration::from_nanos(200);
+
+#[derive(Clone, Debug)]
+pub(super) struct LaterPulses {
+    /// The round under way, by gate. Empty between rounds.
+    round: Vec<Part>,
+    round_start: Instant,
+    last_gap_end: Instant,
+    /// For each gate, how long after the round's earliest it rose, over all rounds.
+    lateness: Vec<Bounds<Duration>>,
+}
+
+/// What one gate did in a round.
+#[derive(Clone, Copy, Debug)]
+enum Part {
+    Absent,
+    /// It was high already, so it had no need to rise.
+    High,
+    Rose(Bounds<Instant>),
+}
+
+impl Part {
+    fn rise(&self) -> Option<Bounds<Instant>> {
+        if let Self::Rose(rise) = self { Some(*rise) } else { None }
+    }
+}
+
+impl LaterPulses {
+    pub(super) fn new() -> Self {
+        Self {
+            round: Vec::new(),
+            round_start: Instant::MIN,
+            last_gap_end: Instant::MIN,
+            lateness: Vec::new(),
+        }
+    }
+
+    pub(super) fn gap_ends(&mut self, at: Instant) {
+        self.last_gap_end = self.last_gap_end.max(at);
+    }
+
+    /// Takes a rise that is not its gate's first. `gates` are as they were just before.
+    pub(super) fn rise(
+        &mut self,
+        gate: usize,
+        rise: Bounds<Instant>,
+        gates: &[Line],
+        framing: &Framing,
+    ) {
+        if rise.high - gates[gate].last_fall.low < RINGING {
+            return;
+        }
+        if !self.round.is_empty() && !self.joins_round(gate, rise, gates, framing) {
+            self.end_round(framing);
+        }
+        if self.round.is_empty() {
+            self.round_start = rise.value;
+            let part = |line: &Line| if line.is_high() { Part::High } else { Part::Absent };
+            self.round.extend(gates.iter().map(part));
+        }
+        self.round[gate] = Part::Rose(rise.corrected(framing.correction(gate)));
+    }
+
+    fn joins_round(
+        &self,
+        gate: usize,
+        rise: Bounds<Instant>,
+        gates: &[Line],
+        framing: &Framing,
+    ) -> bool {
+        let mut parts = self.round.iter().zip(gates);
+        let is_still_on = parts.any(|(part, line)| part.rise().is_some() && line.is_high());
+        let has_just_begun = rise.low - self.round_start <= framing.shortest_pulse;
+        self.round[gate].rise().is_none() && (is_still_on || has_just_begun)
+    }
+
+    fn end_round(&mut self, framing: &Framing) {
+        // A round near a gap is unwatched time, which the coverage accounts for.
+        let is_watched = self.last_gap_end < self.round_start - framing.window;
+        let earliest = self.round.iter().filter_map(Part::rise).map(|rise| rise.value).min();
+        if let Some(earliest) = earliest.filter(|_| is_watched) {
+            let is_first = self.lateness.is_empty();
+            for (gate, part) in self.round.iter().enumerate() {
+                let late = match part {
+                    Part::Absent => Bounds::exact(Duration::MAX),
+                    Part::High => Bounds::exact(Duration::ZERO),
+                    Part::Rose(rise) => rise.map(|time| time - earliest),
+                };
+                if is_first {
+                    self.lateness.push(late);
+                }
+                let extremes = &mut self.lateness[gate];
+                extremes.low = extremes.low.min(late.low);
+                extremes.value = extremes.value.max(late.value);
+                extremes.high = extremes.high.max(late.high);
+            }
+        }
+        self.round.clear();
+    }
+
+    pub(super) fn finish(mut self, framing: &Framing) -> Vec<Bounds<Duration>> {
+        self.end_round(framing);
+        self.lateness
+    }
+}
