@@ -172,6 +172,19 @@ fn says_what_mends_a_current_or_that_nothing_does() {
 }
 
 #[test]
+fn a_resistor_that_barely_works_is_replaced() {
+    let stack = "--set stack.devices=8 --set stack.inductance=2.456uH \
+        --set thyristor.turn_on_time=657.5ns --set thyristor.delay_max=901.7ns \
+        --set limits.peak_voltage=2250V --set limits.static_voltage=none \
+        --set limits.charge_current=none --set limits.discharge_current=none --driver-skew 100ns";
+    let found = design(&format!("{stack} --set snubber.resistance=30.89"));
+    assert_eq!(found["standard"]["capacitance_f"], 2.7e-6);
+    run(&format!("design {stack} --set snubber.resistance=30"))
+        .says("allows a smaller capacitor")
+        .says("Fit Cd = 2.7 µF");
+}
+
+#[test]
 fn the_curves_pass_through_the_papers_design_point() {
     let bench = Bench::new();
     bench.run(&format!("design {EXAMPLE} --out curves")).exits(0);

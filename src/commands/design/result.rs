@@ -1,18 +1,13 @@
 //! What `design` works out: its `--json`, from which its summary and page derive.
 
 use emulator::design::{self, Series, Snubber};
-use emulator::{CheckKind, Judge, Measured, Stack, WorstCase};
+use emulator::{CheckKind, Judge, Stack, WorstCase};
 use serde::Serialize;
 
 use crate::config::Config;
 use crate::judging::Warning;
 use crate::output::sentences;
 use crate::support::Error;
-
-/// The paper rates its capacitor at 4 kV for a peak of 3 kV.
-const RATING_FACTOR: f64 = 4.0 / 3.0;
-/// The steps in a decade in which capacitors are rated.
-const RATINGS: [f64; 11] = [1.0, 1.25, 1.6, 2.0, 2.5, 3.0, 4.0, 5.0, 6.3, 8.0, 10.0];
 
 #[derive(Debug, Serialize)]
 pub(super) struct Design {
@@ -60,25 +55,21 @@ pub(super) struct Parts {
     pub(super) snubber: Choice,
     pub(super) skew_budget_s: Option<f64>,
     pub(super) voltage_rating_v: f64,
-    /// In the highest capacitor at the worst peak.
     pub(super) stored_energy_j: f64,
     pub(super) static_resistance_ohm: Option<f64>,
     pub(super) static_voltage_v: Option<f64>,
-    /// In the lowest resistor at that voltage.
     pub(super) static_dissipation_w: Option<f64>,
 }
 
 impl Design {
     pub(super) fn new(config: &Config, driver_skew_s: f64, series: Series) -> Result<Self, Error> {
-        let (stack, limits) = (config.stack(), config.shot_limits());
+        let stack = config.stack();
+        let limits = config.shot_limits();
         let limit_v = limits.peak_voltage_v.ok_or_else(|| {
             config.problem("limits.peak_voltage", "must be set to size a capacitor")
         })?;
         let budget = config.judge()?.skew_budget(config.shot.window.0);
-        // A device holds its static voltage at the start of a shot too.
-        let static_limit_v = limits.static_voltage_v.map(|static_v| static_v.min(limit_v));
-        let max_static_ohm =
-            static_limit_v.and_then(|limit_v| design::max_static_resistance_ohm(&stack, limit_v));
+        let max_static_ohm = design::allowed_static_resistance_ohm(&stack, &limits);
         let sizing = design::size(&stack, &limits, driver_skew_s, series)?;
 
         let thyristor = &config.thyristor;
@@ -121,7 +112,7 @@ impl Design {
             conflict,
             smallest: sizing.smallest.as_ref().map(Choice::from),
             exact: sizing.exact.as_ref().map(Choice::from),
-            standard: sizing.standard.map(|snubber| Parts::new(config, &snubber, max_static_ohm)),
+            standard: sizing.standard.map(|snubber| Parts::new(config, &snubber)),
             warnings,
         })
     }
@@ -160,47 +151,19 @@ impl From<&Snubber> for Choice {
 }
 
 impl Parts {
-    fn new(config: &Config, snubber: &Snubber, max_static_ohm: Option<f64>) -> Self {
-        let mut stack = config.stack();
-        stack.devices.fill(Measured::default());
-        (stack.capacitance_f, stack.resistance_ohm) =
-            (snubber.capacitance_f, snubber.resistance_ohm);
-        if let (Some(network), Some(max_ohm)) =
-            (&mut stack.static_network, max_static_ohm.filter(|ohm| ohm.is_finite()))
-        {
-            // The capacitor was sized for the configured imbalance, which must then not grow.
-            let sized_ohm = if stack.start_from_static_imbalance {
-                network.resistance_ohm
-            } else {
-                f64::INFINITY
-            };
-            network.resistance_ohm = Series::E24.round_down(max_ohm.min(sized_ohm));
-        }
-        let (network, static_v) = (stack.static_network, stack.worst_static_voltage_v());
-        let peak_v = snubber.worst_case.peak_voltage_v.max(static_v.unwrap_or(0.0));
-        let highest_f = stack.capacitance_f * (1.0 + stack.capacitance_tolerance);
-        let judge = Judge::new(stack, config.shot_limits(), config.solver.step.0);
+    fn new(config: &Config, snubber: &Snubber) -> Self {
+        let limits = config.shot_limits();
+        let parts = design::rate_parts(&config.stack(), &limits, snubber);
+        let judge = Judge::new(parts.stack.clone(), limits, config.solver.step.0);
+        let budget = judge.ok().map(|mut judge| judge.skew_budget(config.shot.window.0));
         Self {
             snubber: snubber.into(),
-            skew_budget_s: judge
-                .ok()
-                .and_then(|mut judge| judge.skew_budget(config.shot.window.0).skew_s),
-            voltage_rating_v: rating_v(RATING_FACTOR * peak_v),
-            stored_energy_j: 0.5 * highest_f * peak_v * peak_v,
-            static_resistance_ohm: network.map(|network| network.resistance_ohm),
-            static_voltage_v: static_v,
-            static_dissipation_w: network
-                .zip(static_v)
-                .map(|(n, volts)| volts * volts / (n.resistance_ohm * (1.0 - n.tolerance))),
+            skew_budget_s: budget.and_then(|budget| budget.skew_s),
+            voltage_rating_v: parts.voltage_rating_v,
+            stored_energy_j: parts.stored_energy_j,
+            static_resistance_ohm: parts.stack.static_network.map(|it| it.resistance_ohm),
+            static_voltage_v: parts.stack.worst_static_voltage_v(),
+            static_dissipation_w: parts.static_dissipation_w,
         }
     }
-}
-
-fn rating_v(least_v: f64) -> f64 {
-    let decade = 10_f64.powf(least_v.log10().floor());
-    RATINGS
-        .iter()
-        .map(|step| step * decade)
-        .find(|rating| *rating >= least_v * (1.0 - 1e-9))
-        .unwrap_or(least_v)
 }

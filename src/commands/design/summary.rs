@@ -30,23 +30,7 @@ pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
         )
     };
 
-    let mut advice = Vec::new();
-    match (&design.smallest, &design.exact) {
-        (None, _) => advice.push(format!(
-            "With {}, no capacitor holds the voltage.",
-            ohms(config.snubber.resistance.0)
-        )),
-        (Some(smallest), _) if !smallest.breaks.is_empty() => {
-            advice
-                .push(format!("The smallest capacitor breaks {}.", smallest.breaks.join(" and ")));
-        }
-        _ => {}
-    }
-    if let Some(exact) =
-        design.exact.as_ref().filter(|exact| exact.resistance_ohm != config.snubber.resistance.0)
-    {
-        advice.push(format!("A resistor of {} mends that.", ohms(exact.resistance_ohm)));
-    }
+    let mut advice = resistor_advice(design, config.snubber.resistance.0);
     match &design.conflict[..] {
         [] if design.standard.is_none() => advice.push("No capacitor of this series fits; try --series e96.".to_owned()),
         [] => {}
@@ -71,6 +55,26 @@ pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
     [vec![budget, basis], advice]
 }
 
+/// What is wrong with the configured resistor, and which one does better.
+fn resistor_advice(design: &Design, own_ohm: f64) -> Vec<String> {
+    let mut advice = Vec::new();
+    match &design.smallest {
+        None => advice.push(format!("With {}, no capacitor holds the voltage.", ohms(own_ohm))),
+        Some(smallest) if !smallest.breaks.is_empty() => {
+            advice
+                .push(format!("The smallest capacitor breaks {}.", smallest.breaks.join(" and ")));
+        }
+        Some(_) => {}
+    }
+    let standard = design.standard.as_ref().map(|parts| &parts.snubber);
+    let Some(chosen) = standard.or(design.exact.as_ref()) else { return advice };
+    if chosen.resistance_ohm != own_ohm {
+        let gain = if advice.is_empty() { "allows a smaller capacitor" } else { "mends that" };
+        advice.push(format!("A resistor of {} {gain}.", ohms(chosen.resistance_ohm)));
+    }
+    advice
+}
+
 fn parts_to_buy(parts: &Parts, max_static_ohm: Option<f64>) -> Vec<String> {
     let budget = parts
         .skew_budget_s
@@ -87,7 +91,8 @@ fn parts_to_buy(parts: &Parts, max_static_ohm: Option<f64>) -> Vec<String> {
     {
         let most =
             max_static_ohm.map_or(String::new(), |most| format!(" (at most {})", ohms(most)));
-        let (volts, watts) = (si::format(volts, "V"), si::format(watts, "W"));
+        let volts = si::format(volts, "V");
+        let watts = si::format(watts, "W");
         lines.push(format!(
             "Fit Rs = {}{most}. It holds up to {volts} and dissipates up to {watts}.",
             ohms(ohm)
@@ -98,7 +103,8 @@ fn parts_to_buy(parts: &Parts, max_static_ohm: Option<f64>) -> Vec<String> {
 
 /// A heading, then one row for each way of sizing.
 pub(super) fn rows(design: &Design, config: &Config) -> Vec<[String; 6]> {
-    let (own_f, own_ohm) = (config.snubber.capacitance.0, config.snubber.resistance.0);
+    let own_f = config.snubber.capacitance.0;
+    let own_ohm = config.snubber.resistance.0;
     let row = |name: &str, farads: f64, ohm: f64, stresses: Stresses| {
         let [charge, discharge] =
             [stresses.charge_current_a, stresses.discharge_current_a].map(|a| si::format(a, "A"));
@@ -114,7 +120,7 @@ pub(super) fn rows(design: &Design, config: &Config) -> Vec<[String; 6]> {
     let choice = |name, choice: &Choice| {
         row(name, choice.capacitance_f, choice.resistance_ohm, choice.worst_case)
     };
-    let mended =
+    let exact =
         design.exact.as_ref().filter(|exact| Some(exact.capacitance_f) != design.min_capacitance_f);
     let recovery = design.recovery_capacitance_f.zip(design.recovery_closed_form);
     let limits = &config.limits;
@@ -124,8 +130,8 @@ pub(super) fn rows(design: &Design, config: &Config) -> Vec<[String; 6]> {
         Some(["", "Cd", "Rd", "peak", "charging", "discharging"].map(str::to_owned)),
         Some(row("configured, paper's formulas", own_f, own_ohm, design.closed_form)),
         Some(row("configured, worst case", own_f, own_ohm, design.worst_case)),
-        design.smallest.as_ref().map(|smallest| choice("smallest for the voltage", smallest)),
-        mended.map(|exact| choice("smallest for every limit", exact)),
+        design.smallest.as_ref().map(|smallest| choice("smallest with this Rd", smallest)),
+        exact.map(|exact| choice("smallest with any Rd", exact)),
         design.standard.as_ref().map(|parts| choice("standard parts", &parts.snubber)),
         recovery.map(|(farads, stresses)| {
             row("by recovery charge, formulas", farads, own_ohm, stresses)
