@@ -178,10 +178,12 @@ fn a_resistor_that_barely_works_is_replaced() {
         --set limits.peak_voltage=2250V --set limits.static_voltage=none \
         --set limits.charge_current=none --set limits.discharge_current=none --driver-skew 100ns";
     let found = design(&format!("{stack} --set snubber.resistance=30.89"));
-    assert_eq!(found["standard"]["capacitance_f"], 2.7e-6);
-    run(&format!("design {stack} --set snubber.resistance=30"))
+    // Up to 1.04 mC flows, and may add 750 V. A capacitor 10 % low must then be about 1.5 uF.
+    assert_near(&found["exact"]["capacitance_f"], 1.5e-6, 0.05e-6);
+    assert_eq!(found["standard"]["resistance_ohm"], 0.0);
+    run(&format!("design {stack} --set snubber.resistance=0.22"))
         .says("allows a smaller capacitor")
-        .says("Fit Cd = 2.7 µF");
+        .says("Fit Cd = 1.8 µF");
 }
 
 #[test]

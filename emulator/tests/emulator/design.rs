@@ -88,7 +88,7 @@ fn names_the_limits_that_cannot_be_met_together() {
 
 #[test]
 fn a_resistor_that_barely_works_does_not_set_the_capacitor() {
-    for own_ohm in [30.89, 30.0] {
+    for own_ohm in [30.89, 0.22] {
         let mut stack = Stack::new(8, 12e3, 2.456e-6, 657.5e-9, 1e-6);
         stack.delay_max_s = 901.7e-9;
         stack.capacitance_tolerance = 0.1;
