@@ -18,5 +18,5 @@ pub enum Error {
     Rig(#[from] crate::rig_error::RigError),
     /// A recording that cannot be read.
     #[error(transparent)]
-    File(crate::files::FileError),
+    File(crate::file_error::FileError),
 }

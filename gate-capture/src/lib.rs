@@ -10,6 +10,7 @@ mod error;
 #[cfg(all(test, target_os = "linux"))]
 mod event_log;
 mod extract;
+mod file_error;
 pub mod files;
 #[cfg(target_os = "linux")]
 pub mod pi;

@@ -1,37 +1,26 @@
 //! What can be wrong with a recording, and what the user can do about it.
 
-use std::{fmt, io};
+use std::io;
 
-/// Why a recording could not be read. It displays the file, the line and what to do.
-#[derive(Debug)]
-pub struct FileError {
-    file: String,
-    fault: Fault,
-}
-
-impl fmt::Display for FileError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.fault.line {
-            Some(line) => write!(formatter, "{}, line {line}: {}", self.file, self.fault.problem),
-            None => write!(formatter, "{}: {}", self.file, self.fault.problem),
-        }
-    }
-}
-
-impl std::error::Error for FileError {}
+use crate::file_error::{FileError, Hint, Setting};
 
 /// A problem and its line. Boxed, so that results stay small in the parsers' inner loops.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct ReadError {
     problem: Box<Problem>,
     line: Option<u64>,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T> = std::result::Result<T, ReadError>;
 
-impl Fault {
+impl ReadError {
     pub(crate) fn in_file(self, file: &str) -> crate::Error {
-        crate::Error::File(FileError { file: file.to_owned(), fault: self })
+        crate::Error::File(FileError {
+            file: file.to_owned(),
+            line: self.line,
+            problem: self.problem.to_string(),
+            hints: self.problem.hints(),
+        })
     }
 
     pub(crate) fn is_cut_off(&self) -> bool {
@@ -39,7 +28,7 @@ impl Fault {
     }
 }
 
-impl<P: Into<Problem>> From<P> for Fault {
+impl<P: Into<Problem>> From<P> for ReadError {
     fn from(problem: P) -> Self {
         Self { problem: Box::new(problem.into()), line: None }
     }
@@ -71,12 +60,16 @@ pub(crate) enum Problem {
     TimeStandsStill,
     #[error("a time lies more than 50 days from the start; check the time unit")]
     OutOfRange,
-    #[error("the file states no {0}")]
-    NoTimeBase(&'static str),
+    #[error("the file states no sample rate")]
+    NoSampleRate,
+    #[error("the file states no $timescale")]
+    NoTimescale,
     #[error("`{0}` changes a variable that no $var declares")]
     UndeclaredVariable(String),
-    #[error("this capture has format {0}, and only format 1 is known; use a newer crowbar-hil")]
-    LaterFormat(u64),
+    #[error(
+        "this capture has format {found}, and the latest known is {known}; use a newer release"
+    )]
+    LaterFormat { found: u64, known: u64 },
     #[error("the rig does not write this, so the capture was edited or damaged")]
     EditedCapture,
     #[error("the sigrok session is damaged or cut off ({0}); save or copy it again")]
@@ -85,17 +78,11 @@ pub(crate) enum Problem {
     NoTable,
     #[error("this is a protocol decoder's table; export the raw channels instead")]
     DecoderTable,
-    #[error(
-        "the table has no time column and states no sample rate; pass --sample-rate, or if these \
-         are gate times, put the unit in each heading, as in `G1 (ns)`"
-    )]
+    #[error("the table has no time column and states no sample rate")]
     NoTimeColumn,
-    #[error(
-        "the time column `{0}` has no known unit; pass --time-unit, or --sample-rate if it counts \
-         samples"
-    )]
+    #[error("the time column `{0}` has no known unit")]
     NoTimeUnit(String),
-    #[error("`{0}` could hold a decimal mark or a thousands separator; pass --decimal-mark")]
+    #[error("`{0}` could hold a decimal mark or a thousands separator")]
     AmbiguousMark(String),
     #[error("`{0}` has another decimal mark than the numbers before it; use one throughout")]
     MixedMarks(String),
@@ -110,38 +97,51 @@ pub(crate) enum Problem {
     Cell { column: String, found: String, expected: &'static str },
     #[error("the time `{0}` does not fit the sample rate; export again with more time digits")]
     OffClock(String),
-    #[error("the table's time columns differ; export one file a channel and pass --merge")]
+    #[error("the table's time columns differ; export one file a channel, and merge them")]
     TimeColumnsDiffer,
-    #[error(
-        "the gates never differ, so nothing shows how finely they were timed; pass --resolution"
-    )]
+    #[error("the gates never differ, so nothing shows how finely they were timed")]
     NoResolution,
     #[error("a table of gate times has no waveforms to stream or merge")]
     NoWaveforms,
     #[error("this is not a table of gate times")]
     NoGateTimes,
-    #[error("a capture made by `run` cannot be merged with other files")]
+    #[error("a capture made by the rig cannot be merged with other files")]
     MergedCapture,
 }
 
 impl Problem {
     #[cold]
-    pub(crate) fn on_line(self, line: u64) -> Fault {
-        Fault { problem: Box::new(self), line: Some(line) }
+    pub(crate) fn on_line(self, line: u64) -> ReadError {
+        ReadError { problem: Box::new(self), line: Some(line) }
     }
 
     pub(crate) fn limit(what: &'static str, limit: usize) -> Self {
         Self::Limit { what, limit: limit as u64 }
     }
 
-    pub(crate) fn unexpected(expected: &'static str, found: &[u8]) -> Self {
-        Self::Unexpected { expected, found: excerpt(found) }
+    pub(crate) fn unexpected(expected: &'static str, found: String) -> Self {
+        Self::Unexpected { expected, found }
     }
-}
 
-/// Enough of a file's text to find it again, and safe to print.
-pub(crate) fn excerpt(text: &[u8]) -> String {
-    const SHOWN: usize = 40;
-    let shown = crate::files::text::decode(&text[..text.len().min(SHOWN)]);
-    if text.len() > SHOWN { shown + "..." } else { shown }
+    /// The settings that would get past this problem.
+    fn hints(&self) -> Vec<Hint> {
+        let plain = |setting| Hint { setting, detail: "" };
+        match self {
+            Self::NoSampleRate => vec![plain(Setting::SampleRate)],
+            Self::NoTimescale => vec![plain(Setting::TimeUnit), plain(Setting::SampleRate)],
+            Self::NoTimeColumn => vec![Hint {
+                setting: Setting::SampleRate,
+                detail: ", or if these are gate times, put the unit in each heading, as in \
+                         `G1 (ns)`",
+            }],
+            Self::NoTimeUnit(_) => vec![
+                plain(Setting::TimeUnit),
+                Hint { setting: Setting::SampleRate, detail: " if it counts samples" },
+            ],
+            Self::AmbiguousMark(_) => vec![plain(Setting::DecimalMark)],
+            Self::NoResolution => vec![plain(Setting::Resolution)],
+            // The others say what to do in their own words.
+            _ => Vec::new(),
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Recordings from logic analysers, oscilloscopes and simulators, and the rig's own captures.
 //!
-//! [`Recording::open`] tells the format by content and finds the channels and an honest resolution.
+//! [`Recording::open`] tells the format by content and finds the channels and the resolution.
 //! [`Recording::select`] then streams some of them as a [`Source`](crate::Source), in memory that
 //! does not grow with the file.
 //!
@@ -18,6 +18,7 @@
 mod data;
 mod error;
 mod formats;
+mod interleave;
 mod limits;
 mod merge;
 mod options;
@@ -25,11 +26,12 @@ mod recording;
 mod signal;
 mod text;
 mod timebase;
+mod warning;
 
-pub use error::FileError;
 pub use formats::Format;
-pub use formats::capture::{CaptureNotes, CaptureWriter, Notes};
-pub use formats::table::{GateRow, GateTimes};
+pub use formats::capture::CaptureWriter;
+pub use formats::gate_rows::{GateRow, GateTimes};
+pub use formats::notes::{CaptureNotes, Notes};
 pub use merge::merge;
 pub use options::Options;
 pub use recording::Recording;
@@ -41,3 +43,6 @@ pub use signal::drive::{
 pub use text::number::DecimalMark;
 pub use text::units::Quantity;
 pub use timebase::resolution::ResolutionOrigin;
+pub use warning::Warning;
+
+pub use crate::file_error::{FileError, Setting};

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use super::DecimalMark;
-use super::timebase::clock::Period;
+use super::text::number::DecimalMark;
 use crate::{Duration, SampleRate};
 
 /// How to read a recording. The default takes everything from the file.
@@ -25,10 +24,4 @@ pub struct Options {
     pub guess_timescale: bool,
     /// Grows by about the file's size in bytes, from opening it to the end of one stream.
     pub progress: Arc<AtomicU64>,
-}
-
-impl Options {
-    pub(crate) fn time_period(&self) -> Option<Period> {
-        self.time_unit.and_then(|unit| Period::new(unit.picos().into(), 1))
-    }
 }

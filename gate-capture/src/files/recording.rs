@@ -5,43 +5,23 @@ use std::fs::File;
 use std::path::Path;
 
 use super::data::Data;
-use super::error::{Fault, Problem, Result};
-use super::timebase::clock::Extent;
-use super::timebase::resolution::Resolution;
-use super::{CaptureNotes, Channel, Format, GateTimes, Options, ResolutionOrigin, formats};
+use super::error::ReadError;
+use super::formats::contents::{Contents, Selection};
+use super::formats::gate_rows::GateTimes;
+use super::formats::notes::CaptureNotes;
+use super::formats::{self, Format};
+use super::options::Options;
+use super::signal::channel::Channel;
+use super::timebase::resolution::ResolutionOrigin;
+use super::warning::Warning;
 use crate::{Duration, Error, Instant, Source};
-
-/// What opening a file found out.
-pub(crate) struct Contents {
-    pub(crate) format: Format,
-    pub(crate) channels: Vec<Channel>,
-    pub(crate) resolution: Resolution,
-    pub(crate) extent: Extent,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) reader: Box<dyn Reader>,
-}
-
-/// Reads a format's selected channels.
-pub(crate) trait Reader: Send + Sync {
-    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>>;
-
-    fn gate_times(&self, _: &Recording, _: &[&Channel]) -> Result<GateTimes> {
-        Err(Problem::NoGateTimes.into())
-    }
-
-    fn notes(&self) -> Option<&CaptureNotes> {
-        None
-    }
-
-    fn is_short(&self) -> bool {
-        false
-    }
-}
 
 /// A file whose format, channels and resolution are known, ready to be streamed.
 pub struct Recording {
     name: String,
     pub(crate) contents: Contents,
+    /// The warnings as sentences.
+    messages: Vec<String>,
 }
 
 impl Recording {
@@ -50,11 +30,11 @@ impl Recording {
     /// This may read the whole file once, to find its resolution and analog levels.
     ///
     /// # Errors
-    /// If it is no recording, or is ambiguous without an option. A fault after the first values is
+    /// If it is no recording, or is ambiguous without an option. Damage after the first values is
     /// reported by the stream instead, after the events that precede it.
-    pub fn open(path: impl AsRef<Path>, options: &Options) -> std::result::Result<Self, Error> {
+    pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(|error| Fault::from(error).in_file(&name))?;
+        let file = File::open(path).map_err(|error| ReadError::from(error).in_file(&name))?;
         Self::from_file(file, &name, options)
     }
 
@@ -62,14 +42,12 @@ impl Recording {
     ///
     /// # Errors
     /// As for [`open`](Self::open).
-    pub fn from_file(
-        file: File,
-        name: &str,
-        options: &Options,
-    ) -> std::result::Result<Self, Error> {
-        let data = Data::new(file, options.progress.clone()).map_err(Fault::from);
+    pub fn from_file(file: File, name: &str, options: &Options) -> Result<Self, Error> {
+        let data = Data::new(file, options.progress.clone()).map_err(ReadError::from);
         let contents = data.and_then(|data| formats::open(data, options));
-        Ok(Self { name: name.to_owned(), contents: contents.map_err(|fault| fault.in_file(name))? })
+        let contents = contents.map_err(|error| error.in_file(name))?;
+        let messages = contents.warnings.iter().map(Warning::to_string).collect();
+        Ok(Self { name: name.to_owned(), contents, messages })
     }
 
     /// What messages call the file.
@@ -107,15 +85,20 @@ impl Recording {
         (self.contents.extent.start, self.contents.extent.end)
     }
 
-    /// What is doubtful about the file, and what to try, each as a sentence for the user.
+    /// What is odd about the file, and what to try, each as a sentence for the user.
     pub fn warnings(&self) -> &[String] {
+        &self.messages
+    }
+
+    /// The same warnings, for a caller that acts on them or words them itself.
+    pub fn typed_warnings(&self) -> &[Warning] {
         &self.contents.warnings
     }
 
     /// Whether the file has fewer samples than its header states. It reads without an error, but
     /// what came after its end was not seen.
     pub fn is_short(&self) -> bool {
-        self.contents.reader.is_short()
+        self.typed_warnings().iter().any(|warning| matches!(warning, Warning::FewerSamples { .. }))
     }
 
     /// The notes of a [`Format::Capture`].
@@ -130,9 +113,9 @@ impl Recording {
     ///
     /// # Panics
     /// If there is no such channel.
-    pub fn select(&self, channels: &[usize]) -> std::result::Result<Box<dyn Source + Send>, Error> {
-        let source = self.contents.reader.stream(self, &self.lines(channels));
-        source.map_err(|fault| fault.in_file(&self.name))
+    pub fn select(&self, channels: &[usize]) -> Result<Box<dyn Source + Send>, Error> {
+        let source = self.contents.reader.stream(&self.selection(channels));
+        source.map_err(|error| error.in_file(&self.name))
     }
 
     /// Streams the rows of a [`Format::GateTimes`] table, with the columns at `channels`.
@@ -142,13 +125,17 @@ impl Recording {
     ///
     /// # Panics
     /// If there is no such channel.
-    pub fn gate_times(&self, channels: &[usize]) -> std::result::Result<GateTimes, Error> {
-        let rows = self.contents.reader.gate_times(self, &self.lines(channels));
-        rows.map_err(|fault| fault.in_file(&self.name))
+    pub fn gate_times(&self, channels: &[usize]) -> Result<GateTimes, Error> {
+        let rows = self.contents.reader.gate_times(&self.selection(channels));
+        rows.map_err(|error| error.in_file(&self.name))
     }
 
-    fn lines(&self, channels: &[usize]) -> Vec<&Channel> {
-        channels.iter().map(|&index| &self.contents.channels[index]).collect()
+    fn selection(&self, channels: &[usize]) -> Selection<'_> {
+        Selection {
+            file: &self.name,
+            lines: channels.iter().map(|&index| &self.contents.channels[index]).collect(),
+            resolution: self.resolution(),
+        }
     }
 }
 

@@ -42,7 +42,7 @@ fn a_row_has_its_label_line_and_uncertainty() {
 
 #[test]
 fn equal_times_do_not_show_a_resolution() {
-    assert_says(&refusal("G1 (us),G2 (us)\n0,0\n20,20\n"), "pass --resolution");
+    assert_says(&refusal("G1 (us),G2 (us)\n0,0\n20,20\n"), "pass `resolution`");
 }
 
 #[test]
@@ -58,8 +58,8 @@ fn a_bad_or_cut_row_ends_the_table_after_the_good_ones() {
 
 #[test]
 fn a_thousands_separator_is_not_taken_for_a_decimal_mark() {
-    assert_says(&refusal("G1 (ns),G2 (ns)\n0,\"1,200\"\n"), "--decimal-mark");
-    assert_says(&refusal("G1 (ns);G2 (ns)\n0;1.200\n"), "--decimal-mark");
+    assert_says(&refusal("G1 (ns),G2 (ns)\n0,\"1,200\"\n"), "`decimal_mark`");
+    assert_says(&refusal("G1 (ns);G2 (ns)\n0;1.200\n"), "`decimal_mark`");
     let shown = open("G1 (ns),G2 (ns)\n0.0,\"1,200\"\n");
     assert_eq!(times(&rows(&shown)[0]), [Some(0), Some(1200)]);
 }

@@ -42,7 +42,7 @@ fn an_estimate_is_never_finer_than_the_true_period() {
 fn a_timescale_is_only_a_floor() {
     let recording = open(format!("{HEADER}#0 0! #20000 1! #60000 0! #120000 1! #123457\n"));
     assert_eq!(summary(&recording), (20_000_000, ResolutionOrigin::EdgeGrid));
-    assert_says(&recording.warnings()[0], "pass --resolution");
+    assert_says(&recording.warnings()[0], "pass `resolution`");
 }
 
 #[test]
@@ -66,13 +66,13 @@ fn sigrok_states_its_rate_in_a_comment() {
 
     let finer = try_open(&text, &with_resolution(1)).unwrap();
     assert_eq!(summary(&finer), (41_667, ResolutionOrigin::StatedRate));
-    assert_says(&finer.warnings()[0], "--resolution 1 ns is finer than the samples allow");
+    assert_says(&finer.warnings()[0], "`resolution` 1 ns is finer than the samples allow");
     let coarser = try_open(&text, &with_resolution(100)).unwrap();
     assert_eq!(summary(&coarser), (100_000, ResolutionOrigin::Given));
 
     let contradicted = try_open(&text, &with_rate(1e9)).unwrap();
     assert_eq!(contradicted.resolution().picos(), 41_667);
-    assert_says(&contradicted.warnings()[0], "--sample-rate is ignored");
+    assert_says(&contradicted.warnings()[0], "`sample_rate` is ignored");
 }
 
 #[test]

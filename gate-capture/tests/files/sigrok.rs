@@ -49,7 +49,7 @@ fn analog_and_logic_channels_share_one_stream() {
 fn a_session_with_no_rate_asks_for_one() {
     let file =
         session(&METADATA.replace("samplerate=100 MHz\n", ""), &[("logic-1-1", &[0, 0, 1, 0])]);
-    assert_says(&refusal(&file), "--sample-rate");
+    assert_says(&refusal(&file), "`sample_rate`");
     assert_eq!(trace(&events(&try_open(&file, &with_rate(1e6)).unwrap()), 0), "0@0 1@1000");
 }
 

@@ -104,7 +104,7 @@ fn sigrok_times_are_counts_of_a_shortened_period() {
     let zeros = "META samplerate: 100000000\nsamples,logic\n0,0\n0,0\n0,1\n";
     assert_eq!(first_trace(zeros), "0@0 1@20");
     assert_says(&refusal(zeros.replace("0,0\n0,0", "0,1\n0,0")), "every row has the same time");
-    assert_says(&refusal("nanoseconds,logic\n41,0\n82,1\n"), "--sample-rate");
+    assert_says(&refusal("nanoseconds,logic\n41,0\n82,1\n"), "`sample_rate`");
 }
 
 #[test]
@@ -124,12 +124,12 @@ fn decoder_columns_are_not_channels_and_decoder_tables_are_not_recordings() {
 #[test]
 fn an_ambiguity_names_the_flag_that_settles_it() {
     let untimed = "0.1\n0.1\n5.1\n5.1\n";
-    assert_says(&refusal(untimed), "--sample-rate");
+    assert_says(&refusal(untimed), "`sample_rate`");
     assert_eq!(trace(&events(&try_open(untimed, &with_rate(1e8)).unwrap()), 0), "0@0 1@15");
 
     let mut options = Options::default();
     let unitless = "Time,A\n0,0\n500,1\n700,0\n";
-    assert_says(&refusal(unitless), "--time-unit");
+    assert_says(&refusal(unitless), "`time_unit`");
     options.time_unit = Some(Duration::from_nanos(1));
     assert_eq!(trace(&events(&try_open(unitless, &options).unwrap()), 0), "0@0 1@500 0@700");
 
@@ -206,7 +206,7 @@ fn units_are_read_or_asked_for_but_never_assumed() {
     }
     assert_eq!(first_trace(format!("时间（us）,A,B\n{rows}")), "0@0 1@500");
     for header in ["Время,A,B\n(мкс),(V),(V)", "Zeit,A,B\nµ,(V),(V)", "Time [ticks],A,B"] {
-        assert_says(&refusal(format!("{header}\n{rows}")), "--time-unit");
+        assert_says(&refusal(format!("{header}\n{rows}")), "`time_unit`");
     }
     assert_says(
         &refusal("Time,A\n0.0,\"0,5\"\n0.5,\"4,5\"\n"),

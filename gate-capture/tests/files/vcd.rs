@@ -64,7 +64,7 @@ fn timescales_come_in_many_spellings() {
 #[test]
 fn a_dump_with_no_timescale_needs_an_option() {
     let text = "$var wire 1 ! A $end $enddefinitions $end #0 0! #3.2 1! #6.0 0!\n";
-    assert_says(&refusal(text), "--sample-rate");
+    assert_says(&refusal(text), "`sample_rate`");
     assert_eq!(trace(&events(&try_open(text, &with_rate(1e6)).unwrap()), 0), "0@0 1@3200 0@6000");
     let mut options = Options::default();
     options.guess_timescale = true;

@@ -1,73 +1,114 @@
-//! Tells a file's format by its content.
+//! One module for each format, and the table of them all.
+//!
+//! To add a format, write a module with these two functions, and give it a row below:
+//!
+//! - `recognise(&Start) -> Match` says whether a file is of that format.
+//! - `open(Data, &Options) -> Result<Contents>` finds its channels and its time base.
 
 pub(crate) mod capture;
+pub(crate) mod contents;
+mod foreign;
+pub(crate) mod gate_rows;
+pub(crate) mod notes;
 mod sigrok;
-pub(crate) mod table;
+mod start;
+mod table;
 mod vcd;
 
-use crate::files::Options;
-use crate::files::data::Data;
-use crate::files::error::{Problem, Result};
-use crate::files::recording::Contents;
-use crate::files::text::Text;
+use self::contents::Contents;
+use self::start::{Match, Start};
+use super::data::Data;
+use super::error::{Problem, Result};
+use super::options::Options;
 
-/// The kinds of file that can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
+/// Makes the enum and everything that must cover it from one list, so that none can miss a format.
+macro_rules! formats {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident { name: $name:literal, description: $words:literal, module: $module:ident },
+    )*) => {
+        /// The kinds of file that can be read.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Format {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Format {
+            /// Every format.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name for programs, such as `sample_table`. It never changes.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// Its name for people, such as `table of samples`.
+            pub fn description(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $words,)*
+                }
+            }
+
+            fn recognise(self, start: &Start) -> Match {
+                match self {
+                    $(Self::$variant => $module::recognise(start),)*
+                }
+            }
+
+            fn open(self, data: Data, options: &Options) -> Result<Contents> {
+                match self {
+                    $(Self::$variant => $module::open(data, options),)*
+                }
+            }
+        }
+    };
+}
+
+// Add rows at the end, so that the others keep their discriminants. Formats that look alike at
+// first share a module, which tells them apart as it opens the file.
+formats! {
     /// A value change dump.
-    Vcd,
+    Vcd { name: "vcd", description: "VCD", module: vcd },
     /// A dump from a [`CaptureWriter`](crate::files::CaptureWriter).
-    Capture,
+    Capture { name: "capture", description: "capture made by the rig", module: capture },
     /// A sigrok `.sr` session.
-    Sigrok,
+    Sigrok { name: "sigrok", description: "sigrok session", module: sigrok },
     /// A table with a row for every sample.
-    SampleTable,
+    SampleTable { name: "sample_table", description: "table of samples", module: table },
     /// A table with a row for every change.
-    ChangeTable,
+    ChangeTable { name: "change_table", description: "table of changes", module: table },
     /// A table with a row for every shot and a column for every gate.
-    GateTimes,
+    GateTimes { name: "gate_times", description: "table of gate times", module: table },
 }
 
-/// The first bytes of files that people mistake for exports.
-const FOREIGN: [(&[u8], &str); 8] = [
-    (b"\x1f\x8b", "a gzip archive"),
-    (b"<SALEAE>", "a Saleae binary export"),
-    (b"\x89PNG", "a picture"),
-    (b"\xff\xd8\xff", "a picture"),
-    (b"%PDF", "a PDF document"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet's own file"),
-    (b"\xff\xfe\0\0", "UTF-32 text"),
-    (b"\0\0\xfe\xff", "UTF-32 text"),
-];
-
+/// Opens `data` as the format that matches its start best.
 pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
-    let contents = open_by_format(data, options)?;
-    if contents.channels.is_empty() { Err(Problem::NoChannels.into()) } else { Ok(contents) }
-}
-
-fn open_by_format(data: Data, options: &Options) -> Result<Contents> {
-    let head = data.head(8)?;
-    if head.starts_with(b"PK\x03\x04") {
-        return sigrok::open(data, options);
+    let start = Start::read(&data)?;
+    let mut best_match = Match::No;
+    let mut best_format = None;
+    for &format in Format::ALL {
+        let found = format.recognise(&start);
+        if found > best_match {
+            best_match = found;
+            best_format = Some(format);
+        }
     }
-    if let Some((_, kind)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
+    if best_match <= Match::AnyText
+        && let Some(kind) = foreign::kind(&start)
+    {
         return Err(Problem::Foreign(kind).into());
     }
-    let mut text = Text::new(data.clone())?;
-    let preview = text.preview()?;
-    if preview.trim_ascii().is_empty() {
-        Err(Problem::Empty.into())
-    } else if vcd::is_dump(preview) {
-        let header = vcd::Header::read(&mut text)?;
-        if capture::is_capture(&header) {
-            capture::open(data, header, options)
-        } else {
-            vcd::open(data, header, options)
-        }
-    } else if preview.iter().take(64).any(|byte| *byte == 0) {
-        Err(Problem::Foreign("a binary file").into())
-    } else {
-        table::open(data, options)
+    let Some(format) = best_format else {
+        let problem =
+            if start.is_blank() { Problem::Empty } else { Problem::Foreign("a binary file") };
+        return Err(problem.into());
+    };
+    let contents = format.open(data, options)?;
+    if contents.channels.is_empty() {
+        return Err(Problem::NoChannels.into());
     }
+    Ok(contents)
 }

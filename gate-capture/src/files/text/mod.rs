@@ -4,4 +4,4 @@ pub(crate) mod number;
 mod reader;
 pub(crate) mod units;
 
-pub(crate) use reader::{Text, decode};
+pub(crate) use reader::{Text, decode, excerpt};

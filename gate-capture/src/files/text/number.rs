@@ -103,7 +103,7 @@ impl Decimal {
     #[inline]
     pub(crate) fn to_f64(self, power: i32) -> f64 {
         let places = self.exponent + power;
-        // Converting 128 bits is slow, and is kept out of line lest it be done for every number.
+        // Converting 128 bits is slow, and is kept out of line so that only long numbers pay.
         #[inline(never)]
         fn wide(mantissa: i128) -> f64 {
             mantissa as f64

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::files::data::Data;
-use crate::files::error::{Fault, Problem, Result};
+use crate::files::error::{Problem, ReadError, Result};
 use crate::files::limits;
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -26,7 +26,8 @@ pub(crate) struct Text {
 impl Text {
     pub(crate) fn new(mut data: Data) -> Result<Self> {
         let head = data.head(64)?;
-        let (encoding, mark_bytes) = Encoding::for_bom(&head).unwrap_or((unmarked(&head), 0));
+        let (encoding, mark_bytes) =
+            Encoding::for_bom(&head).unwrap_or((encoding_without_mark(&head), 0));
         data.seek(SeekFrom::Start(mark_bytes as u64))?;
         let reader: Box<dyn Read + Send> = if encoding == UTF_8 {
             Box::new(data)
@@ -109,7 +110,7 @@ impl Text {
 
     /// Places a problem on the line of the last token.
     #[cold]
-    pub(crate) fn fault(&self, problem: Problem) -> Fault {
+    pub(crate) fn error(&self, problem: Problem) -> ReadError {
         problem.on_line(self.line_feeds + self.line_feeds_consumed() + 1)
     }
 
@@ -131,7 +132,7 @@ impl Text {
         self.buffer.drain(..self.position);
         self.position = 0;
         if self.buffer.len() > limits::LINE_BYTES {
-            return Err(self.fault(Problem::limit("bytes in a line", limits::LINE_BYTES)));
+            return Err(self.error(Problem::limit("bytes in a line", limits::LINE_BYTES)));
         }
         self.buffer.reserve(BUFFER_BYTES);
         Ok(self.reader.by_ref().take(BUFFER_BYTES as u64).read_to_end(&mut self.buffer)? > 0)
@@ -149,15 +150,22 @@ fn visible_prefix(bytes: [u8; 16]) -> usize {
 }
 
 /// UTF-16 without a byte-order mark shows by the zero in most pairs of bytes.
-fn unmarked(head: &[u8]) -> &'static Encoding {
-    let mostly = |pattern: [bool; 2]| {
-        let pairs = head.chunks_exact(2);
-        pairs.filter(|pair| [pair[0] == 0, pair[1] == 0] == pattern).count() * 4 > head.len()
-    };
-    match (mostly([false, true]), mostly([true, false])) {
-        (true, _) => UTF_16LE,
-        (_, true) => UTF_16BE,
-        _ => UTF_8,
+fn encoding_without_mark(head: &[u8]) -> &'static Encoding {
+    let mut little_endian = 0;
+    let mut big_endian = 0;
+    for pair in head.chunks_exact(2) {
+        match pair {
+            [1..=255, 0] => little_endian += 1,
+            [0, 1..=255] => big_endian += 1,
+            _ => {}
+        }
+    }
+    if little_endian * 4 > head.len() {
+        UTF_16LE
+    } else if big_endian * 4 > head.len() {
+        UTF_16BE
+    } else {
+        UTF_8
     }
 }
 
@@ -166,4 +174,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = str::from_utf8(bytes)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into);
     text.replace(|character: char| character.is_control() || character == '\u{a0}', " ")
+}
+
+/// Enough of a file's text to find it again, and safe to print.
+pub(crate) fn excerpt(text: &[u8]) -> String {
+    const SHOWN: usize = 40;
+    let shown = decode(&text[..text.len().min(SHOWN)]);
+    if text.len() > SHOWN { shown + "..." } else { shown }
 }

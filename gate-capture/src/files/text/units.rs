@@ -2,7 +2,6 @@
 
 use super::number::{Decimal, DecimalMark};
 use crate::SampleRate;
-use crate::files::timebase::clock::Period;
 
 /// The power of ten that turns seconds into picoseconds.
 pub(crate) const SECONDS: i32 = 12;
@@ -76,17 +75,13 @@ pub(crate) fn rate(text: &str) -> Option<SampleRate> {
 }
 
 /// A time, in seconds unless it has a unit, with the power of ten that gives picoseconds.
-fn time(text: &str) -> Option<(Decimal, i32)> {
+pub(crate) fn time(text: &str) -> Option<(Decimal, i32)> {
     let (number, unit) = quantity(text)?;
     Some((number, if unit.is_empty() { SECONDS } else { time_power(unit)? }))
 }
 
 pub(crate) fn picos(text: &str) -> Option<i128> {
     time(text).map(|(number, power)| number.scaled(power))
-}
-
-pub(crate) fn period(text: &str) -> Option<Period> {
-    time(text).and_then(|(number, power)| Period::from_decimal(number, power))
 }
 
 /// A whole number such as `400` or `4.000000e+02`, whatever follows it.

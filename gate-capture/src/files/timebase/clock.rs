@@ -2,6 +2,7 @@
 
 use crate::files::error::Problem;
 use crate::files::text::number::{Decimal, divide_rounding, power_of_ten};
+use crate::files::text::units;
 use crate::{Duration, Instant, SampleRate};
 
 /// A positive time held as a fraction, so that no rounding adds up over many of them.
@@ -24,6 +25,16 @@ impl Period {
     pub(crate) fn from_decimal(number: Decimal, power: i32) -> Option<Self> {
         let places = (-(number.exponent + power)).clamp(0, 9);
         Self::new(number.scaled(power + places), power_of_ten(places))
+    }
+
+    /// A time such as `10 ns`, in seconds unless it has a unit.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let (number, power) = units::time(text)?;
+        Self::from_decimal(number, power)
+    }
+
+    pub(crate) fn from_duration(duration: Duration) -> Option<Self> {
+        Self::new(duration.picos().into(), 1)
     }
 
     /// `count` periods, in picoseconds. Saturates.
@@ -72,7 +83,7 @@ pub(crate) fn duration(picos: i128) -> Duration {
     Duration::from_picos(picos.clamp((-i64::MAX).into(), i64::MAX.into()) as i64)
 }
 
-/// Places a file's times. Dates and Unix times count from the first one, to stay in range.
+/// Turns a file's times into instants. Dates and Unix times count from the first one, to stay in range.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Axis {
     origin: Option<i128>,

@@ -17,7 +17,7 @@ pub(crate) struct Grid {
     last_edge: Option<Instant>,
     /// Distinct, in picoseconds, shortest first.
     gaps: Vec<i64>,
-    /// Gaps seen lately, each in a place that depends on it. Most recur, and need no search.
+    /// A small hash table of the gaps seen lately. Most gaps recur, and then need no search.
     recent: [i64; 31],
 }
 
@@ -46,7 +46,7 @@ impl Grid {
     }
 
     /// Whether enough gaps were seen for the estimate to be more than an upper bound.
-    pub(crate) fn is_well_founded(&self) -> bool {
+    pub(crate) fn has_many_gaps(&self) -> bool {
         self.gaps.len() >= 6
     }
 
@@ -67,14 +67,20 @@ impl Grid {
     fn fit(&self, samples: f64, step: f64) -> Option<i64> {
         // A little over, so that a gap at the very edge of its rounding still fits.
         let error = step * 1.001;
-        let mut gaps = self.gaps.iter().map(|&gap| (gap as f64 - error, gap as f64 + error));
-        let (mut low, mut high) = gaps.next().map(|(low, high)| (low / samples, high / samples))?;
-        for (short, long) in gaps {
-            let (fewest, most) = ((short / high).ceil(), (long / low).floor());
-            if fewest > most {
+        let (&shortest, others) = self.gaps.split_first()?;
+        // The range of periods that fit every gap so far.
+        let mut low = (shortest as f64 - error) / samples;
+        let mut high = (shortest as f64 + error) / samples;
+        for &gap in others {
+            let short = gap as f64 - error;
+            let long = gap as f64 + error;
+            let fewest_samples = (short / high).ceil();
+            let most_samples = (long / low).floor();
+            if fewest_samples > most_samples {
                 return None;
             }
-            (low, high) = (low.max(short / most), high.min(long / fewest));
+            low = low.max(short / most_samples);
+            high = high.min(long / fewest_samples);
         }
         Some(f64::midpoint(low, high).round() as i64)
     }

@@ -1,28 +1,63 @@
 //! Which resolution a recording is judged with.
 
-use std::fmt;
-
 use super::clock::Period;
 use super::grid::Grid;
 use crate::Duration;
-use crate::files::Options;
+use crate::file_error::Setting;
+use crate::files::options::Options;
+use crate::files::warning::Warning;
 
-/// Where a recording's resolution came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ResolutionOrigin {
+/// Makes the enum and everything that must cover it from one list.
+macro_rules! origins {
+    ($($(#[$doc:meta])* $variant:ident { name: $name:literal, description: $words:literal },)*) => {
+        /// Where a recording's resolution came from.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum ResolutionOrigin {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl ResolutionOrigin {
+            /// Every origin.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name for programs, such as `stated_rate`. It never changes.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// Words that can follow a resolution, as in `10 ns, from the sample rate`.
+            pub fn description(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $words,)*
+                }
+            }
+        }
+    };
+}
+
+origins! {
     /// [`Options::resolution`].
-    Given,
+    Given { name: "given", description: "as given" },
     /// The rate that the file states, or [`Options::sample_rate`].
-    StatedRate,
+    StatedRate { name: "stated_rate", description: "from the sample rate" },
     /// The time between rows.
-    SampleSpacing,
+    SampleSpacing { name: "sample_spacing", description: "from the spacing of the samples" },
     /// The coarsest grid that every edge sits on.
-    EdgeGrid,
+    EdgeGrid { name: "edge_grid", description: "estimated from the grid that the edges sit on" },
     /// The digits to which times were rounded, which are coarser than the samples.
-    TimeDigits,
+    TimeDigits { name: "time_digits", description: "from the digits that times are rounded to" },
     /// The rig that wrote the capture.
-    Rig,
+    Rig { name: "rig", description: "as the rig recorded it" },
+}
+
+impl ResolutionOrigin {
+    /// The setting that gave the resolution, if it did not come from the file.
+    pub fn setting(self) -> Option<Setting> {
+        (self == Self::Given).then_some(Setting::Resolution)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,17 +72,13 @@ impl Resolution {
         value: Duration,
         origin: ResolutionOrigin,
         options: &Options,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Self {
         match options.resolution {
             // A period is rounded up to a picosecond, and the user's may be rounded down.
             Some(given) if given.picos() >= value.picos() - 1 => Self::given(given.max(value)),
             Some(given) => {
-                warnings.push(format!(
-                    "--resolution {} is finer than the samples allow, so {} is used",
-                    Readable(given),
-                    Readable(value)
-                ));
+                warnings.push(Warning::ResolutionTooFine { given, used: value });
                 Self { value, origin }
             }
             None => Self { value, origin },
@@ -62,7 +93,7 @@ impl Resolution {
         grid: &Grid,
         step: Duration,
         options: &Options,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Option<Self> {
         let estimate = grid.estimate(step);
         let resolution = match (period, options.resolution) {
@@ -71,32 +102,24 @@ impl Resolution {
             (None, None) => Self { value: estimate?, origin: ResolutionOrigin::EdgeGrid },
         };
         let Self { value, origin } = resolution;
-        let evident = estimate.filter(|_| grid.is_well_founded());
-        if origin == ResolutionOrigin::EdgeGrid && evident.is_none() && value > step {
-            warnings.push(format!(
-                "the edges show only that the resolution is {} or finer; pass --resolution with \
-                 the sample period, or 0 for a simulation",
-                Readable(value)
-            ));
+        let clear_grid = estimate.filter(|_| grid.has_many_gaps());
+        if origin == ResolutionOrigin::EdgeGrid && clear_grid.is_none() && value > step {
+            warnings.push(Warning::ResolutionFromFewEdges { estimate: value });
         }
-        let evident = evident.unwrap_or(step);
-        let claimed = origin == ResolutionOrigin::Given || options.sample_rate.is_some();
-        if claimed && (1..evident.picos() / 2).contains(&value.picos()) {
-            warnings.push(format!(
-                "every edge sits on a grid of {}, so a resolution of {} holds only if the \
-                 instrument really sampled that fast",
-                Readable(evident),
-                Readable(value)
-            ));
+        let grid = clear_grid.unwrap_or(step);
+        let is_given = origin == ResolutionOrigin::Given || options.sample_rate.is_some();
+        if is_given && value > Duration::ZERO && value.picos() < grid.picos() / 2 {
+            warnings.push(Warning::ResolutionBelowGrid { given: value, grid });
         }
         Some(resolution)
     }
 
+    /// Rounding adds to a period, unless it is slight or the period is a whole number of steps.
     fn stated(
         period: Duration,
         step: Duration,
         options: &Options,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Self {
         let rounding_matters = period.picos() / 20 < step.picos()
             && period.picos().checked_rem(step.picos()).is_some_and(|rest| rest != 0);
@@ -107,8 +130,8 @@ impl Resolution {
     }
 
     /// For a recording with at most one edge time, which may have had just two samples.
-    pub(crate) fn whole_span(span: Duration, warnings: &mut Vec<String>) -> Self {
-        warnings.push("too few edges to estimate a resolution; pass --resolution".to_owned());
+    pub(crate) fn whole_span(span: Duration, warnings: &mut Vec<Warning>) -> Self {
+        warnings.push(Warning::ResolutionUnknown);
         Self { value: span.max(Duration::from_picos(1)), origin: ResolutionOrigin::EdgeGrid }
     }
 
@@ -121,25 +144,13 @@ impl Resolution {
 pub(crate) fn sample_period(
     stated: Option<Period>,
     options: &Options,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Option<Period> {
     let given = options.sample_rate.map(Period::from);
-    if let Some((stated, _)) = stated.zip(given).filter(|(stated, given)| !stated.is_about(*given))
+    if let (Some(stated), Some(given)) = (stated, given)
+        && !stated.is_about(given)
     {
-        let period = Readable(stated.duration());
-        warnings.push(format!("--sample-rate is ignored: the file states a sample every {period}"));
+        warnings.push(Warning::SampleRateIgnored { stated: stated.duration() });
     }
     stated.or(given)
-}
-
-/// A duration in a warning.
-pub(crate) struct Readable(pub(crate) Duration);
-
-impl fmt::Display for Readable {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let picos = self.0.picos() as f64;
-        let units = [(1e12, "s"), (1e9, "ms"), (1e6, "us"), (1e3, "ns")];
-        let (scale, unit) = units.into_iter().find(|unit| picos >= unit.0).unwrap_or((1.0, "ps"));
-        write!(formatter, "{} {unit}", (picos / scale * 100.0).round() / 100.0)
-    }
 }

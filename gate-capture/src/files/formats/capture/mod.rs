@@ -3,23 +3,23 @@
 //! The timescale suits the resolution, so that viewers which expand a dump into samples cope. What
 //! a VCD cannot say goes into `real` variables, in picoseconds. `docs/recordings.md` has the rules.
 
-mod notes;
 mod reader;
 mod writer;
 
-pub use notes::{CaptureNotes, Notes};
-pub(crate) use reader::{is_capture, open};
+pub(super) use reader::{open, recognise};
 pub use writer::CaptureWriter;
 
+/// The version that is written. Every earlier one is read too.
 const FORMAT: u64 = 1;
 /// Starts the comment that gives the format and the resolution.
 const SIGNATURE: &str = "gate-capture format";
 const HEADER_NOTES: &str = "header-notes";
 const TRAILER_NOTES: &str = "trailer-notes";
 
-/// The variables that follow the lines, in this order. The first three keep their values.
+/// The `real` variables that follow the lines, in this order. The first three hold their values
+/// until they change, and each value of the others is an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Helper {
+enum Annotation {
     /// An event's time, less its time stamp.
     Offset,
     /// How much earlier a change may have been. It starts at the resolution.
@@ -32,7 +32,7 @@ enum Helper {
     Watched,
 }
 
-impl Helper {
+impl Annotation {
     const ALL: [(Self, &str); 5] = [
         (Self::Offset, "offset_ps"),
         (Self::Before, "before_ps"),

@@ -1,37 +1,45 @@
 //! Reads a capture back, event for event.
 
-use super::notes::{self, CaptureNotes, Notes};
-use super::{FORMAT, HEADER_NOTES, Helper, SIGNATURE, TRAILER_NOTES};
+use super::{Annotation, FORMAT, HEADER_NOTES, SIGNATURE, TRAILER_NOTES};
 use crate::files::data::Data;
-use crate::files::error::{Fault, Problem, Result};
-use crate::files::formats::vcd::{Body, Header, Item};
-use crate::files::recording::{Contents, Reader};
+use crate::files::error::{Problem, ReadError, Result};
+use crate::files::formats::Format;
+use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::formats::notes::{self, CaptureNotes, Notes};
+use crate::files::formats::start::{Match, Start};
+use crate::files::formats::vcd::{self, Body, Header, Item};
+use crate::files::options::Options;
+use crate::files::signal::channel::Channel;
 use crate::files::signal::edges::BATCH;
-use crate::files::text::decode;
 use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::text::{Text, decode, excerpt};
 use crate::files::timebase::clock::{Extent, Period};
 use crate::files::timebase::resolution::{Resolution, ResolutionOrigin};
-use crate::files::{Channel, Format, Options, Recording};
+use crate::files::warning::Warning;
 use crate::{Duration, Error, Event, Flow, Instant, Moment, Source};
 
 fn signature(header: &Header) -> Option<&str> {
     header.comments.iter().find_map(|comment| comment.strip_prefix(SIGNATURE))
 }
 
-pub(crate) fn is_capture(header: &Header) -> bool {
-    signature(header).is_some()
+pub(crate) fn recognise(start: &Start) -> Match {
+    let is_signed = memchr::memmem::find(&start.text, b"gate-capture").is_some();
+    if is_signed && vcd::recognise(start) != Match::No { Match::Signature } else { Match::No }
 }
 
-pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<Contents> {
-    let recorded = recorded_resolution(signature(&header).unwrap_or_default())?;
-    let tick = header.timescale().ok_or(Problem::NoTimeBase("$timescale"))?;
+pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
+    let mut header = Header::read(&mut Text::new(data.clone())?)?;
+    // Another tool's dump may merely mention this library.
+    let Some(signature) = signature(&header) else { return vcd::open(data, options) };
+    let recorded = recorded_resolution(signature)?;
+    let tick = header.timescale().ok_or(Problem::EditedCapture)?;
     let mut channels = header.variables.take_channels();
-    let lines = channels.len().saturating_sub(Helper::ALL.len());
-    let helpers = Helper::ALL.map(|(_, name)| name);
-    if !channels[lines..].iter().map(Channel::name).eq(helpers)
+    let lines = channels.len().saturating_sub(Annotation::ALL.len());
+    let annotations = Annotation::ALL.map(|(_, name)| name);
+    if !channels[lines..].iter().map(Channel::name).eq(annotations)
         || !channels.iter().map(|channel| channel.address.signal).eq(0..channels.len())
     {
-        return Err(Problem::unexpected("the variables of a capture", b"others").into());
+        return Err(Problem::EditedCapture.into());
     }
     channels.truncate(lines);
 
@@ -40,16 +48,17 @@ pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<
     let mut capture = Capture { data, tick, lines, recorded, notes };
     let mut events = capture.events()?;
     let mut span = None;
-    // A fault is left for the second pass, which reports it after the events before it.
+    // An error is left for the second pass, which reports it after the events before it.
     while let Ok(Some(event)) = events.next() {
-        span.get_or_insert((event.time(), event.time())).1 = event.time();
+        let start = span.map_or(event.time(), |(start, _)| start);
+        span = Some((start, event.time()));
     }
     capture.notes.trailer = events.trailer;
     let (start, end) = span.unwrap_or_default();
 
     let mut warnings = Vec::new();
     if capture.notes.trailer.is_none() {
-        warnings.push("the capture looks cut off: the run did not finish writing it".to_owned());
+        warnings.push(Warning::CaptureUnfinished);
     }
     Ok(Contents {
         format: Format::Capture,
@@ -61,15 +70,20 @@ pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<
     })
 }
 
+/// Reads the words after the signature, as in `1 resolution_ps 20000`.
 fn recorded_resolution(signature: &str) -> Result<Duration> {
     let words: Vec<&str> = signature.split_whitespace().collect();
-    let picos = match (words.first().and_then(|format| format.parse().ok()), &words[..]) {
-        (Some(format), _) if format > FORMAT => return Err(Problem::LaterFormat(format).into()),
-        (Some(FORMAT), [_, "resolution_ps", picos]) => picos.parse().ok().filter(|it| *it >= 0),
-        _ => None,
-    };
-    let refusal = || Problem::unexpected("a format and a resolution", signature.as_bytes());
-    Ok(Duration::from_picos(picos.ok_or_else(refusal)?))
+    let format: u64 = words.first().and_then(|word| word.parse().ok()).unwrap_or(0);
+    if format > FORMAT {
+        return Err(Problem::LaterFormat { found: format, known: FORMAT }.into());
+    }
+    if let [_, "resolution_ps", picos] = words[..]
+        && let Ok(picos @ 0..) = picos.parse()
+        && format >= 1
+    {
+        return Ok(Duration::from_picos(picos));
+    }
+    Err(Problem::unexpected("a format and a resolution", excerpt(signature.as_bytes())).into())
 }
 
 struct Capture {
@@ -86,7 +100,7 @@ impl Capture {
             body: Body::open(&self.data, self.tick)?,
             lines: self.lines,
             stamp: 0,
-            kept: [0, self.recorded.picos().into(), 0],
+            held: [0, self.recorded.picos().into(), 0],
             switching: false,
             latest: None,
             trailer: None,
@@ -95,15 +109,21 @@ impl Capture {
 }
 
 impl Reader for Capture {
-    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>> {
-        let mut places = vec![Vec::new(); self.lines];
-        for (line, channel) in lines.iter().enumerate() {
-            places[channel.address.signal].push(line);
+    fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>> {
+        let mut selected_lines = vec![Vec::new(); self.lines];
+        for (line, channel) in selection.lines.iter().enumerate() {
+            selected_lines[channel.address.signal].push(line);
         }
-        let resolution = recording.resolution();
+        let resolution = selection.resolution;
         let least = (resolution > self.recorded).then_some(resolution);
-        let file = recording.name().to_owned();
-        Ok(Box::new(Replay { events: Some(self.events()?), places, resolution, least, file }))
+        let file = selection.file.to_owned();
+        Ok(Box::new(Replay {
+            events: Some(self.events()?),
+            selected_lines,
+            resolution,
+            least,
+            file,
+        }))
     }
 
     fn notes(&self) -> Option<&CaptureNotes> {
@@ -115,7 +135,8 @@ struct Events {
     body: Body,
     lines: usize,
     stamp: i128,
-    kept: [i128; 3],
+    /// The current values of `Offset`, `Before` and `After`.
+    held: [i128; 3],
     /// Inside `$dumpoff` or `$dumpon`, whose values are for other tools.
     switching: bool,
     latest: Option<Instant>,
@@ -128,7 +149,7 @@ impl Events {
     fn next(&mut self) -> Result<Option<Event>> {
         loop {
             let item = match self.body.next() {
-                Err(fault) if fault.is_cut_off() => Item::End,
+                Err(error) if error.is_cut_off() => Item::End,
                 item => item?,
             };
             let event = match item {
@@ -142,12 +163,14 @@ impl Events {
                 }
                 Item::Scalar(..) if self.switching => None,
                 Item::Scalar(line, level) if line < self.lines => {
-                    let [_, before, after] = self.kept;
-                    let [earliest, at, latest] = [-before, 0, after].map(|it| self.instant(it));
-                    let when = Moment { earliest: earliest.min(at), at, latest: latest.max(at) };
+                    let [_, before, after] = self.held;
+                    let at = self.instant(0);
+                    let earliest = self.instant(-before).min(at);
+                    let latest = self.instant(after).max(at);
+                    let when = Moment { earliest, at, latest };
                     Some(Event::Change { line, level, when })
                 }
-                Item::Real(signal) => self.helper(signal)?,
+                Item::Real(signal) => self.annotation(signal)?,
                 Item::Comment => {
                     let notes = notes::parse(TRAILER_NOTES, &decode(&self.body.value));
                     self.trailer = notes.or(self.trailer.take());
@@ -166,32 +189,33 @@ impl Events {
         }
     }
 
-    fn helper(&mut self, signal: usize) -> Result<Option<Event>> {
-        let helper = signal.checked_sub(self.lines).and_then(|index| Helper::ALL.get(index));
+    fn annotation(&mut self, signal: usize) -> Result<Option<Event>> {
+        let annotation =
+            signal.checked_sub(self.lines).and_then(|index| Annotation::ALL.get(index));
         let value =
             Decimal::parse(&self.body.value, DecimalMark::Point).filter(|it| it.exponent == 0);
-        let (&(helper, _), value) = helper.zip(value).ok_or_else(|| self.edited())?;
-        Ok(match helper {
-            Helper::Offset | Helper::Before | Helper::After => {
-                self.kept[helper as usize] = value.mantissa;
+        let (&(annotation, _), value) = annotation.zip(value).ok_or_else(|| self.edited())?;
+        Ok(match annotation {
+            Annotation::Offset | Annotation::Before | Annotation::After => {
+                self.held[annotation as usize] = value.mantissa;
                 None
             }
-            Helper::Blind => Some(Event::Blind {
+            Annotation::Blind => Some(Event::Blind {
                 from: self.instant(-value.mantissa.abs()),
                 to: self.instant(0),
             }),
-            Helper::Watched => Some(Event::Watched { until: self.instant(0) }),
+            Annotation::Watched => Some(Event::Watched { until: self.instant(0) }),
         })
     }
 
     #[inline]
     fn instant(&self, later_picos: i128) -> Instant {
-        let picos = self.stamp + self.kept[Helper::Offset as usize] + later_picos;
+        let picos = self.stamp + self.held[Annotation::Offset as usize] + later_picos;
         Instant::from_picos(picos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
     }
 
-    fn edited(&self) -> Fault {
-        self.body.text.fault(Problem::EditedCapture)
+    fn edited(&self) -> ReadError {
+        self.body.text.error(Problem::EditedCapture)
     }
 }
 
@@ -199,7 +223,7 @@ struct Replay {
     /// `None` once they have ended or failed.
     events: Option<Events>,
     /// The selected lines that each recorded one feeds.
-    places: Vec<Vec<usize>>,
+    selected_lines: Vec<Vec<usize>>,
     resolution: Duration,
     /// A resolution coarser than the recorded one, which widens every change.
     least: Option<Duration>,
@@ -219,8 +243,8 @@ impl Source for Replay {
                     if let Some(least) = self.least {
                         when.earliest = when.earliest.min(when.latest - least);
                     }
-                    let places = self.places[line].iter();
-                    events.extend(places.map(|&line| Event::Change { line, level, when }));
+                    let selected_lines = self.selected_lines[line].iter();
+                    events.extend(selected_lines.map(|&line| Event::Change { line, level, when }));
                 }
                 Ok(Some(event)) => events.push(event),
                 end => {
@@ -229,7 +253,7 @@ impl Source for Replay {
                         events.push(last);
                     }
                     self.events = None;
-                    return end.map(|_| Flow::End).map_err(|fault| fault.in_file(&self.file));
+                    return end.map(|_| Flow::End).map_err(|error| error.in_file(&self.file));
                 }
             }
         }

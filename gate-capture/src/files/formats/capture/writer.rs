@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::notes::{self, Notes};
-use super::{FORMAT, HEADER_NOTES, Helper, SIGNATURE, TRAILER_NOTES};
+use super::{Annotation, FORMAT, HEADER_NOTES, SIGNATURE, TRAILER_NOTES};
+use crate::files::formats::notes::{self, Notes};
 use crate::{Duration, Event, Instant, Level, Lines, Moment};
 
 const BUFFER_BYTES: usize = 32 << 10;
@@ -16,13 +16,13 @@ const BUFFER_BYTES: usize = 32 << 10;
 pub struct CaptureWriter<W> {
     output: W,
     buffer: Vec<u8>,
-    /// The identifier code and line break of each line, and then of each helper.
+    /// The identifier code and line break of each line, and then of each annotation.
     codes: Vec<Vec<u8>>,
     levels: Vec<Level>,
     tick_picos: i64,
     stamp: i64,
-    /// The values of the helpers that keep theirs.
-    kept: [i128; 3],
+    /// The current values of `Offset`, `Before` and `After`.
+    held: [i128; 3],
     /// How far the stream is watched, if that is later than anything written.
     watched: Option<Instant>,
 }
@@ -38,11 +38,11 @@ impl<W: Write> CaptureWriter<W> {
         let mut writer = Self {
             output,
             buffer: Vec::with_capacity(2 * BUFFER_BYTES),
-            codes: (0..lines.count() + Helper::ALL.len()).map(code).collect(),
+            codes: (0..lines.count() + Annotation::ALL.len()).map(code).collect(),
             levels: vec![Level::Unknown; lines.count()],
             tick_picos: 10_i64.pow(power),
             stamp: -1,
-            kept: [0, resolution.picos().into(), 0],
+            held: [0, resolution.picos().into(), 0],
             watched: None,
         };
         let header = &mut writer.buffer;
@@ -58,8 +58,8 @@ impl<W: Write> CaptureWriter<W> {
         writeln!(header, "$scope module rig $end")?;
         let gates = (1..=lines.gates).map(|gate| ("wire 1", format!("G{gate}")));
         let trigger = lines.trigger.then(|| ("wire 1", "TRIG".to_owned()));
-        let helpers = Helper::ALL.map(|(_, name)| ("real 64", name.to_owned()));
-        for ((kind, name), code) in gates.chain(trigger).chain(helpers).zip(&writer.codes) {
+        let annotations = Annotation::ALL.map(|(_, name)| ("real 64", name.to_owned()));
+        for ((kind, name), code) in gates.chain(trigger).chain(annotations).zip(&writer.codes) {
             writeln!(header, "$var {kind} {} {name} $end", code.trim_ascii().escape_ascii())?;
         }
         writeln!(header, "$upscope $end\n$enddefinitions $end")?;
@@ -96,7 +96,7 @@ impl<W: Write> CaptureWriter<W> {
     pub fn flush(&mut self) -> io::Result<()> {
         if let Some(until) = self.watched.take() {
             self.move_to(until);
-            self.helper(Helper::Watched, 1);
+            self.annotation(Annotation::Watched, 1);
         }
         self.drain()?;
         self.output.flush()
@@ -122,30 +122,37 @@ impl<W: Write> CaptureWriter<W> {
     fn change(&mut self, line: usize, level: Level, when: Moment) {
         self.levels[line] = level;
         self.move_to(when.at);
-        self.keep(Helper::Before, between(when.earliest, when.at));
-        self.keep(Helper::After, between(when.at, when.latest));
+        self.hold(Annotation::Before, between(when.earliest, when.at));
+        self.hold(Annotation::After, between(when.at, when.latest));
         self.level(line, level);
     }
 
-    /// Viewers show `x` between `$dumpoff` and `$dumpon`; our reader goes by the helper alone.
+    /// Viewers show `x` between `$dumpoff` and `$dumpon`; our reader goes by the annotation alone.
     fn blind(&mut self, from: Instant, to: Instant) {
         if from < to {
             self.stamp_at(from);
             self.buffer.extend_from_slice(b"$dumpoff\n");
-            (0..self.levels.len()).for_each(|line| self.level(line, Level::Unknown));
+            for line in 0..self.levels.len() {
+                self.level(line, Level::Unknown);
+            }
             self.buffer.extend_from_slice(b"$end\n");
             self.stamp_at(to);
             self.buffer.extend_from_slice(b"$dumpon\n");
-            (0..self.levels.len()).for_each(|line| self.level(line, self.levels[line]));
+            for line in 0..self.levels.len() {
+                self.level(line, self.levels[line]);
+            }
             self.buffer.extend_from_slice(b"$end\n");
         }
         self.move_to(to);
-        self.helper(Helper::Blind, between(from, to));
+        self.annotation(Annotation::Blind, between(from, to));
     }
 
     fn move_to(&mut self, time: Instant) {
         self.stamp_at(time);
-        self.keep(Helper::Offset, between(Instant::from_picos(self.stamp * self.tick_picos), time));
+        self.hold(
+            Annotation::Offset,
+            between(Instant::from_picos(self.stamp * self.tick_picos), time),
+        );
     }
 
     /// Stamps never run backwards or below zero; the offset makes up for that.
@@ -173,17 +180,18 @@ impl<W: Write> CaptureWriter<W> {
         self.buffer.extend_from_slice(&self.codes[line]);
     }
 
-    fn keep(&mut self, helper: Helper, value: i128) {
-        if std::mem::replace(&mut self.kept[helper as usize], value) != value {
-            self.helper(helper, value);
+    /// Writes an annotation if its value has changed.
+    fn hold(&mut self, annotation: Annotation, value: i128) {
+        if std::mem::replace(&mut self.held[annotation as usize], value) != value {
+            self.annotation(annotation, value);
         }
     }
 
-    fn helper(&mut self, helper: Helper, value: i128) {
+    fn annotation(&mut self, annotation: Annotation, value: i128) {
         self.buffer.push(b'r');
         self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
         self.buffer.push(b' ');
-        self.buffer.extend_from_slice(&self.codes[self.levels.len() + helper as usize]);
+        self.buffer.extend_from_slice(&self.codes[self.levels.len() + annotation as usize]);
     }
 }
 

@@ -9,7 +9,7 @@ use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
 use crate::files::data::Data;
-use crate::files::error::{Fault, Problem, Result};
+use crate::files::error::{Problem, ReadError, Result};
 use crate::files::limits;
 
 pub(super) struct Archive {
@@ -18,7 +18,7 @@ pub(super) struct Archive {
     /// Each member's index, by its name.
     names: BTreeMap<String, usize>,
     /// The decompressed size of the members asked for so far.
-    claimed_bytes: u64,
+    declared_bytes: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ impl Member {
     }
 }
 
-fn damaged(reason: impl ToString) -> Fault {
+fn damaged(reason: impl ToString) -> ReadError {
     Problem::Session(reason.to_string()).into()
 }
 
@@ -46,7 +46,7 @@ impl Archive {
             .map_err(|_| Problem::CutOff("without the directory that a zip archive needs"))?;
         let named = |index| Some((zip.name_for_index(index)?.ok()?.into_owned(), index));
         let names = (0..zip.len()).filter_map(named).collect();
-        Ok(Self { data: data.clone(), zip, names, claimed_bytes: 0 })
+        Ok(Self { data: data.clone(), zip, names, declared_bytes: 0 })
     }
 
     /// The whole of a small member that every session has.
@@ -69,15 +69,18 @@ impl Archive {
             return Ok(vec![self.member(index)?]);
         }
         let prefix = format!("{stem}-");
-        let chunks: BTreeMap<usize, usize> = (self.names.range(prefix.clone()..))
-            .map_while(|(name, &index)| Some((name.strip_prefix(&prefix)?, index)))
-            .filter_map(|(number, index)| Some((number.parse().ok()?, index)))
-            .collect();
+        let mut chunks = BTreeMap::new();
+        for (name, &index) in self.names.range(prefix.clone()..) {
+            let Some(number) = name.strip_prefix(&prefix) else { break };
+            if let Ok(number) = number.parse::<usize>() {
+                chunks.insert(number, index);
+            }
+        }
         // Leaving a chunk out would move every later edge.
-        if let Some((missing, _)) =
-            (1..).zip(chunks.keys()).find(|(wanted, found)| wanted != *found)
-        {
-            return Err(damaged(format_args!("{prefix}{missing} is missing")));
+        for (wanted, &found) in (1..).zip(chunks.keys()) {
+            if found != wanted {
+                return Err(damaged(format_args!("{prefix}{wanted} is missing")));
+            }
         }
         chunks.into_values().map(|index| self.member(index)).collect()
     }
@@ -90,8 +93,8 @@ impl Archive {
                 "it is encrypted, or compressed in a way that sigrok does not use",
             ));
         }
-        self.claimed_bytes = self.claimed_bytes.saturating_add(entry.size());
-        if self.claimed_bytes > limits::SESSION_BYTES {
+        self.declared_bytes = self.declared_bytes.saturating_add(entry.size());
+        if self.declared_bytes > limits::SESSION_BYTES {
             let what = "bytes once decompressed";
             return Err(Problem::Limit { what, limit: limits::SESSION_BYTES }.into());
         }
@@ -119,7 +122,7 @@ impl Members {
         Self { data, remaining: Vec::from(members).into_iter(), current: None }
     }
 
-    /// Fills `buffer`, or less of it at the end or before a fault. Gives the bytes filled.
+    /// Fills `buffer`, or less of it at the end or before an error. Gives the bytes filled.
     pub(super) fn fill(&mut self, buffer: &mut [u8]) -> (usize, Result<()>) {
         let mut filled = 0;
         while filled < buffer.len() {

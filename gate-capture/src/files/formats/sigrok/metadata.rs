@@ -1,12 +1,16 @@
 //! What a session says about its samples.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+
+use configparser::ini::{Ini, IniDefault};
 
 use crate::SampleRate;
 use crate::files::error::Problem;
 use crate::files::limits;
-use crate::files::text::decode;
-use crate::files::text::units;
+use crate::files::text::{decode, excerpt, units};
+
+/// Keys and values, by section.
+type Sections = HashMap<String, HashMap<String, Option<String>>>;
 
 pub(super) struct Metadata {
     pub(super) rate: Option<SampleRate>,
@@ -22,52 +26,75 @@ pub(super) struct Metadata {
 impl Metadata {
     pub(super) fn parse(version: &[u8], ini: &[u8]) -> Result<Self, Problem> {
         if !matches!(version.trim_ascii(), b"1" | b"2") {
-            return Err(Problem::unexpected("a sigrok session of version 1 or 2", version));
+            let expected = "a sigrok session of version 1 or 2";
+            return Err(Problem::unexpected(expected, excerpt(version)));
         }
-        let (mut rate, mut sample_bytes, mut logic_file) = (None, None, "logic-1".to_owned());
-        let (mut probes, mut analog) = (BTreeMap::new(), BTreeMap::new());
-        let mut in_device = false;
-        for line in ini.split(|byte| b"\r\n".contains(byte)).map(decode) {
-            if line.trim_start().starts_with('[') {
-                in_device = line.trim().eq_ignore_ascii_case("[device 1]");
-            }
-            let Some((key, value)) = line.split_once('=').filter(|_| in_device) else { continue };
-            let (key, value) = (key.trim().to_lowercase(), value.trim());
-            let refusal = |expected| Problem::unexpected(expected, line.as_bytes());
-            let number = |stem| key.strip_prefix(stem)?.parse::<usize>().ok();
-            match key.as_str() {
-                // sigrok writes `0 Hz` for a rate that it does not know.
-                "samplerate" if units::count(value) == Some(0) && !value.contains('.') => {}
-                "samplerate" => rate = Some(units::rate(value).ok_or_else(|| refusal("a rate"))?),
-                "capturefile" => value.clone_into(&mut logic_file),
-                "unitsize" => {
-                    let size = value.parse().ok().filter(|n| (1..=limits::COLUMNS / 8).contains(n));
-                    sample_bytes = Some(size.ok_or_else(|| refusal("a unitsize of 1 to 512"))?);
-                }
-                _ => {
-                    probes.extend(
-                        number("probe").and_then(|n| Some((n.checked_sub(1)?, name(value)))),
-                    );
-                    analog.extend(number("analog").map(|number| (number, name(value))));
-                }
+        let device = sections(ini)?.remove("device 1").unwrap_or_default();
+        let value = |key: &str| device.get(key).and_then(Option::as_deref);
+
+        let mut probes = BTreeMap::new();
+        let mut analog = BTreeMap::new();
+        for (key, name) in &device {
+            let Some(name) = name else { continue };
+            if let Some(number @ 1..) = number_after("probe", key) {
+                probes.insert(number - 1, unescape(name));
+            } else if let Some(number) = number_after("analog", key) {
+                analog.insert(number, unescape(name));
             }
         }
         if analog.len() > limits::SESSION_TRACES {
             return Err(Problem::limit("analog channels", limits::SESSION_TRACES));
         }
-        let sample_bytes = match sample_bytes {
-            Some(bytes) => bytes,
+        let sample_bytes = match value("unitsize") {
+            Some(size) => sample_bytes(size)?,
             None if probes.is_empty() => 1,
             None => return Err(Problem::Session("its metadata has no unitsize".to_owned())),
         };
         // Some drivers name more probes than their samples have bits.
         probes.retain(|bit, _| *bit < sample_bytes * 8);
-        Ok(Self { rate, logic_file, sample_bytes, probes, analog })
+        Ok(Self {
+            rate: value("samplerate").map_or(Ok(None), rate)?,
+            logic_file: value("capturefile").unwrap_or("logic-1").to_owned(),
+            sample_bytes,
+            probes,
+            analog,
+        })
     }
 }
 
-/// Undoes GLib's escapes.
-fn name(value: &str) -> String {
+/// Reads a GLib key file, in which a value may hold `:`, `;` and `#`.
+fn sections(ini: &[u8]) -> Result<Sections, Problem> {
+    let mut dialect = IniDefault::default();
+    dialect.delimiters = vec!['='];
+    dialect.enable_inline_comments = false;
+    let lines: Vec<String> = ini.split(|byte| b"\r\n".contains(byte)).map(decode).collect();
+    Ini::new_from_defaults(dialect).read(lines.join("\n")).map_err(Problem::Session)
+}
+
+fn number_after(stem: &str, key: &str) -> Option<usize> {
+    key.strip_prefix(stem)?.parse().ok()
+}
+
+fn rate(value: &str) -> Result<Option<SampleRate>, Problem> {
+    // sigrok writes `0 Hz` for a rate that it does not know.
+    if units::count(value) == Some(0) && !value.contains('.') {
+        return Ok(None);
+    }
+    match units::rate(value) {
+        Some(rate) => Ok(Some(rate)),
+        None => Err(Problem::unexpected("a sample rate", excerpt(value.as_bytes()))),
+    }
+}
+
+fn sample_bytes(value: &str) -> Result<usize, Problem> {
+    match value.parse() {
+        Ok(bytes) if (1..=limits::COLUMNS / 8).contains(&bytes) => Ok(bytes),
+        _ => Err(Problem::unexpected("a unitsize of 1 to 512", excerpt(value.as_bytes()))),
+    }
+}
+
+/// Undoes GLib's escapes for a backslash and a space.
+fn unescape(value: &str) -> String {
     let parts: Vec<_> = value.split("\\\\").map(|part| part.replace("\\s", " ")).collect();
     parts.join("\\").trim().to_owned()
 }

@@ -11,13 +11,16 @@ use self::metadata::Metadata;
 use self::samples::{AnalogSamples, LogicSamples};
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
-use crate::files::merge::{Merged, Part};
-use crate::files::recording::{Contents, Reader};
+use crate::files::formats::Format;
+use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::formats::start::{Match, Start};
+use crate::files::interleave::{Interleaved, Part};
+use crate::files::options::Options;
+use crate::files::signal::channel::Channel;
 use crate::files::signal::channel::number_repeats;
 use crate::files::signal::edges::{Edges, Uncertainty};
 use crate::files::timebase::clock::{Extent, Period};
 use crate::files::timebase::resolution::{Resolution, ResolutionOrigin, sample_period};
-use crate::files::{Channel, Format, Options, Recording};
 use crate::{Duration, Extractor, Instant, SampleRate, Source};
 
 struct Session {
@@ -29,12 +32,16 @@ struct Session {
     analog: HashMap<usize, Vec<Member>>,
 }
 
-pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
+pub(super) fn recognise(start: &Start) -> Match {
+    if start.bytes.starts_with(b"PK\x03\x04") { Match::Container } else { Match::No }
+}
+
+pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
     let mut archive = Archive::open(&data)?;
     let metadata = Metadata::parse(&archive.text("version")?, &archive.text("metadata")?)?;
     let mut warnings = Vec::new();
     let rate = metadata.rate.or(options.sample_rate);
-    let rate = rate.ok_or(Problem::NoTimeBase("sample rate; pass --sample-rate"))?;
+    let rate = rate.ok_or(Problem::NoSampleRate)?;
     sample_period(metadata.rate.map(Period::from), options, &mut warnings);
 
     let logic = archive.series(&metadata.logic_file)?;
@@ -78,8 +85,8 @@ pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
 }
 
 impl Reader for Session {
-    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>> {
-        let (file, resolution) = (recording.name(), recording.resolution());
+    fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>> {
+        let Selection { file, ref lines, resolution } = *selection;
         let (analog, logic): (Vec<usize>, Vec<usize>) =
             (0..lines.len()).partition(|&line| lines[line].is_analog());
 
@@ -89,7 +96,7 @@ impl Reader for Session {
             let extractor =
                 Extractor::new(self.rate, self.sample_bytes, &bits).with_resolution(resolution);
             let members = Members::new(self.data.pass(1), &self.logic);
-            let source = LogicSamples::new(members, self.sample_bytes, extractor, recording);
+            let source = LogicSamples::new(members, self.sample_bytes, extractor, selection);
             if analog.is_empty() {
                 return Ok(Box::new(source));
             }
@@ -103,6 +110,6 @@ impl Reader for Session {
             let source = edges.stream(AnalogSamples::new(members, self.rate), file, resolution);
             parts.push(Part::new(source, vec![line], Duration::ZERO));
         }
-        Ok(Box::new(Merged::new(parts)))
+        Ok(Box::new(Interleaved::new(parts)))
     }
 }

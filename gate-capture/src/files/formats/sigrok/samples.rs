@@ -1,8 +1,8 @@
 //! Streams a session's logic and analog samples.
 
 use super::archive::Members;
-use crate::files::Recording;
 use crate::files::error::{Problem, Result};
+use crate::files::formats::contents::Selection;
 use crate::files::signal::edges::{BATCH, Edges, Scan};
 use crate::files::signal::survey::{ChannelSurvey, Levels};
 use crate::{Duration, Error, Event, Extractor, Flow, SampleRate, Source};
@@ -36,8 +36,10 @@ impl Blocks {
         let (count, outcome) = self.members.fill(&mut self.buffer);
         if count < self.buffer.len() {
             let spare = count % self.sample_bytes;
-            let split = Problem::CutOff("in the middle of a sample");
-            self.outcome = Some(outcome.and(if spare == 0 { Ok(()) } else { Err(split.into()) }));
+            self.outcome = Some(match outcome {
+                Ok(()) if spare > 0 => Err(Problem::CutOff("in the middle of a sample").into()),
+                outcome => outcome,
+            });
             self.buffer.truncate(count - spare);
         }
         Ok(true)
@@ -60,11 +62,17 @@ impl LogicSamples {
         members: Members,
         sample_bytes: usize,
         extractor: Extractor,
-        recording: &Recording,
+        selection: &Selection,
     ) -> Self {
         let blocks = Blocks::new(members, sample_bytes, BUFFER_BYTES);
-        let (resolution, file) = (recording.resolution(), recording.name().to_owned());
-        Self { fed: blocks.buffer.len(), blocks, extractor, resolution, file, watched: None }
+        Self {
+            fed: blocks.buffer.len(),
+            blocks,
+            extractor,
+            resolution: selection.resolution,
+            file: selection.file.to_owned(),
+            watched: None,
+        }
     }
 }
 
@@ -79,7 +87,7 @@ impl Source for LogicSamples {
             let more = self.blocks.advance();
             if !matches!(more, Ok(true)) {
                 events.extend(self.watched.take().filter(|last| events.last() != Some(last)));
-                return more.map(|_| Flow::End).map_err(|fault| fault.in_file(&self.file));
+                return more.map(|_| Flow::End).map_err(|error| error.in_file(&self.file));
             }
         }
         let enough = events.len() + BATCH;

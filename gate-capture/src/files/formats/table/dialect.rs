@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::files::error::{Problem, Result, excerpt};
+use crate::files::error::{Problem, Result};
 use crate::files::limits;
+use crate::files::text::excerpt;
 use crate::files::text::number::{Decimal, DecimalMark};
 
 /// The byte between cells. A space stands for any run of spaces.

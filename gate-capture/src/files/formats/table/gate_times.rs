@@ -1,72 +1,28 @@
 //! A spreadsheet of measurements: one row a shot, one column a gate.
 
-use std::fmt;
-
 use super::cell::Cell;
 use super::heading::Unit;
 use super::layout::Layout;
 use super::rows::Rows;
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
-use crate::files::recording::{Contents, Reader};
+use crate::files::formats::Format;
+use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::formats::gate_rows::{GateRow, GateTimes};
+use crate::files::options::Options;
+use crate::files::signal::channel::Channel;
 use crate::files::signal::channel::number_repeats;
 use crate::files::text::decode;
 use crate::files::text::number::power_of_ten;
 use crate::files::timebase::clock::{Axis, Extent, duration};
 use crate::files::timebase::grid::Grid;
 use crate::files::timebase::resolution::{Resolution, sample_period};
-use crate::files::{Channel, Format, Options, Recording};
-use crate::{Duration, Error, Instant, Moment, Source};
+use crate::files::warning::Warning;
+use crate::{Instant, Moment, Source};
 
 /// Labels of rows that a spreadsheet works out from the shots.
 const SUMMARIES: [&str; 10] =
     ["total", "sum", "mean", "average", "median", "min", "max", "minimum", "maximum", "stdev"];
-
-/// One shot of a table of gate times.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct GateRow {
-    /// The line of the file that holds it, counted from 1.
-    pub line: u64,
-    /// Its shot or serial number: the first column that is not a time, unless that is empty.
-    pub label: Option<String>,
-    /// When each selected column rose; `None` where it did not.
-    pub times: Vec<Option<Moment>>,
-}
-
-/// The rows of a table of gate times. They end after the first error.
-pub struct GateTimes {
-    /// `None` after an error.
-    shots: Option<Shots>,
-    columns: Vec<usize>,
-    resolution: Duration,
-    file: String,
-}
-
-impl Iterator for GateTimes {
-    type Item = std::result::Result<GateRow, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let shots = self.shots.as_mut()?;
-        match shots.next(&self.columns).transpose()? {
-            Ok(times) => {
-                let stamp = |time: Option<_>| time.map(|at| Moment::stamped(at, self.resolution));
-                let times = times.into_iter().map(stamp).collect();
-                Some(Ok(GateRow { line: shots.rows.line_number, label: shots.label(), times }))
-            }
-            Err(fault) => {
-                self.shots = None;
-                Some(Err(fault.in_file(&self.file)))
-            }
-        }
-    }
-}
-
-impl fmt::Debug for GateTimes {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("GateTimes").field("file", &self.file).finish_non_exhaustive()
-    }
-}
 
 struct Shots {
     rows: Rows,
@@ -104,7 +60,7 @@ impl Shots {
         match (self.rows.cell(column), unit) {
             (Cell::Number(number), Some(Unit::Time(power))) if !word => {
                 self.finest_place = self.finest_place.min(power_of_ten(number.exponent + power));
-                self.axis.place(number.scaled(power)).map(Some).map_err(|it| self.rows.fault(it))
+                self.axis.place(number.scaled(power)).map(Some).map_err(|it| self.rows.error(it))
             }
             (Cell::Unknown, _) => Ok(None),
             _ => Err(self.rows.bad_cell(column, "a time, or empty for a gate that did not fire")),
@@ -148,15 +104,13 @@ pub(super) fn open(data: Data, layout: Layout, options: &Options) -> Result<Cont
 
     let mut warnings = Vec::new();
     if outcome.is_ok() && shots.rows.is_unterminated() {
-        warnings.push("the last row has no line break; check that it was not cut off".to_owned());
+        warnings.push(Warning::NoFinalLineBreak);
     }
     if let Some(line) = shots.first_summary {
-        warnings.push(format!("rows that sum up the shots, from line {line}, are not judged"));
+        warnings.push(Warning::SummaryRows { line });
     }
     if let Some(line) = empty_row {
-        warnings.push(format!(
-            "line {line} is empty and is not judged; if no gate fired in it, give it a shot number"
-        ));
+        warnings.push(Warning::EmptyRow { line });
     }
     let step = duration(shots.finest_place).min(Instant::RANGE);
     let period = sample_period(None, options, &mut warnings);
@@ -173,16 +127,23 @@ struct Spreadsheet {
 }
 
 impl Reader for Spreadsheet {
-    fn stream(&self, _: &Recording, _: &[&Channel]) -> Result<Box<dyn Source + Send>> {
+    fn stream(&self, _: &Selection) -> Result<Box<dyn Source + Send>> {
         Err(Problem::NoWaveforms.into())
     }
 
-    fn gate_times(&self, recording: &Recording, lines: &[&Channel]) -> Result<GateTimes> {
-        Ok(GateTimes {
-            shots: Some(Shots::open(&self.data, &self.layout)?),
-            columns: lines.iter().map(|channel| channel.address.signal).collect(),
-            resolution: recording.resolution(),
-            file: recording.name().to_owned(),
-        })
+    fn gate_times(&self, selection: &Selection) -> Result<GateTimes> {
+        let mut shots = Shots::open(&self.data, &self.layout)?;
+        let columns: Vec<_> = selection.lines.iter().map(|line| line.address.signal).collect();
+        let resolution = selection.resolution;
+        let rows = std::iter::from_fn(move || {
+            let times = shots.next(&columns).transpose()?;
+            let stamp = |time: Option<_>| time.map(|at| Moment::stamped(at, resolution));
+            Some(times.map(|times| GateRow {
+                line: shots.rows.line_number,
+                label: shots.label(),
+                times: times.into_iter().map(stamp).collect(),
+            }))
+        });
+        Ok(GateTimes::new(rows, selection.file))
     }
 }

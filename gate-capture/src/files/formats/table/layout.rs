@@ -5,8 +5,8 @@ use super::dialect::Separator;
 use super::heading::{Heading, Unit};
 use super::settings::Settings;
 use super::window::{Line, Window};
-use crate::files::Options;
 use crate::files::error::{Problem, Result};
+use crate::files::options::Options;
 use crate::files::text::number::DecimalMark;
 use crate::files::text::units::Quantity;
 

@@ -18,17 +18,20 @@ mod timing;
 mod waveforms;
 mod window;
 
-pub use gate_times::{GateRow, GateTimes};
-
 use self::heading::Heading;
 use self::layout::Layout;
 use self::window::Window;
-use crate::files::Options;
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
-use crate::files::recording::Contents;
+use crate::files::formats::contents::Contents;
+use crate::files::formats::start::{Match, Start};
+use crate::files::options::Options;
 
-pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
+pub(super) fn recognise(start: &Start) -> Match {
+    if start.is_blank() || start.is_binary() { Match::No } else { Match::AnyText }
+}
+
+pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
     let window = Window::read(&data)?;
     let mut first_cells = window.rows_from(0).take(4).flat_map(|line| &line.cells);
     if first_cells.any(|cell| Heading::parse(cell).is_decoded()) {

@@ -6,8 +6,9 @@ use super::cell::Cell;
 use super::dialect::Separator;
 use super::layout::Layout;
 use crate::files::data::Data;
-use crate::files::error::{Fault, Problem, Result, excerpt};
+use crate::files::error::{Problem, ReadError, Result};
 use crate::files::text::Text;
+use crate::files::text::excerpt;
 
 const IN_ROW: &str = "in the middle of a row";
 
@@ -83,7 +84,7 @@ impl Rows {
             let digits = last.strip_prefix(b"-").or(last.strip_prefix(b"+")).unwrap_or(last);
             let only_a_time = self.cells.len() == width && width > 2 && self.text(1).is_empty();
             if (digits.is_empty() && !only_a_time) || self.cell(width - 1) == Cell::Text {
-                return Err(self.fault(Problem::CutOff(IN_ROW)));
+                return Err(self.error(Problem::CutOff(IN_ROW)));
             }
             self.dropped_last = !self.layout.is_whole(digits);
             return Ok(!self.dropped_last);
@@ -99,7 +100,7 @@ impl Rows {
         if !self.advance()? {
             Ok(false)
         } else if self.text.is_unterminated() && self.cells.len() < self.layout.headings.len() {
-            Err(self.fault(Problem::CutOff(IN_ROW)))
+            Err(self.error(Problem::CutOff(IN_ROW)))
         } else if self.is_too_wide() || self.cells.len() == 1 && self.layout.headings.len() > 1 {
             // A lone cell could be a note under the table, or a shot in which nothing fired.
             Err(self.wrong_width())
@@ -133,9 +134,9 @@ impl Rows {
         plausible
     }
 
-    fn wrong_width(&self) -> Fault {
+    fn wrong_width(&self) -> ReadError {
         let (expected, found) = (self.layout.headings.len(), self.cells.len());
-        self.fault(if found < expected {
+        self.error(if found < expected {
             Problem::ShortRow { expected, found }
         } else {
             Problem::LongRow { expected, found }
@@ -152,14 +153,14 @@ impl Rows {
         Cell::parse(self.text(column), self.layout.mark)
     }
 
-    pub(super) fn fault(&self, problem: Problem) -> Fault {
+    pub(super) fn error(&self, problem: Problem) -> ReadError {
         problem.on_line(self.line_number)
     }
 
     #[cold]
-    pub(super) fn bad_cell(&self, column: usize, expected: &'static str) -> Fault {
+    pub(super) fn bad_cell(&self, column: usize, expected: &'static str) -> ReadError {
         let heading = self.layout.headings[column].as_ref().filter(|it| !it.name.is_empty());
         let name = heading.map_or((column + 1).to_string(), |it| excerpt(it.name.as_bytes()));
-        self.fault(Problem::Cell { column: name, found: excerpt(self.text(column)), expected })
+        self.error(Problem::Cell { column: name, found: excerpt(self.text(column)), expected })
     }
 }

@@ -65,7 +65,7 @@ impl Settings {
             }
             "sampleinterval" | "samplinginterval" | "sampleperiod" | "samplingperiod"
             | "increment" | "xincrement" | "xinc" | "tinc" | "hresolution" => {
-                units::period(&value).map(|period| self.period = Some(period))
+                Period::parse(&value).map(|period| self.period = Some(period))
             }
             "start" | "t0" | "xstart" | "xorigin" | "xorg" => {
                 units::picos(&value).map(|start| self.start = start)

@@ -5,8 +5,8 @@ use super::rows::Rows;
 use super::spacing::Spacing;
 use super::timeline::Timeline;
 use crate::Instant;
-use crate::files::Channel;
 use crate::files::error::{Problem, Result};
+use crate::files::signal::channel::Channel;
 use crate::files::signal::survey::ChannelSurvey;
 use crate::files::timebase::grid::Grid;
 

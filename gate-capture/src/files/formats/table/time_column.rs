@@ -5,8 +5,9 @@ use super::heading::{Heading, Unit};
 use super::layout::Layout;
 use super::settings::Settings;
 use super::window::Window;
-use crate::files::Options;
-use crate::files::error::{Problem, Result, excerpt};
+use crate::files::error::{Problem, Result};
+use crate::files::options::Options;
+use crate::files::text::excerpt;
 use crate::files::text::number::{Decimal, power_of_ten};
 use crate::files::text::units::SECONDS;
 use crate::files::timebase::clock::Period;
@@ -64,11 +65,11 @@ impl TimeColumn {
         let values = numbers(column);
         let whole = values.len() > 1 && values.iter().all(|it| it.exponent == 0);
         let counted = |period| Self::Counted { column, stride: 1, first: 0, period };
-        let no_rate = Problem::NoTimeBase("sample rate; pass --sample-rate");
+        let no_rate = Problem::NoSampleRate;
         let has_repeats = || rows().zip(rows().skip(1)).any(|(row, next)| row.cells == next.cells);
         let no_unit = Problem::NoTimeUnit(excerpt(heading.name.as_bytes()));
         let sigrok = settings.is_sigrok || layout.columns().any(|(_, it)| it.unit == Unit::Logic);
-        Ok(match (heading.unit, options.time_period()) {
+        Ok(match (heading.unit, options.time_unit.and_then(Period::from_duration)) {
             _ if dated(column) => Self::Dates { column },
             // sigrok writes only zeros when converting a dump. Repeats show that no row was dropped.
             _ if sigrok && values.iter().all(|it| it.mantissa == 0) && has_repeats() => {

@@ -4,7 +4,8 @@ use super::cell::date_picos;
 use super::rows::Rows;
 use super::settings::Settings;
 use super::time_column::TimeColumn;
-use crate::files::error::{Problem, Result, excerpt};
+use crate::files::error::{Problem, Result};
+use crate::files::text::excerpt;
 use crate::files::text::number::{Decimal, DecimalMark, power_of_ten};
 use crate::files::timebase::clock::Axis;
 use crate::{Duration, Instant};
@@ -49,14 +50,14 @@ impl Timeline {
         let (picos, last_place, digits) = self.printed_time(rows)?;
         let text = rows.text(self.time.column().unwrap_or(0));
         if self.echoes.iter().any(|&echo| rows.text(echo) != text) {
-            return Err(rows.fault(Problem::TimeColumnsDiffer));
+            return Err(rows.error(Problem::TimeColumnsDiffer));
         }
         let (first, last) = self.printed.unwrap_or((picos, picos));
         let starts_segment = picos < last;
         if starts_segment {
             let declared = (self.restarts as u64) + 1 < self.settings.segments;
             if !(declared || (picos == first && self.rows >= LEAST_SEGMENT_ROWS)) {
-                return Err(rows.fault(Problem::Backwards(excerpt(text))));
+                return Err(rows.error(Problem::Backwards(excerpt(text))));
             }
             self.restarts += 1;
             let touching = last.saturating_sub(picos).saturating_add(self.shift);
@@ -66,7 +67,7 @@ impl Timeline {
         }
         self.printed = Some((first, picos));
         self.rows += 1;
-        let at = self.axis.place(picos.saturating_add(self.shift)).map_err(|it| rows.fault(it))?;
+        let at = self.axis.place(picos.saturating_add(self.shift)).map_err(|it| rows.error(it))?;
         Ok(RowTime { at, starts_segment, last_place, digits })
     }
 

@@ -5,10 +5,11 @@ use super::survey::{Column, Survey};
 use super::time_column::TimeColumn;
 use super::timeline::Timeline;
 use crate::Duration;
-use crate::files::Options;
+use crate::files::options::Options;
 use crate::files::signal::edges::Uncertainty;
 use crate::files::timebase::clock::Period;
-use crate::files::timebase::resolution::{Readable, Resolution, ResolutionOrigin};
+use crate::files::timebase::resolution::{Resolution, ResolutionOrigin};
+use crate::files::warning::Warning;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
@@ -29,7 +30,7 @@ impl Timing {
         timeline: &Timeline,
         stated: Option<Period>,
         options: &Options,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Self {
         let spacing = &survey.spacing;
         let steady = spacing.longest().picos() / 3 <= spacing.shortest.picos() / 2;
@@ -52,7 +53,7 @@ impl Timing {
         timeline: &Timeline,
         stated: Option<Period>,
         options: &Options,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Warning>,
     ) -> Self {
         let repeats = spacing.repeats > 0;
         let rounding = if repeats {
@@ -78,28 +79,17 @@ impl Timing {
         let (value, origin) = if agrees || stated_step > step {
             (step.max(stated_step), ResolutionOrigin::StatedRate)
         } else if repeats && !spacing.is_paired() {
-            warnings.push(format!(
-                "times repeat, so edges are known only to {}; export more time digits, or pass \
-                 --sample-rate",
-                Readable(step)
-            ));
+            warnings.push(Warning::TimesRepeat { step });
             (step, ResolutionOrigin::TimeDigits)
         } else {
             (step, ResolutionOrigin::SampleSpacing)
         };
         if stated.is_some() && !agrees && spacing.rows > 1 {
-            warnings.push(format!(
-                "the stated sample period is {}, but rows lie {} apart; the time column is used",
-                Readable(stated_step),
-                Readable(step)
-            ));
+            warnings.push(Warning::PeriodDiffers { stated: stated_step, step });
         }
         let longest_step = if clock.is_some() { Duration::MAX } else { step };
         if spacing.longest() > longest_step {
-            warnings.push(format!(
-                "samples are missing for up to {}, and every line is unknown meanwhile",
-                Readable(spacing.longest())
-            ));
+            warnings.push(Warning::SamplesMissing { longest: spacing.longest() });
         }
 
         let resolution =

@@ -8,13 +8,17 @@ use super::timeline::Timeline;
 use super::timing::Timing;
 use super::window::Window;
 use crate::files::data::Data;
-use crate::files::error::{Problem, Result, excerpt};
-use crate::files::recording::{Contents, Reader};
+use crate::files::error::{Problem, Result};
+use crate::files::formats::Format;
+use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::options::Options;
+use crate::files::signal::channel::Channel;
 use crate::files::signal::channel::number_repeats;
 use crate::files::signal::edges::{BATCH, Edges, Scan};
+use crate::files::text::excerpt;
 use crate::files::timebase::clock::{Extent, Period, duration};
 use crate::files::timebase::resolution::sample_period;
-use crate::files::{Channel, Format, Options, Recording};
+use crate::files::warning::Warning;
 use crate::{Flow, Instant, Level, Source};
 
 pub(super) fn open(data: Data, window: &Window, options: &Options) -> Result<Contents> {
@@ -49,15 +53,12 @@ pub(super) fn open(data: Data, window: &Window, options: &Options) -> Result<Con
         timing.uncertainty.sampled && count + u64::from(rows.dropped_last) < length
     });
     if let Some(length) = unreached {
-        warnings.push(format!("the file looks cut off: it has {count} of its {length} samples"));
+        warnings.push(Warning::FewerSamples { found: count, stated: length });
     } else if rows.dropped_last {
-        warnings.push("the last row looks cut off, so it is left out".to_owned());
+        warnings.push(Warning::LastRowDropped);
     }
     if surveyed.restarts > 0 {
-        let segments = surveyed.restarts + 1;
-        warnings.push(format!(
-            "the file holds {segments} segments; every line is unknown between them"
-        ));
+        warnings.push(Warning::Segments { count: surveyed.restarts + 1 });
     }
     let start = survey.spacing.first;
     let clocked_end =
@@ -69,7 +70,7 @@ pub(super) fn open(data: Data, window: &Window, options: &Options) -> Result<Con
         resolution: timing.resolution,
         extent: Extent { axis: surveyed.axis, start, end },
         warnings,
-        reader: Box::new(Table { data, layout, timeline, timing, is_short: unreached.is_some() }),
+        reader: Box::new(Table { data, layout, timeline, timing, start }),
     })
 }
 
@@ -78,15 +79,11 @@ struct Table {
     layout: Layout,
     timeline: Timeline,
     timing: Timing,
-    is_short: bool,
+    start: Instant,
 }
 
 impl Reader for Table {
-    fn is_short(&self) -> bool {
-        self.is_short
-    }
-
-    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>> {
+    fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>> {
         let tap = |channel: &&Channel| {
             let column = channel.address.signal;
             let power = self.layout.headings[column].as_ref().map_or(0, level_power);
@@ -98,7 +95,8 @@ impl Reader for Table {
                 last: f64::NAN,
             }
         };
-        let start = recording.span().0;
+        let start = self.start;
+        let lines = &selection.lines;
         let scan = Samples {
             rows: Rows::open(&self.data, &self.layout)?,
             timeline: self.timeline.clone(),
@@ -109,7 +107,7 @@ impl Reader for Table {
             count: 0,
         };
         let edges = Edges::new(lines, start, self.timing.uncertainty);
-        Ok(edges.stream(scan, recording.name(), recording.resolution()))
+        Ok(edges.stream(scan, selection.file, selection.resolution))
     }
 }
 
@@ -170,7 +168,7 @@ impl Samples {
             now = self.start + duration(period.times(self.count.into()));
             if (now - time.at).max(time.at - now) > tolerance {
                 let printed = rows.text(self.timeline.time.column().unwrap_or(0));
-                return Err(rows.fault(Problem::OffClock(excerpt(printed))));
+                return Err(rows.error(Problem::OffClock(excerpt(printed))));
             }
         }
         // The whole row is read first, so that one with a bad cell does not count as watched.

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::header::{Header, section};
 use super::variables::Codes;
 use crate::files::data::Data;
-use crate::files::error::{Fault, Problem, Result, excerpt};
+use crate::files::error::{Problem, ReadError, Result};
 use crate::files::text::Text;
+use crate::files::text::excerpt;
 use crate::files::text::number::{Decimal, DecimalMark};
 use crate::files::timebase::clock::{Axis, Period};
 use crate::{Instant, Level};
@@ -45,8 +46,15 @@ impl Body {
     pub(crate) fn open(data: &Data, tick: Period) -> Result<Self> {
         let mut text = Text::new(data.pass(2))?;
         let codes = Header::read(&mut text)?.variables.codes;
-        let (axis, now) = (Axis::default(), Instant::MIN);
-        Ok(Self { text, value: Vec::new(), axis, fractional: false, codes, tick, now })
+        Ok(Self {
+            text,
+            value: Vec::new(),
+            axis: Axis::default(),
+            fractional: false,
+            codes,
+            tick,
+            now: Instant::MIN,
+        })
     }
 
     pub(crate) fn signals(&self) -> usize {
@@ -57,7 +65,8 @@ impl Body {
     pub(crate) fn next(&mut self) -> Result<Item> {
         loop {
             let Some(token) = self.text.token()? else { return Ok(Item::End) };
-            let (first, rest) = (self.text.get(token.clone())[0], token.start + 1..token.end);
+            let first = self.text.get(token.clone())[0];
+            let rest = token.start + 1..token.end;
             if let Some(level) = level(first) {
                 // Some writers put a space between a level and its code.
                 let signal = if rest.is_empty() { self.next_signal() } else { self.signal(rest) };
@@ -65,8 +74,8 @@ impl Body {
             }
             match first {
                 b'#' => return self.time(token).map(Item::Time),
-                b'b' | b'B' => return self.valued(rest).map(Item::Vector),
-                b'r' | b'R' => return self.valued(rest).map(Item::Real),
+                b'b' | b'B' => return self.value_and_signal(rest).map(Item::Vector),
+                b'r' | b'R' => return self.value_and_signal(rest).map(Item::Real),
                 b's' | b'S' => drop(self.next_signal()?),
                 b'$' => {
                     if let Some(item) = self.keyword(token)? {
@@ -91,7 +100,7 @@ impl Body {
                 None => return Err(self.unexpected("a time stamp", token)),
             },
         };
-        let time = self.axis.place(picos).map_err(|problem| self.text.fault(problem))?;
+        let time = self.axis.place(picos).map_err(|problem| self.text.error(problem))?;
         if time < self.now {
             return Err(self.backwards(token));
         }
@@ -99,8 +108,9 @@ impl Body {
         Ok(time)
     }
 
+    /// Keeps the value, and reads the code that follows it.
     #[inline]
-    fn valued(&mut self, value: Range<usize>) -> Result<usize> {
+    fn value_and_signal(&mut self, value: Range<usize>) -> Result<usize> {
         self.value.clear();
         self.value.extend_from_slice(self.text.get(value));
         self.next_signal()
@@ -110,7 +120,7 @@ impl Body {
     fn next_signal(&mut self) -> Result<usize> {
         match self.text.token()? {
             Some(code) => self.signal(code),
-            None => Err(self.text.fault(Problem::CutOff(IN_CHANGE))),
+            None => Err(self.text.error(Problem::CutOff(IN_CHANGE))),
         }
     }
 
@@ -120,8 +130,8 @@ impl Body {
         match self.codes.signal(code) {
             Some(signal) if !self.text.is_unterminated() => Ok(signal),
             Some(signal) if !self.codes.is_prefix(code) => Ok(signal),
-            _ if self.text.is_unterminated() => Err(self.text.fault(Problem::CutOff(IN_CHANGE))),
-            _ => Err(self.text.fault(Problem::UndeclaredVariable(excerpt(code)))),
+            _ if self.text.is_unterminated() => Err(self.text.error(Problem::CutOff(IN_CHANGE))),
+            _ => Err(self.text.error(Problem::UndeclaredVariable(excerpt(code)))),
         }
     }
 
@@ -142,18 +152,18 @@ impl Body {
 
     /// A last time stamp that runs backwards has lost its last digits.
     #[cold]
-    fn backwards(&mut self, token: Range<usize>) -> Fault {
-        let backwards = self.text.fault(Problem::Backwards(excerpt(self.text.get(token))));
-        let cut_off = self.text.fault(Problem::CutOff("in the middle of a time stamp"));
+    fn backwards(&mut self, token: Range<usize>) -> ReadError {
+        let backwards = self.text.error(Problem::Backwards(excerpt(self.text.get(token))));
+        let cut_off = self.text.error(Problem::CutOff("in the middle of a time stamp"));
         if matches!(self.text.token(), Ok(None)) { cut_off } else { backwards }
     }
 
     #[cold]
-    fn unexpected(&self, expected: &'static str, token: Range<usize>) -> Fault {
-        self.text.fault(if self.text.is_unterminated() {
+    fn unexpected(&self, expected: &'static str, token: Range<usize>) -> ReadError {
+        self.text.error(if self.text.is_unterminated() {
             Problem::CutOff("in the middle of a word")
         } else {
-            Problem::unexpected(expected, self.text.get(token))
+            Problem::unexpected(expected, excerpt(self.text.get(token)))
         })
     }
 }

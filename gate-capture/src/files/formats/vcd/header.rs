@@ -3,6 +3,7 @@
 use super::variables::Variables;
 use crate::files::error::{Problem, Result};
 use crate::files::limits;
+use crate::files::text::excerpt;
 use crate::files::text::units;
 use crate::files::text::{Text, decode};
 use crate::files::timebase::clock::Period;
@@ -30,13 +31,14 @@ impl Header {
             match keyword.as_slice() {
                 b"$enddefinitions" => return Ok(header),
                 b"$timescale" => {
-                    let refusal = || Problem::unexpected("a timescale such as 1 ns", &content);
+                    let refusal =
+                        || Problem::unexpected("a timescale such as 1 ns", excerpt(&content));
                     let written = decode(&content);
-                    let period = units::period(&written).filter(|_| written.ends_with(['s', 'S']));
-                    header.timescale = Some(period.ok_or_else(|| text.fault(refusal()))?);
+                    let period = Period::parse(&written).filter(|_| written.ends_with(['s', 'S']));
+                    header.timescale = Some(period.ok_or_else(|| text.error(refusal()))?);
                 }
                 b"$scope" if scopes.len() == limits::SCOPE_DEPTH => {
-                    return Err(text.fault(Problem::limit("nested scopes", limits::SCOPE_DEPTH)));
+                    return Err(text.error(Problem::limit("nested scopes", limits::SCOPE_DEPTH)));
                 }
                 b"$scope" => {
                     let name = content.splitn(2, |byte| *byte == b' ').nth(1).unwrap_or_default();
@@ -44,7 +46,7 @@ impl Header {
                 }
                 b"$upscope" => drop(scopes.pop()),
                 b"$var" => {
-                    header.variables.declare(&scopes, &content).map_err(|it| text.fault(it))?;
+                    header.variables.declare(&scopes, &content).map_err(|it| text.error(it))?;
                 }
                 b"$comment" if comment_bytes < 2 * limits::LINE_BYTES => {
                     comment_bytes += content.len() + size_of::<String>();
@@ -70,7 +72,7 @@ fn next_keyword(text: &mut Text) -> Result<Vec<u8>> {
             return Ok(token.to_ascii_lowercase());
         }
     }
-    Err(text.fault(Problem::CutOff(IN_HEADER)))
+    Err(text.error(Problem::CutOff(IN_HEADER)))
 }
 
 /// The words up to the next `$end`, joined by single spaces.
@@ -83,12 +85,12 @@ pub(super) fn section(text: &mut Text, place: &'static str) -> Result<Vec<u8>> {
             return Ok(content);
         }
         if content.len() > limits::LINE_BYTES {
-            return Err(text.fault(Problem::limit("bytes before an $end", limits::LINE_BYTES)));
+            return Err(text.error(Problem::limit("bytes before an $end", limits::LINE_BYTES)));
         }
         content.extend_from_slice(token);
         content.push(b' ');
     }
-    Err(text.fault(Problem::CutOff(place)))
+    Err(text.error(Problem::CutOff(place)))
 }
 
 /// From `Acquisition with 8/8 channels at 24 MHz` or `Sample rate: 24 MHz`.

@@ -5,31 +5,30 @@ use super::header::Header;
 use super::survey::{Survey, volts};
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
-use crate::files::recording::{Contents, Reader};
+use crate::files::formats::Format;
+use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::options::Options;
 use crate::files::signal::edges::{BATCH, Edges, Scan, Uncertainty};
+use crate::files::text::Text;
+use crate::files::text::excerpt;
 use crate::files::timebase::clock::Period;
 use crate::files::timebase::resolution::{Resolution, sample_period};
-use crate::files::{Channel, Format, Options, Recording};
-use crate::{Duration, Flow, Level, Source};
+use crate::files::warning::Warning;
+use crate::{Duration, Flow, Instant, Level, Source};
 
-pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<Contents> {
+pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
+    let mut header = Header::read(&mut Text::new(data.clone())?)?;
     let mut warnings = Vec::new();
     let mut channels = header.variables.take_channels();
 
     let period = sample_period(header.stated_period, options, &mut warnings);
-    let tick = match header.timescale.or(options.time_period()).or(period) {
-        Some(tick) => Some(tick),
-        None if options.guess_timescale => {
-            warnings.push(
-                "the file has no $timescale, so times are shown as nanoseconds; to judge it, pass \
-                 --time-unit or --sample-rate"
-                    .to_owned(),
-            );
-            Period::new(1000, 1)
-        }
-        None => None,
-    };
-    let tick = tick.ok_or(Problem::NoTimeBase("$timescale; pass --time-unit or --sample-rate"))?;
+    let time_unit = options.time_unit.and_then(Period::from_duration);
+    let mut tick = header.timescale.or(time_unit).or(period);
+    if tick.is_none() && options.guess_timescale {
+        warnings.push(Warning::TimescaleGuessed);
+        tick = Period::from_duration(Duration::from_nanos(1));
+    }
+    let tick = tick.ok_or(Problem::NoTimescale)?;
 
     let mut body = Body::open(&data, tick)?;
     let survey = Survey::take(&mut body, &header.variables.reals)?.ok_or(Problem::NoSamples)?;
@@ -45,40 +44,42 @@ pub(crate) fn open(data: Data, mut header: Header, options: &Options) -> Result<
             Resolution::whole_span((extent.end - extent.start).max(step), &mut warnings)
         });
     if survey.ends_abruptly {
-        warnings.push("the file has no final line break; check that it was not cut off".to_owned());
+        warnings.push(Warning::NoFinalLineBreak);
     }
-    let reader = Box::new(Dump { data, tick });
+    let reader = Box::new(Dump { data, tick, start: extent.start });
     Ok(Contents { format: Format::Vcd, channels, resolution, extent, warnings, reader })
 }
 
 struct Dump {
     data: Data,
     tick: Period,
+    start: Instant,
 }
 
 impl Reader for Dump {
-    fn stream(&self, recording: &Recording, lines: &[&Channel]) -> Result<Box<dyn Source + Send>> {
+    fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>> {
         let body = Body::open(&self.data, self.tick)?;
-        let mut taps = vec![Vec::new(); body.signals()];
-        for (line, channel) in lines.iter().enumerate() {
-            let tap = Tap { line, bit: channel.address.bit, analog: channel.is_analog() };
-            taps.get_mut(channel.address.signal).ok_or(Problem::NoChannels)?.push(tap);
+        let mut by_signal = vec![Vec::new(); body.signals()];
+        for (line, channel) in selection.lines.iter().enumerate() {
+            let selected =
+                SelectedBit { line, bit: channel.address.bit, analog: channel.is_analog() };
+            by_signal.get_mut(channel.address.signal).ok_or(Problem::NoChannels)?.push(selected);
         }
-        let resolution = recording.resolution();
-        let edges = Edges::new(lines, recording.span().0, Uncertainty::stamped(resolution));
-        Ok(edges.stream(Changes { body, taps }, recording.name(), resolution))
+        let resolution = selection.resolution;
+        let edges = Edges::new(&selection.lines, self.start, Uncertainty::stamped(resolution));
+        Ok(edges.stream(Changes { body, by_signal }, selection.file, resolution))
     }
 }
 
 /// A selected line, as part of a signal.
 #[derive(Clone, Copy)]
-struct Tap {
+struct SelectedBit {
     line: usize,
     bit: usize,
     analog: bool,
 }
 
-impl Tap {
+impl SelectedBit {
     /// A real variable takes a logic value only to say that it is unknown.
     #[inline]
     fn set(self, level: Level, edges: &mut Edges) {
@@ -88,8 +89,8 @@ impl Tap {
 
 struct Changes {
     body: Body,
-    /// For each signal.
-    taps: Vec<Vec<Tap>>,
+    /// The selected lines that each signal holds.
+    by_signal: Vec<Vec<SelectedBit>>,
 }
 
 impl Scan for Changes {
@@ -98,8 +99,9 @@ impl Scan for Changes {
             match self.body.next()? {
                 Item::Time(now) => edges.advance(now),
                 Item::Scalar(signal, level) => {
-                    for tap in &self.taps[signal] {
-                        tap.set(if tap.bit == 0 { level } else { extension(level) }, edges);
+                    for selected in &self.by_signal[signal] {
+                        selected
+                            .set(if selected.bit == 0 { level } else { extension(level) }, edges);
                     }
                 }
                 Item::Vector(signal) => self.vector(signal, edges)?,
@@ -118,25 +120,27 @@ impl Scan for Changes {
 impl Changes {
     fn vector(&self, signal: usize, edges: &mut Edges) -> Result<()> {
         let bits = &self.body.value;
-        for tap in &self.taps[signal] {
-            let found = match bits.iter().rev().nth(tap.bit) {
+        for selected in &self.by_signal[signal] {
+            let found = match bits.iter().rev().nth(selected.bit) {
                 Some(&bit) => level(bit),
                 None => bits.first().copied().and_then(level).map(extension),
             };
-            let refusal = || self.body.text.fault(Problem::unexpected("binary digits", bits));
-            tap.set(found.ok_or_else(refusal)?, edges);
+            let refusal =
+                || self.body.text.error(Problem::unexpected("binary digits", excerpt(bits)));
+            selected.set(found.ok_or_else(refusal)?, edges);
         }
         Ok(())
     }
 
     fn real(&self, signal: usize, edges: &mut Edges) -> Result<()> {
         let text = &self.body.value;
-        for tap in &self.taps[signal] {
-            let refusal = || self.body.text.fault(Problem::unexpected("a real number", text));
-            if tap.analog {
-                edges.analog(tap.line, volts(text).ok_or_else(refusal)?);
+        for selected in &self.by_signal[signal] {
+            let refusal =
+                || self.body.text.error(Problem::unexpected("a real number", excerpt(text)));
+            if selected.analog {
+                edges.analog(selected.line, volts(text).ok_or_else(refusal)?);
             } else {
-                edges.logic(tap.line, Level::Unknown);
+                edges.logic(selected.line, Level::Unknown);
             }
         }
         Ok(())

@@ -15,23 +15,24 @@ pub(super) struct Survey {
     pub(super) extent: Extent,
     pub(super) grid: Grid,
     pub(super) traces: HashMap<usize, ChannelSurvey>,
-    /// Whether the last word makes sense but has nothing after it, which no tool leaves.
+    /// Whether the last word is valid, but no line break follows it.
     pub(super) ends_abruptly: bool,
 }
 
 impl Survey {
-    /// Reads up to the end or the first fault, which is left for the second pass to report after
-    /// the events before it. It is an error only if no value came first.
+    /// Reads up to the end or the first error, which is left for the second pass to report after
+    /// the events before it. It is returned only if no value came first.
     pub(super) fn take(body: &mut Body, reals: &[usize]) -> Result<Option<Self>> {
         let traces = reals.iter().map(|&signal| (signal, ChannelSurvey::of_changes())).collect();
         let mut survey = Self { traces, ..Self::default() };
         // A fingerprint of each signal's value, since a restated one need not lie on the grid.
         let mut values = vec![None; body.signals()];
-        let (mut start, mut now) = (None, None);
+        let mut start = None;
+        let mut now = None;
         let outcome = loop {
             let (signal, value) = match body.next() {
                 Ok(Item::Time(time)) => {
-                    // Values before the first stamp hold from zero, unless zero is far away.
+                    // Values before the first stamp hold from zero, or from a negative stamp.
                     if now.replace(time).is_none() {
                         start = start.map(|zero: Instant| zero.min(time));
                     }
@@ -47,7 +48,7 @@ impl Survey {
                 }
                 Ok(Item::Comment | Item::Switch | Item::BlockEnd) => continue,
                 Ok(Item::End) => break Ok(()),
-                Err(fault) => break Err(fault),
+                Err(error) => break Err(error),
             };
             let now = now.unwrap_or_default();
             let start = *start.get_or_insert(now);

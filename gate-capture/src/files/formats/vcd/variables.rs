@@ -6,6 +6,7 @@ use crate::files::error::Problem;
 use crate::files::limits;
 use crate::files::signal::channel::{Address, Channel, number_repeats};
 use crate::files::text::decode;
+use crate::files::text::excerpt;
 
 /// Finds the signal that an identifier code stands for.
 #[derive(Clone, Debug)]
@@ -66,7 +67,7 @@ impl Codes {
 #[derive(Debug, Default)]
 pub(crate) struct Variables {
     pub(crate) codes: Codes,
-    /// Each goes by its last part, until [`Self::take_channels`] has seen them all.
+    /// Each is named by its path's last part, until [`Self::take_channels`] finds the clashes.
     channels: Vec<Channel>,
     /// The signals that hold real numbers.
     pub(super) reals: Vec<usize>,
@@ -76,10 +77,12 @@ pub(crate) struct Variables {
 impl Variables {
     /// Takes the words of a `$var`.
     pub(super) fn declare(&mut self, scopes: &[String], words: &[u8]) -> Result<(), Problem> {
-        let malformed = || Problem::unexpected("a type, a width, a code and a name", words);
+        let malformed =
+            || Problem::unexpected("a type, a width, a code and a name", excerpt(words));
         let parts: Vec<&[u8]> = words.splitn(4, |byte| *byte == b' ').collect();
         let [kind, width, code, reference] = parts[..] else { return Err(malformed()) };
-        let (kind, reference) = (decode(kind).to_lowercase(), decode(reference));
+        let kind = decode(kind).to_lowercase();
+        let reference = decode(reference);
         let width: u64 = decode(width).parse().map_err(|_| malformed())?;
         let signal = self.codes.declare(code);
         self.name_bytes += code.len();
@@ -98,18 +101,22 @@ impl Variables {
             return self.add(&scope, &reference, Address { signal, bit: 0 });
         }
         let (name, range) = split_range(&reference, width);
-        let Some((left, right)) = range.or((width > 1).then(|| (width as i64 - 1, 0))) else {
-            return self.add(&scope, name, Address { signal, bit: 0 });
+        let range = match range {
+            Some(range) => range,
+            None if width > 1 => BitRange { left: width as i64 - 1, right: 0 },
+            None => return self.add(&scope, name, Address { signal, bit: 0 }),
         };
-        (left.min(right)..=left.max(right)).try_for_each(|index| {
-            let bit = index.abs_diff(right) as usize;
-            self.add(&scope, &format!("{name}[{index}]"), Address { signal, bit })
-        })
+        for index in range.left.min(range.right)..=range.left.max(range.right) {
+            let bit = index.abs_diff(range.right) as usize;
+            self.add(&scope, &format!("{name}[{index}]"), Address { signal, bit })?;
+        }
+        Ok(())
     }
 
     fn add(&mut self, scope: &str, name: &str, address: Address) -> Result<(), Problem> {
         let mut channel = Channel::logic([scope, name].concat(), address.signal);
-        (channel.name_start, channel.address) = (scope.len(), address);
+        channel.name_start = scope.len();
+        channel.address = address;
         self.name_bytes += channel.path.len();
         self.channels.push(channel);
         self.check_limits()
@@ -121,12 +128,18 @@ impl Variables {
             (self.reals.len(), "real variables", limits::COLUMNS),
             (self.name_bytes, "bytes of channel names", limits::NAME_BYTES),
         ];
-        let exceeded = counts.into_iter().find(|(count, _, limit)| count > limit);
-        exceeded.map_or(Ok(()), |(_, what, limit)| Err(Problem::limit(what, limit)))
+        for (count, what, limit) in counts {
+            if count > limit {
+                return Err(Problem::limit(what, limit));
+            }
+        }
+        Ok(())
     }
 
-    /// A last part that several lines share is no name. One line seen from several scopes, as a
-    /// port is, keeps it in the first.
+    /// The channels, each named by the last part of its path where that is unambiguous.
+    ///
+    /// Different lines that share a last part go by their whole paths. One line that appears in
+    /// several scopes, as a port does, keeps the short name in the first of them.
     pub(crate) fn take_channels(&mut self) -> Vec<Channel> {
         let mut channels = std::mem::take(&mut self.channels);
         let mut owners: HashMap<&str, Option<usize>> = HashMap::new();
@@ -145,14 +158,21 @@ impl Variables {
     }
 }
 
-/// Splits `gate[5:0]` into its name and its left and right index, if they span `width` bits.
-fn split_range(reference: &str, width: u64) -> (&str, Option<(i64, i64)>) {
+/// The indices of a vector's leftmost and rightmost bit.
+struct BitRange {
+    left: i64,
+    right: i64,
+}
+
+/// Splits `gate[5:0]` into its name and its range. A range must span `width` bits to count.
+fn split_range(reference: &str, width: u64) -> (&str, Option<BitRange>) {
     let parse = || {
         let (name, range) = reference.strip_suffix(']')?.rsplit_once('[')?;
         let (left, right) = range.split_once(':')?;
-        let (left, right): (i32, i32) = (left.trim().parse().ok()?, right.trim().parse().ok()?);
-        let fits = u64::from(left.abs_diff(right)) + 1 == width;
-        Some((name, fits.then_some((left.into(), right.into()))))
+        let left = i64::from(left.trim().parse::<i32>().ok()?);
+        let right = i64::from(right.trim().parse::<i32>().ok()?);
+        let fits = left.abs_diff(right) + 1 == width;
+        Some((name, fits.then_some(BitRange { left, right })))
     };
     parse().unwrap_or((reference, None))
 }

@@ -1,0 +1,43 @@
+//! What every format gives for a file that it has opened.
+
+use super::Format;
+use super::gate_rows::GateTimes;
+use super::notes::CaptureNotes;
+use crate::files::error::{Problem, Result};
+use crate::files::signal::channel::Channel;
+use crate::files::timebase::clock::Extent;
+use crate::files::timebase::resolution::Resolution;
+use crate::files::warning::Warning;
+use crate::{Duration, Source};
+
+/// What opening a file found out.
+pub(crate) struct Contents {
+    pub(crate) format: Format,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) resolution: Resolution,
+    pub(crate) extent: Extent,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) reader: Box<dyn Reader>,
+}
+
+/// The channels to read, and what a reader needs to know about their recording.
+pub(crate) struct Selection<'a> {
+    /// What messages call the file.
+    pub(crate) file: &'a str,
+    /// The channel of each line.
+    pub(crate) lines: Vec<&'a Channel>,
+    pub(crate) resolution: Duration,
+}
+
+/// Reads a format's selected channels.
+pub(crate) trait Reader: Send + Sync {
+    fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>>;
+
+    fn gate_times(&self, _: &Selection) -> Result<GateTimes> {
+        Err(Problem::NoGateTimes.into())
+    }
+
+    fn notes(&self) -> Option<&CaptureNotes> {
+        None
+    }
+}

@@ -1,0 +1,43 @@
+//! The start of a file, by which its format is told.
+
+use crate::files::data::Data;
+use crate::files::error::Result;
+use crate::files::text::Text;
+
+/// How many bytes are kept as they are, and are searched for a sign of binary data.
+const HEAD_BYTES: usize = 64;
+
+pub(super) struct Start {
+    /// The first bytes, as stored.
+    pub(super) bytes: Vec<u8>,
+    /// The first 64 KiB as text, without a byte-order mark and with UTF-16 decoded.
+    pub(super) text: Vec<u8>,
+}
+
+impl Start {
+    pub(super) fn read(data: &Data) -> Result<Self> {
+        let bytes = data.head(HEAD_BYTES as u64)?;
+        let text = Text::new(data.clone())?.preview()?.to_vec();
+        Ok(Self { bytes, text })
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.text.trim_ascii().is_empty()
+    }
+
+    pub(super) fn is_binary(&self) -> bool {
+        self.text.iter().take(HEAD_BYTES).any(|byte| *byte == 0)
+    }
+}
+
+/// How well a file's start matches a format, from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Match {
+    No,
+    /// The format has no signature, so any text could be of it.
+    AnyText,
+    /// It has the right outer form, such as a zip archive or a VCD, which other formats share.
+    Container,
+    /// It has a signature that only this format has.
+    Signature,
+}
