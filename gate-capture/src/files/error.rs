@@ -82,6 +82,8 @@ pub(crate) enum Problem {
     NoTimeColumn,
     #[error("the time column `{0}` has no known unit")]
     NoTimeUnit(String),
+    #[error("the column `{0}` has no known unit of time")]
+    NoGateTimeUnit(String),
     #[error("`{0}` could hold a decimal mark or a thousands separator")]
     AmbiguousMark(String),
     #[error("`{0}` has another decimal mark than the numbers before it; use one throughout")]
@@ -97,7 +99,7 @@ pub(crate) enum Problem {
     Cell { column: String, found: String, expected: &'static str },
     #[error("the time `{0}` does not fit the sample rate; export again with more time digits")]
     OffClock(String),
-    #[error("the table's time columns differ; export one file a channel, and merge them")]
+    #[error("the time columns no longer agree, so the file changed while it was read")]
     TimeColumnsDiffer,
     #[error("the gates never differ, so nothing shows how finely they were timed")]
     NoResolution,
@@ -138,6 +140,10 @@ impl Problem {
                 plain(Setting::TimeUnit),
                 Hint { setting: Setting::SampleRate, detail: " if it counts samples" },
             ],
+            Self::NoGateTimeUnit(_) => vec![Hint {
+                setting: Setting::TimeUnit,
+                detail: ", or put the unit in its heading, as in `G1 (ns)` or `G1 (10 ns)`",
+            }],
             Self::AmbiguousMark(_) => vec![plain(Setting::DecimalMark)],
             Self::NoResolution => vec![plain(Setting::Resolution)],
             // The others say what to do in their own words.

@@ -16,3 +16,7 @@ pub(crate) const VECTOR_BITS: usize = 65_536;
 pub(crate) const SCOPE_DEPTH: usize = 256;
 /// Bytes of samples in a session, once decompressed.
 pub(crate) const SESSION_BYTES: u64 = 16 << 30;
+/// Time columns in a table that differ from each other, since each takes passes of its own.
+pub(crate) const TIME_COLUMNS: usize = 128;
+/// Segments in a file, each of which takes 16 bytes.
+pub(crate) const SEGMENTS: usize = 1_000_000;

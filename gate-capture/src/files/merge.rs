@@ -6,6 +6,7 @@ use super::interleave::{Interleaved, Part};
 use super::recording::Recording;
 use super::timebase::clock::duration;
 use super::timebase::resolution::ResolutionOrigin;
+use super::timebase::segment::{Segment, common_segments};
 use crate::{Error, Instant, Source};
 
 /// Streams channels of several recordings on their common time axis.
@@ -49,6 +50,18 @@ pub fn merge(
         parts.push(Part::new(recording.select(&channels)?, merged_lines, shift));
     }
     Ok(Box::new(Interleaved::new(parts)))
+}
+
+/// The separate acquisitions in one recording, or in several that are merged.
+///
+/// Each is best judged on its own, since nothing was recorded between them. The list is empty if
+/// there is only one, or if the recordings' segments do not go together.
+pub fn segments(recordings: &[&Recording]) -> Vec<Segment> {
+    let origin = |recording: &Recording| recording.contents.extent.axis.origin();
+    if recordings.windows(2).any(|pair| origin(pair[0]) != origin(pair[1])) {
+        return Vec::new();
+    }
+    common_segments(recordings.iter().map(|recording| recording.contents.segments.as_slice()))
 }
 
 impl Recording {

@@ -32,7 +32,7 @@ pub use formats::Format;
 pub use formats::capture::CaptureWriter;
 pub use formats::gate_rows::{GateRow, GateTimes};
 pub use formats::notes::{CaptureNotes, Notes};
-pub use merge::merge;
+pub use merge::{merge, segments};
 pub use options::Options;
 pub use recording::Recording;
 pub use signal::channel::{Channel, Threshold};
@@ -43,6 +43,7 @@ pub use signal::drive::{
 pub use text::number::DecimalMark;
 pub use text::units::Quantity;
 pub use timebase::resolution::ResolutionOrigin;
+pub use timebase::segment::Segment;
 pub use warning::Warning;
 
 pub use crate::file_error::{FileError, Setting};

@@ -18,8 +18,26 @@ pub enum Warning {
     ResolutionUnknown,
     /// The `given` resolution is much finer than the `grid` that every edge sits on.
     ResolutionBelowGrid { given: Duration, grid: Duration },
-    /// A sample rate was given, but the file states another period and has times of its own.
+    /// A sample rate was given, but the file states another period.
     SampleRateIgnored { stated: Duration },
+    /// A slower sample rate was given than the file states, and all its times depend on which.
+    SampleRateConflict { stated: Duration },
+    /// A shorter time unit was given than the file states.
+    TimeUnitIgnored { stated: Duration },
+    /// A longer time unit was given than the file states.
+    TimeUnitConflict { stated: Duration },
+    /// An analog channel's heading has a unit or a factor that is not understood.
+    UnitUnclear { channel: usize, name: String, unit: String },
+    /// A channel's peak-detect column shows a pulse on this line that the channel does not.
+    PulseInEnvelope { channel: usize, name: String, line: u64 },
+    /// A column is named as a gate or the trigger, but holds words that are not levels.
+    LineUnreadable { name: String },
+    /// Another column holds no levels, so it is not a channel.
+    ColumnSkipped { name: String },
+    /// A session holds the channels of more than one instrument, and only the first's are read.
+    OtherDevices,
+    /// A VCD asks viewers to shift its times, which is not done.
+    TimeZeroIgnored,
     /// A VCD has no timescale, and was opened as if it counted nanoseconds.
     TimescaleGuessed,
     /// Rows share their times, which have too few digits to resolve more than one `step`.
@@ -30,6 +48,8 @@ pub enum Warning {
     SamplesMissing { longest: Duration },
     /// The file holds fewer samples than it states.
     FewerSamples { found: u64, stated: u64 },
+    /// The file holds fewer segments than it states.
+    FewerSegments { found: usize, stated: u64 },
     /// The file ends with no line break, and was read to its end.
     NoFinalLineBreak,
     /// The last row's last number may be partial, so the row was left out.
@@ -40,8 +60,14 @@ pub enum Warning {
     Segments { count: usize },
     /// Rows that sum up the shots were left out, the first of them on this line.
     SummaryRows { line: u64 },
-    /// An empty row on this line was left out.
+    /// An empty row was left out. Every shot has a label or a trigger, so it was not one.
     EmptyRow { line: u64 },
+    /// An empty row was left out, and a shot in which no gate fired would look the same.
+    EmptyRowMayBeShot { line: u64 },
+    /// A gate's time is zero on this line and far from zero on the others.
+    ZeroMayBeMissing { channel: usize, name: String, line: u64 },
+    /// A column of gate times is rounded to a much coarser `step` than another.
+    CoarseColumn { channel: usize, name: String, step: Duration },
 }
 
 impl Warning {
@@ -49,7 +75,19 @@ impl Warning {
     /// that it must not pass. If not, this is a note: the reading already allows for it.
     pub fn is_doubt(&self) -> bool {
         match self {
-            Self::TimescaleGuessed | Self::FewerSamples { .. } | Self::CaptureUnfinished => true,
+            // The times or the levels may have another scale.
+            Self::SampleRateConflict { .. }
+            | Self::TimeUnitConflict { .. }
+            | Self::TimescaleGuessed
+            | Self::UnitUnclear { .. } => true,
+            // The board may have done something that is not judged.
+            Self::PulseInEnvelope { .. }
+            | Self::LineUnreadable { .. }
+            | Self::FewerSamples { .. }
+            | Self::FewerSegments { .. }
+            | Self::CaptureUnfinished
+            | Self::EmptyRowMayBeShot { .. }
+            | Self::ZeroMayBeMissing { .. } => true,
             // Each of these widens the edges, or makes the lines unknown.
             Self::ResolutionTooFine { .. }
             | Self::ResolutionFromFewEdges { .. }
@@ -57,11 +95,16 @@ impl Warning {
             | Self::TimesRepeat { .. }
             | Self::PeriodDiffers { .. }
             | Self::SamplesMissing { .. }
+            | Self::CoarseColumn { .. }
             | Self::LastRowDropped => false,
             // The caller has already settled this one.
             Self::ResolutionBelowGrid { .. } => false,
             // No edge is lost or moved.
             Self::SampleRateIgnored { .. }
+            | Self::TimeUnitIgnored { .. }
+            | Self::ColumnSkipped { .. }
+            | Self::OtherDevices
+            | Self::TimeZeroIgnored
             | Self::NoFinalLineBreak
             | Self::Segments { .. }
             | Self::SummaryRows { .. }
@@ -76,9 +119,23 @@ impl Warning {
             | Self::ResolutionFromFewEdges { .. }
             | Self::ResolutionUnknown
             | Self::ResolutionBelowGrid { .. } => Some(Setting::Resolution),
-            Self::SampleRateIgnored { .. } | Self::TimesRepeat { .. } => Some(Setting::SampleRate),
-            Self::TimescaleGuessed => Some(Setting::TimeUnit),
-            Self::PeriodDiffers { .. }
+            Self::SampleRateIgnored { .. }
+            | Self::SampleRateConflict { .. }
+            | Self::TimesRepeat { .. } => Some(Setting::SampleRate),
+            Self::TimescaleGuessed
+            | Self::TimeUnitIgnored { .. }
+            | Self::TimeUnitConflict { .. } => Some(Setting::TimeUnit),
+            Self::UnitUnclear { .. } => Some(Setting::Threshold),
+            Self::PulseInEnvelope { .. }
+            | Self::LineUnreadable { .. }
+            | Self::ColumnSkipped { .. }
+            | Self::OtherDevices
+            | Self::TimeZeroIgnored
+            | Self::FewerSegments { .. }
+            | Self::EmptyRowMayBeShot { .. }
+            | Self::ZeroMayBeMissing { .. }
+            | Self::CoarseColumn { .. }
+            | Self::PeriodDiffers { .. }
             | Self::SamplesMissing { .. }
             | Self::FewerSamples { .. }
             | Self::NoFinalLineBreak
@@ -87,6 +144,17 @@ impl Warning {
             | Self::Segments { .. }
             | Self::SummaryRows { .. }
             | Self::EmptyRow { .. } => None,
+        }
+    }
+
+    /// The index of the one channel that this is about. It matters only if that channel is used.
+    pub fn channel(&self) -> Option<usize> {
+        match self {
+            Self::UnitUnclear { channel, .. }
+            | Self::PulseInEnvelope { channel, .. }
+            | Self::ZeroMayBeMissing { channel, .. }
+            | Self::CoarseColumn { channel, .. } => Some(*channel),
+            _ => None,
         }
     }
 
@@ -118,6 +186,56 @@ impl Warning {
             Self::SampleRateIgnored { stated } => format!(
                 "{sample_rate} is ignored: the file states a sample every {}",
                 time(*stated)
+            ),
+            Self::SampleRateConflict { stated } => format!(
+                "the file states a sample every {}, but {sample_rate} is slower; leave it out if \
+                 the file is right, or else correct the file",
+                time(*stated)
+            ),
+            Self::TimeUnitIgnored { stated } => {
+                format!("{time_unit} is ignored: the file states a unit of {}", time(*stated))
+            }
+            Self::TimeUnitConflict { stated } => format!(
+                "the file states a unit of {}, but {time_unit} is longer; leave it out if the \
+                 file is right, or else correct the file",
+                time(*stated)
+            ),
+            Self::UnitUnclear { name, unit, .. } => format!(
+                "`{unit}` in the heading of `{name}` is not understood, so its scale is unknown; \
+                 write a unit such as `(V)` or `(10 mV)`, or pass {} for it",
+                name_of(Setting::Threshold)
+            ),
+            Self::PulseInEnvelope { name, line, .. } => format!(
+                "on line {line}, the peak-detect column of `{name}` shows a pulse that is too \
+                 short for the samples; record it again at a higher rate"
+            ),
+            Self::LineUnreadable { name } => format!(
+                "column `{name}` holds words that are not levels, so it is not judged; export it \
+                 as 0 and 1, or remove it"
+            ),
+            Self::ColumnSkipped { name } => {
+                format!("column `{name}` holds no levels, so it is not a channel")
+            }
+            Self::OtherDevices => "only the first of the session's devices is read".to_owned(),
+            Self::TimeZeroIgnored => {
+                "$timezero is ignored, so times are as the file stamps them".to_owned()
+            }
+            Self::FewerSegments { found, stated } => format!(
+                "the file looks cut off: it has {found} of its {stated} segments; save or copy \
+                 it again"
+            ),
+            Self::EmptyRowMayBeShot { line } => format!(
+                "line {line} is empty, like a shot in which no gate fired; delete it, or add a \
+                 column that numbers the shots"
+            ),
+            Self::ZeroMayBeMissing { name, line, .. } => format!(
+                "`{name}` is 0 on line {line}, far from its other times, which may mean that it \
+                 did not fire; leave the cell empty if so, or else give its measured time"
+            ),
+            Self::CoarseColumn { name, step, .. } => format!(
+                "column `{name}` is rounded to {}, so each time may be off by half of that; \
+                 give it more digits",
+                time(*step)
             ),
             Self::TimescaleGuessed => format!(
                 "the file has no $timescale, so times are shown as nanoseconds; to judge it, \

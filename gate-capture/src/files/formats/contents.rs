@@ -7,6 +7,7 @@ use crate::files::error::{Problem, Result};
 use crate::files::signal::channel::Channel;
 use crate::files::timebase::clock::Extent;
 use crate::files::timebase::resolution::Resolution;
+use crate::files::timebase::segment::Segment;
 use crate::files::warning::Warning;
 use crate::{Duration, Source};
 
@@ -16,6 +17,8 @@ pub(crate) struct Contents {
     pub(crate) channels: Vec<Channel>,
     pub(crate) resolution: Resolution,
     pub(crate) extent: Extent,
+    /// Empty unless the file holds several acquisitions.
+    pub(crate) segments: Vec<Segment>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) reader: Box<dyn Reader>,
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod number;
 mod reader;
+pub(crate) mod scale;
 pub(crate) mod units;
 
 pub(crate) use reader::{Text, decode, excerpt};

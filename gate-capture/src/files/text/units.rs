@@ -50,7 +50,7 @@ fn small_prefix(prefix: &str) -> Option<i32> {
 }
 
 /// A number with either decimal mark, and the unit after it.
-fn quantity(text: &str) -> Option<(Decimal, &str)> {
+fn number_and_unit(text: &str) -> Option<(Decimal, &str)> {
     let text = text.trim();
     let decimal_comma = text.matches(',').count() == 1 && !text.contains('.');
     let mark = if decimal_comma { DecimalMark::Comma } else { DecimalMark::Point };
@@ -60,7 +60,7 @@ fn quantity(text: &str) -> Option<(Decimal, &str)> {
 
 /// `24 MHz`, `1e+08Hz` or `2.5GSa/s`. No instrument samples in millihertz, so `mhz` is mega.
 pub(crate) fn rate(text: &str) -> Option<SampleRate> {
-    let (number, unit) = quantity(text)?;
+    let (number, unit) = number_and_unit(text)?;
     let unit = unit.to_lowercase();
     let names = ["hz", "samples/s", "sa/s", "s/s", "sps", ""];
     let power = match names.iter().find_map(|name| unit.strip_suffix(name))?.trim() {
@@ -74,17 +74,25 @@ pub(crate) fn rate(text: &str) -> Option<SampleRate> {
     SampleRate::from_hertz(number.to_f64(power))
 }
 
-/// A time, in seconds unless it has a unit, with the power of ten that gives picoseconds.
-pub(crate) fn time(text: &str) -> Option<(Decimal, i32)> {
-    let (number, unit) = quantity(text)?;
-    Some((number, if unit.is_empty() { SECONDS } else { time_power(unit)? }))
+/// A number alone, with either decimal mark.
+pub(crate) fn number(text: &str) -> Option<Decimal> {
+    let (number, unit) = number_and_unit(text)?;
+    unit.is_empty().then_some(number)
 }
 
+/// A time, in seconds unless it has a unit, as picoseconds.
+pub(crate) fn time(text: &str) -> Option<Decimal> {
+    let (mut number, unit) = number_and_unit(text)?;
+    number.exponent += if unit.is_empty() { SECONDS } else { time_power(unit)? };
+    Some(number)
+}
+
+/// The same, to the nearest picosecond.
 pub(crate) fn picos(text: &str) -> Option<i128> {
-    time(text).map(|(number, power)| number.scaled(power))
+    Some(time(text)?.scaled(0))
 }
 
 /// A whole number such as `400` or `4.000000e+02`, whatever follows it.
 pub(crate) fn count(text: &str) -> Option<u64> {
-    quantity(text).and_then(|(number, _)| u64::try_from(number.scaled(0)).ok())
+    number_and_unit(text).and_then(|(number, _)| u64::try_from(number.scaled(0)).ok())
 }

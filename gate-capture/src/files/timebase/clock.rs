@@ -21,16 +21,15 @@ impl Period {
         in_range.then_some(Self { picos, per })
     }
 
-    /// `number` times ten to the `power` picoseconds, kept to a millionth of a femtosecond.
-    pub(crate) fn from_decimal(number: Decimal, power: i32) -> Option<Self> {
-        let places = (-(number.exponent + power)).clamp(0, 9);
-        Self::new(number.scaled(power + places), power_of_ten(places))
+    /// This many picoseconds, kept to a millionth of a femtosecond.
+    pub(crate) fn from_picos(picos: Decimal) -> Option<Self> {
+        let places = (-picos.exponent).clamp(0, 9);
+        Self::new(picos.scaled(places), power_of_ten(places))
     }
 
     /// A time such as `10 ns`, in seconds unless it has a unit.
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let (number, power) = units::time(text)?;
-        Self::from_decimal(number, power)
+        Self::from_picos(units::time(text)?)
     }
 
     pub(crate) fn from_duration(duration: Duration) -> Option<Self> {
@@ -67,8 +66,15 @@ impl Period {
 
     /// Whether the two differ by no more than a rounded statement of either would.
     pub(crate) fn is_about(self, other: Self) -> bool {
-        let ratio = (self.picos as f64 / self.per as f64) / (other.picos as f64 / other.per as f64);
-        (ratio - 1.0).abs() < 1e-3
+        (self.to_f64() / other.to_f64() - 1.0).abs() < 1e-3
+    }
+
+    pub(crate) fn is_longer_than(self, other: Self) -> bool {
+        self.to_f64() > other.to_f64()
+    }
+
+    fn to_f64(self) -> f64 {
+        self.picos as f64 / self.per as f64
     }
 }
 

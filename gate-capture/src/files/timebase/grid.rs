@@ -30,6 +30,11 @@ impl Grid {
         }
     }
 
+    /// Notes that the next edge is of another acquisition.
+    pub(crate) fn restart(&mut self) {
+        self.last_edge = None;
+    }
+
     #[inline]
     pub(crate) fn gap(&mut self, gap: Duration) {
         let gap = gap.picos();

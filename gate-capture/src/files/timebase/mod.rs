@@ -1,5 +1,7 @@
 //! A recording's time axis, and how finely it resolves an edge.
 
 pub(crate) mod clock;
+pub(crate) mod given;
 pub(crate) mod grid;
 pub(crate) mod resolution;
+pub(crate) mod segment;

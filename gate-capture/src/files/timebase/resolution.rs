@@ -139,18 +139,3 @@ impl Resolution {
         Self { value, origin: ResolutionOrigin::Given }
     }
 }
-
-/// The file's own sample period, or else the user's.
-pub(crate) fn sample_period(
-    stated: Option<Period>,
-    options: &Options,
-    warnings: &mut Vec<Warning>,
-) -> Option<Period> {
-    let given = options.sample_rate.map(Period::from);
-    if let (Some(stated), Some(given)) = (stated, given)
-        && !stated.is_about(given)
-    {
-        warnings.push(Warning::SampleRateIgnored { stated: stated.duration() });
-    }
-    stated.or(given)
-}

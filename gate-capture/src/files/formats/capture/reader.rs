@@ -65,6 +65,7 @@ pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
         channels,
         resolution: Resolution::sampled(recorded, ResolutionOrigin::Rig, options, &mut warnings),
         extent: Extent { start, end, ..Extent::default() },
+        segments: Vec::new(),
         warnings,
         reader: Box::new(capture),
     })
@@ -157,8 +158,8 @@ impl Events {
                     self.stamp = stamp.picos().into();
                     None
                 }
-                Item::Switch | Item::BlockEnd => {
-                    self.switching = matches!(item, Item::Switch);
+                Item::DumpOff | Item::DumpOn | Item::BlockEnd => {
+                    self.switching = !matches!(item, Item::BlockEnd);
                     None
                 }
                 Item::Scalar(..) if self.switching => None,
@@ -177,7 +178,7 @@ impl Events {
                     None
                 }
                 Item::End => return Ok(None),
-                Item::Scalar(..) | Item::Vector(_) => return Err(self.edited()),
+                Item::Scalar(..) | Item::Vector(_) | Item::Text(_) => return Err(self.edited()),
             };
             if let Some(event) = event {
                 if self.latest > Some(event.time()) || self.trailer.take().is_some() {

@@ -21,6 +21,7 @@ pub(super) struct Metadata {
     pub(super) probes: BTreeMap<usize, String>,
     /// Names by channel number.
     pub(super) analog: BTreeMap<usize, String>,
+    pub(super) has_other_devices: bool,
 }
 
 impl Metadata {
@@ -29,7 +30,8 @@ impl Metadata {
             let expected = "a sigrok session of version 1 or 2";
             return Err(Problem::unexpected(expected, excerpt(version)));
         }
-        let device = sections(ini)?.remove("device 1").unwrap_or_default();
+        let mut sections = sections(ini)?;
+        let device = sections.remove("device 1").unwrap_or_default();
         let value = |key: &str| device.get(key).and_then(Option::as_deref);
 
         let mut probes = BTreeMap::new();
@@ -58,6 +60,7 @@ impl Metadata {
             sample_bytes,
             probes,
             analog,
+            has_other_devices: sections.keys().any(|name| name.starts_with("device ")),
         })
     }
 }

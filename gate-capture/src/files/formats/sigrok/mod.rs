@@ -20,7 +20,9 @@ use crate::files::signal::channel::Channel;
 use crate::files::signal::channel::number_repeats;
 use crate::files::signal::edges::{Edges, Uncertainty};
 use crate::files::timebase::clock::{Extent, Period};
-use crate::files::timebase::resolution::{Resolution, ResolutionOrigin, sample_period};
+use crate::files::timebase::given;
+use crate::files::timebase::resolution::{Resolution, ResolutionOrigin};
+use crate::files::warning::Warning;
 use crate::{Duration, Extractor, Instant, SampleRate, Source};
 
 struct Session {
@@ -42,7 +44,10 @@ pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
     let mut warnings = Vec::new();
     let rate = metadata.rate.or(options.sample_rate);
     let rate = rate.ok_or(Problem::NoSampleRate)?;
-    sample_period(metadata.rate.map(Period::from), options, &mut warnings);
+    given::check_period(metadata.rate.map(Period::from), false, options, &mut warnings);
+    if metadata.has_other_devices {
+        warnings.push(Warning::OtherDevices);
+    }
 
     let logic = archive.series(&metadata.logic_file)?;
     let mut samples = Member::total_bytes(&logic) / metadata.sample_bytes as u64;
@@ -73,6 +78,7 @@ pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
         channels,
         resolution: Resolution::sampled(rate.period(), origin, options, &mut warnings),
         extent: Extent { end, ..Extent::default() },
+        segments: Vec::new(),
         warnings,
         reader: Box::new(Session {
             data,

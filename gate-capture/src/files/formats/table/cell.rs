@@ -1,6 +1,7 @@
 //! What one cell can hold.
 
 use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::text::scale::Scale;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Cell {
@@ -44,14 +45,17 @@ impl Cell {
         }
     }
 
-    /// Its value times ten to the `power`: NaN if unknown, and `None` for text.
+    /// Its value times `scale`: NaN if unknown, and `None` for text.
     #[inline]
-    pub(super) fn value(self, power: i32) -> Option<f64> {
+    pub(super) fn value(self, scale: Scale) -> Option<f64> {
         match self {
-            Self::Number(number) if power == 0 && number.exponent == 0 && number.digits <= 1 => {
-                Some(f64::from(number.mantissa as i32))
+            // The quick way for a logic level.
+            Self::Number(Decimal { mantissa, exponent: 0, digits: ..=1 })
+                if scale == Scale::ONE =>
+            {
+                Some(f64::from(mantissa as i32))
             }
-            Self::Number(number) => Some(number.to_f64(power)),
+            Self::Number(number) => Some(scale.apply(number).to_f64(0)),
             Self::OverRange(infinity) => Some(infinity),
             Self::Unknown => Some(f64::NAN),
             Self::Text => None,

@@ -13,19 +13,24 @@ pub(super) struct Separator(u8);
 
 impl Separator {
     pub(super) const COMMA: Self = Self(b',');
+    pub(super) const SPACE: Self = Self(b' ');
     const SEMICOLON: Self = Self(b';');
 
     /// The separator that most of `lines` hold. Commas come late, as they may be decimal marks.
     pub(super) fn detect(lines: &[&[u8]]) -> Self {
         let mut cells = Vec::new();
-        let mut splits_most = |separator: &Self| {
-            let mut splits = |line: &[u8]| {
+        for separator in b"\t;|, ".map(Self) {
+            let mut split_lines = 0;
+            for &line in lines {
                 let line = if separator.0 == b'\t' { line } else { line.trim_ascii() };
-                separator.split(line, &mut cells).is_err() || cells.len() > 1
-            };
-            lines.iter().filter(|line| splits(line)).count() * 2 > lines.len()
-        };
-        b"\t;|, ".map(Self).into_iter().find(|it| splits_most(it)).unwrap_or(Self::COMMA)
+                let has_too_many = separator.split(line, &mut cells).is_err();
+                split_lines += usize::from(has_too_many || cells.len() > 1);
+            }
+            if split_lines * 2 > lines.len() {
+                return separator;
+            }
+        }
+        Self::COMMA
     }
 
     /// Finds the cells of `line`, less their quotes and padding.
@@ -41,7 +46,8 @@ impl Separator {
             while line.get(position) == Some(&b' ') {
                 position += 1;
             }
-            let (start, mut quoted) = (position, false);
+            let start = position;
+            let mut quoted = false;
             if self.0 == b' ' && start == line.len() {
                 return Ok(());
             }
@@ -76,20 +82,18 @@ impl Separator {
 
     /// The decimal mark of `cells`, each with its line. `1,200` alone does not show it, and is
     /// taken on trust only where the separator makes one reading usual.
-    pub(super) fn decimal_mark<'a>(
-        self,
-        cells: impl Iterator<Item = (u64, &'a str)>,
-    ) -> Result<DecimalMark> {
+    pub(super) fn decimal_mark(self, cells: &[(u64, &str)]) -> Result<DecimalMark> {
         let usual = if self == Self::SEMICOLON { DecimalMark::Comma } else { DecimalMark::Point };
-        let (mut shown, mut doubtful) = (None, None);
-        for (line, cell) in cells {
+        let mut shown = None;
+        let mut ambiguous = None;
+        for &(line, cell) in cells {
             let read = |mark| Decimal::parse(cell.as_bytes(), mark);
             let mark = match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
                 (Some(_), None) => DecimalMark::Point,
                 (None, Some(_)) => DecimalMark::Comma,
                 (point, comma) => {
                     if point != comma && cell.contains(',') != (usual == DecimalMark::Comma) {
-                        doubtful.get_or_insert((line, cell));
+                        ambiguous.get_or_insert((line, cell));
                     }
                     continue;
                 }
@@ -98,7 +102,7 @@ impl Separator {
                 return Err(Problem::MixedMarks(excerpt(cell.as_bytes())).on_line(line));
             }
         }
-        match (shown, doubtful) {
+        match (shown, ambiguous) {
             (None, Some((line, cell))) => {
                 Err(Problem::AmbiguousMark(excerpt(cell.as_bytes())).on_line(line))
             }
@@ -107,15 +111,20 @@ impl Separator {
     }
 }
 
+/// The cell without its padding and quotes.
 #[inline]
 fn trim(line: &[u8], cell: Range<usize>) -> Range<usize> {
     let Range { mut start, mut end } = cell;
     loop {
         match line[start..end] {
+            // Visible at both ends and not in quotes, as nearly every cell is.
             [b'!' | b'#'..=b'~'] | [b'!' | b'#'..=b'~', .., b'!'..=b'~'] => return start..end,
             [..=b' ', ..] => start += 1,
             [.., ..=b' '] => end -= 1,
-            [b'"', .., b'"'] => (start, end) = (start + 1, end - 1),
+            [b'"', .., b'"'] => {
+                start += 1;
+                end -= 1;
+            }
             // A no-break space, in UTF-8 and in Windows-1252.
             [0xc2, 0xa0, ..] => start += 2,
             [.., 0xc2, 0xa0] => end -= 2,

@@ -2,18 +2,17 @@
 
 use super::cell::{date_picos, is_number, is_value};
 use super::dialect::Separator;
-use super::heading::{Heading, Unit};
+use super::header::{self, SIDE_TIME};
+use super::heading::Heading;
+use super::names;
+use super::preview::{Line, Preview};
 use super::settings::Settings;
-use super::window::{Line, Window};
 use crate::files::error::{Problem, Result};
 use crate::files::options::Options;
-use crate::files::text::number::DecimalMark;
-use crate::files::text::units::Quantity;
+use crate::files::text::number::{Decimal, DecimalMark};
 
-/// With its header at the side, Tektronix gives each channel this many columns.
-const SIDE_BLOCK: usize = 6;
-/// The first of a block's two data columns.
-const SIDE_TIME: usize = 3;
+/// How many of the preview's last lines stand for the rows, however long the preamble is.
+const SAMPLE_ROWS: usize = 9;
 
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
@@ -23,43 +22,23 @@ pub(super) struct Layout {
     pub(super) first_line: u64,
     /// One for each column; `None` where it holds no data.
     pub(super) headings: Vec<Option<Heading>>,
-    /// The longest last cell seen, less its sign.
+    /// The length of the longest cell in the last column, less its sign.
     last_cell_bytes: usize,
-    /// Whether any last cell has an exponent.
-    last_cell_scaled: bool,
+    last_column_has_exponents: bool,
 }
 
 impl Layout {
-    /// Finds a header with several differently named columns of times, and no voltages.
-    pub(super) fn of_gate_times(window: &Window, options: &Options) -> Result<Option<Self>> {
-        let lines: Vec<&Line> = window.rows_from(0).collect();
-        let preamble = lines.iter().take_while(|line| !is_row(line, 0, 2)).count();
-        for (index, line) in lines.iter().enumerate().take(preamble.min(64)) {
-            let wordy = |line: &Line| !line.cells.iter().any(|cell| is_number(cell));
-            let units = lines.get(index + 1).filter(|next| is_units(next) && wordy(next));
-            let headings = headings(Some(line), units.copied(), line.width());
-            let mut times = headings.iter().filter(|it| it.is_time() && !is_unit(&it.name));
-            let several = times.next().is_some_and(|first| times.any(|it| it.name != first.name));
-            let waveforms = headings.iter().any(|it| matches!(it.unit, Unit::Level(..)));
-            if several && !waveforms && !line.cells.iter().any(|cell| is_setting(cell)) {
-                let first_line = units.unwrap_or(line).number + 1;
-                let headings = headings.into_iter().map(Some).collect();
-                return Self::new(window, first_line, headings, options).map(Some);
-            }
-        }
-        Ok(None)
-    }
-
-    pub(super) fn of_waveforms(window: &Window, options: &Options) -> Result<(Self, Settings)> {
-        let last = || window.rows_from(0).rev().filter(|line| !line.is_unterminated).take(9);
-        let at_side = last().filter(|line| is_side_row(line)).count() * 2 > last().count();
-        let margin = |line: &Line| line.cells.iter().take_while(|cell| cell.is_empty()).count();
-        let first_column = if at_side { SIDE_TIME } else { last().map(margin).min().unwrap_or(0) };
-        let least_width = last().take(2).map(Line::width).max().unwrap_or(1).min(first_column + 2);
+    pub(super) fn of_waveforms(preview: &Preview, options: &Options) -> Result<(Self, Settings)> {
+        let whole_lines = preview.rows_from(0).rev().filter(|line| !line.is_unterminated);
+        let sample: Vec<&Line> = whole_lines.take(SAMPLE_ROWS).collect();
+        let at_side = sample.iter().filter(|line| is_side_row(line)).count() * 2 > sample.len();
+        let first_column = if at_side { SIDE_TIME } else { empty_columns(preview, &sample) };
+        let usual_width = sample.iter().take(2).map(|line| line.width()).max().unwrap_or(1);
+        let least_width = usual_width.min(first_column + 2);
 
         let mut settings = Settings::default();
         let mut above = Vec::new();
-        let mut lines = window.lines.iter();
+        let mut lines = preview.lines.iter();
         let first = loop {
             let line = lines.next().ok_or(Problem::NoTable)?;
             // sigrok's channels are called 0, 1, 2 and so on.
@@ -72,58 +51,77 @@ impl Layout {
         };
 
         let damaged = above.split_off(above.len() - damaged_rows(&above, first, first_column));
-        let mut headings: Vec<_> = match header(&above, first, &mut settings) {
+        let mut headings: Vec<_> = match header::find(&above, first, &mut settings) {
             Some(headings) if headings.len() > first_column => {
                 headings.into_iter().map(Some).collect()
             }
-            _ if at_side => side_headings(window, first, &mut settings),
+            _ if at_side => header::at_side(preview, first, &mut settings),
             _ => vec![Some(Heading::default()); first.width()],
         };
-        headings.iter_mut().take(first_column).for_each(|heading| *heading = None);
+        for heading in headings.iter_mut().take(first_column) {
+            *heading = None;
+        }
         let first_line = damaged.first().unwrap_or(&first).number;
-        Ok((Self::new(window, first_line, headings, options)?, settings))
+        Ok((Self::new(preview, first_line, headings, options)?, settings))
     }
 
-    fn new(
-        window: &Window,
+    pub(super) fn new(
+        preview: &Preview,
         first_line: u64,
         headings: Vec<Option<Heading>>,
         options: &Options,
     ) -> Result<Self> {
-        if headings.is_empty() {
-            return Err(Problem::NoTable.into());
+        let last_column = headings.len().checked_sub(1).ok_or(Problem::NoTable)?;
+        let mut cells = Vec::new();
+        let mut last_cell_bytes = None;
+        let mut last_column_has_exponents = false;
+        for line in preview.rows_from(first_line) {
+            for (cell, heading) in line.cells.iter().zip(&headings) {
+                if heading.is_some() {
+                    cells.push((line.number, cell.as_str()));
+                }
+            }
+            if !line.is_unterminated {
+                let digits = line.cell(last_column).trim_start_matches(['-', '+']);
+                last_cell_bytes = last_cell_bytes.max(Some(digits.len()));
+                last_column_has_exponents |= digits.contains(['e', 'E']);
+            }
         }
-        let rows = window.rows_from(first_line);
-        let cells = rows.clone().flat_map(|line| {
-            let data = line.cells.iter().zip(&headings).filter(|(_, heading)| heading.is_some());
-            data.map(|(cell, _)| (line.number, cell.as_str()))
-        });
-        let separator = window.separator;
-        let mark = options.decimal_mark.map_or_else(|| separator.decimal_mark(cells), Ok)?;
-        let last_column = headings.len() - 1;
-        let last_cells =
-            rows.filter(|line| !line.is_unterminated).map(|line| line.cell(last_column));
-        let lengths = last_cells.clone().map(|cell| cell.trim_start_matches(['-', '+']).len());
-        let last_cell_bytes = lengths.max().unwrap_or(1);
-        let last_cell_scaled = last_cells.clone().any(|cell| cell.contains(['e', 'E']));
-        Ok(Self { separator, mark, first_line, headings, last_cell_bytes, last_cell_scaled })
+        let mark = match options.decimal_mark {
+            Some(mark) => mark,
+            None => preview.separator.decimal_mark(&cells)?,
+        };
+        Ok(Self {
+            separator: preview.separator,
+            mark,
+            first_line,
+            headings,
+            last_cell_bytes: last_cell_bytes.unwrap_or(1),
+            last_column_has_exponents,
+        })
     }
 
     /// Whether the `digits` that end a file with no line break can be trusted: they are as long as
     /// any in their column, or a cut can have cost them no more than a third decimal place.
     pub(super) fn is_whole(&self, digits: &[u8]) -> bool {
         let decimals = digits.iter().skip_while(|byte| !b".,".contains(byte)).skip(1).count();
-        digits.len() >= self.last_cell_bytes || (!self.last_cell_scaled && decimals >= 2)
+        digits.len() >= self.last_cell_bytes || (!self.last_column_has_exponents && decimals >= 2)
     }
 
     /// The columns that hold data, each with its index.
     pub(super) fn columns(&self) -> impl Iterator<Item = (usize, &Heading)> + Clone {
         self.headings.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)))
     }
+
+    /// The numbers that a column has in the preview.
+    pub(super) fn numbers(&self, preview: &Preview, column: usize) -> Vec<Decimal> {
+        let rows = preview.rows_from(self.first_line).filter(|line| !line.is_unterminated);
+        rows.filter_map(|line| Decimal::parse(line.cell(column).as_bytes(), self.mark)).collect()
+    }
 }
 
-/// Whether `line` starts with a time or a sample, and is mostly values.
-fn is_row(line: &Line, first_column: usize, least_width: usize) -> bool {
+/// Whether `line` starts with a time or a sample, and has other values.
+pub(super) fn is_row(line: &Line, first_column: usize, least_width: usize) -> bool {
     let first = line.cell(first_column);
     let rest = line.cells.get(first_column + 1..).unwrap_or_default();
     let starts_well = is_number(first) || date_picos(first.as_bytes()).is_some();
@@ -131,106 +129,41 @@ fn is_row(line: &Line, first_column: usize, least_width: usize) -> bool {
     starts_well && wide_enough && (rest.is_empty() || rest.iter().any(|cell| is_value(cell)))
 }
 
+/// How many columns at the left are empty in every row.
+fn empty_columns(preview: &Preview, sample: &[&Line]) -> usize {
+    // The first channel may end before the others, so the earlier rows count too.
+    let width = sample.first().map_or(0, |line| line.width());
+    let full_rows = preview.rows_from(0).filter(|line| {
+        line.width() >= width && line.cells.iter().all(|cell| cell.is_empty() || is_number(cell))
+    });
+    let rows = sample.iter().copied().chain(full_rows);
+    rows.map(|line| line.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0)
+}
+
 /// How many lines between a header and the `first` good row are rows with a bad time. Taken for
 /// preamble, they would be lost without a word.
 fn damaged_rows(above: &[&Line], first: &Line, first_column: usize) -> usize {
-    let is_header = |line: &Line| {
+    for (count, line) in above.iter().rev().enumerate() {
         let heading = Heading::parse(line.cell(first_column));
-        line.width() >= first.width()
-            && (heading.is_time() || heading.is_named_time() || is_units(line))
-    };
-    let has_values = |line: &Line| {
+        let names_time = heading.is_time() || names::owner_of_time(&heading.name).is_some();
+        if line.width() >= first.width() && (names_time || header::is_units(line)) {
+            return count;
+        }
         let rest = line.cells.get(first_column + 1..).unwrap_or_default();
-        line.width() == first.width()
+        let has_values = line.width() == first.width()
             && rest.iter().all(|cell| is_value(cell))
             && rest.iter().any(|cell| is_number(cell))
-            && !Settings::default().set(line.cell(0), line.cell(1))
-    };
-    let count = above.iter().rev().take_while(|line| !is_header(line) && has_values(line)).count();
-    if above.iter().rev().nth(count).is_some_and(|line| is_header(line)) { count } else { 0 }
+            && !Settings::is_known(line.cell(0), line.cell(1));
+        if !has_values {
+            break;
+        }
+    }
+    0
 }
 
+/// Whether `line` has a setting or nothing in its first columns, and then a time and a value.
 fn is_side_row(line: &Line) -> bool {
-    let numbers = [0, 2, SIDE_TIME, SIDE_TIME + 1].map(|column| is_number(line.cell(column)));
-    numbers == [false, false, true, true] && date_picos(line.cell(0).as_bytes()).is_none()
-}
-
-fn is_unit(cell: &str) -> bool {
-    Unit::parse(cell).is_some()
-}
-
-/// Rigol's row of units also holds numbers. `A` and `V` may be names, so they outvote nothing.
-fn is_units(line: &Line) -> bool {
-    let words = || line.cells.iter().filter(|cell| !cell.is_empty() && !is_number(cell));
-    let plain_units = words().filter(|cell| cell.len() > 1 && is_unit(cell)).count();
-    plain_units * 2 > words().count()
-        || (words().all(|cell| is_unit(cell)) && words().next().is_some())
-}
-
-/// A cell such as `tInc = 1e-9 s` or `Time base: 5 us`.
-fn is_setting(cell: &str) -> bool {
-    let value = cell.split_once('=').or(cell.split_once(": ")).map(|(_, value)| value.trim());
-    value.is_some_and(|value| value.starts_with(|first: char| "+-0123456789".contains(first)))
-}
-
-fn headings(names: Option<&Line>, units: Option<&Line>, width: usize) -> Vec<Heading> {
-    let heading = |column| {
-        let mut heading = Heading::parse(names.map_or("", |line| line.cell(column)));
-        let cell = units.map(|line| line.cell(column)).filter(|cell| !cell.is_empty());
-        let unit = cell.map(|cell| Unit::parse(cell).unwrap_or(Unit::Foreign));
-        heading.unit = unit.filter(|unit| *unit != Unit::None).unwrap_or(heading.unit);
-        heading
-    };
-    (0..width).map(heading).collect()
-}
-
-/// The headings in the last lines `above` the `first` row, if there are any.
-fn header(above: &[&Line], first: &Line, settings: &mut Settings) -> Option<Vec<Heading>> {
-    let fits = |line: &&Line| {
-        line.width() >= first.width().min(2) && !Settings::default().set(line.cell(0), line.cell(1))
-    };
-    let mut lines = above.iter().rev().copied().filter(|line| !line.is_comment).peekable();
-    // With one column, a lone `V` or `A` is as likely a name.
-    let units =
-        lines.next_if(|line| is_units(line) && (first.width() > 1 || line.cell(0).len() > 1));
-    let commented = above.last().copied().filter(|line| {
-        line.width() == first.width() && line.width() > 1 && !line.cell(0).contains(':')
-    });
-    let listed = units.is_some() && !settings.names.is_empty();
-    let names = lines.next().filter(|line| fits(line) && !(listed && line.width() < first.width()));
-    let names = names.or(commented.filter(|_| units.is_none() && settings.names.is_empty()));
-
-    let mut width = names.into_iter().chain(units).map(Line::width).max();
-    for (column, name) in names.iter().flat_map(|line| line.cells.iter().enumerate()).rev() {
-        let value = units.map_or("", |line| line.cell(column));
-        if column >= first.width() && (is_setting(name) || settings.set(name, value)) {
-            width = Some(column);
-        }
-    }
-    let stated = (!settings.names.is_empty()).then(|| first.width());
-    let mut headings = headings(names, units, width.or(stated)?);
-    if names.is_none() {
-        for (heading, name) in headings.iter_mut().rev().zip(settings.names.iter().rev()) {
-            heading.name.clone_from(name);
-        }
-    }
-    Some(headings)
-}
-
-/// Each block has settings in its first two columns, and then a time and a voltage.
-fn side_headings(window: &Window, first: &Line, settings: &mut Settings) -> Vec<Option<Heading>> {
-    let mut headings = vec![None; first.width()];
-    for block in (0..first.width().saturating_sub(SIDE_TIME + 1)).step_by(SIDE_BLOCK) {
-        let mut name = String::new();
-        for line in window.rows_from(first.number).take(64) {
-            settings.set(line.cell(block), line.cell(block + 1));
-            if line.cell(block).eq_ignore_ascii_case("source") {
-                line.cell(block + 1).clone_into(&mut name);
-            }
-        }
-        headings[block + SIDE_TIME] = Some(Heading::parse("Time (s)"));
-        headings[block + SIDE_TIME + 1] =
-            Some(Heading { name, unit: Unit::Level(0, Quantity::Voltage) });
-    }
-    headings
+    let has_number = |column| is_number(line.cell(column));
+    let has_key = !has_number(0) && date_picos(line.cell(0).as_bytes()).is_none();
+    has_key && !has_number(2) && has_number(SIDE_TIME) && has_number(SIDE_TIME + 1)
 }

@@ -3,24 +3,32 @@
 //! The first lines give the dialect and the layout. One pass over the rows then finds the timing
 //! and the analog levels, and a second streams the selected columns.
 
+mod blocks;
 mod cell;
 mod dialect;
+mod envelope;
 mod gate_times;
+mod header;
 mod heading;
 mod layout;
+mod names;
+mod preview;
+mod roles;
 mod rows;
+mod samples;
 mod settings;
 mod spacing;
 mod survey;
 mod time_column;
 mod timeline;
 mod timing;
+mod track;
+mod trend;
+mod unit;
 mod waveforms;
-mod window;
 
 use self::heading::Heading;
-use self::layout::Layout;
-use self::window::Window;
+use self::preview::Preview;
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
 use crate::files::formats::contents::Contents;
@@ -32,13 +40,13 @@ pub(super) fn recognise(start: &Start) -> Match {
 }
 
 pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
-    let window = Window::read(&data)?;
-    let mut first_cells = window.rows_from(0).take(4).flat_map(|line| &line.cells);
-    if first_cells.any(|cell| Heading::parse(cell).is_decoded()) {
+    let preview = Preview::read(&data)?;
+    let mut first_cells = preview.rows_from(0).take(4).flat_map(|line| &line.cells);
+    if first_cells.any(|cell| names::is_decoded(&Heading::parse(cell).name)) {
         return Err(Problem::DecoderTable.into());
     }
-    match Layout::of_gate_times(&window, options)? {
-        Some(layout) => gate_times::open(data, layout, options),
-        None => waveforms::open(data, &window, options),
+    match gate_times::find(&preview, options)? {
+        Some(layout) => gate_times::open(data, &preview, layout, options),
+        None => waveforms::open(data, &preview, options),
     }
 }

@@ -24,13 +24,18 @@ pub(super) struct Rows {
     pub(super) dropped_last: bool,
     /// The line of the first row that had separators and nothing else.
     pub(super) first_empty_row: Option<u64>,
+    /// If not empty, the only columns that are read. They may end before or after the others.
+    own_columns: Vec<usize>,
+    /// Whether the last column was empty in the row before.
+    last_column_has_ended: bool,
+    /// The columns whose numbers show that a line is a row, though it starts as a comment does.
+    number_columns: Vec<usize>,
 }
 
 impl Rows {
-    /// Starts one of the two passes over the rows.
-    pub(super) fn open(data: &Data, layout: &Layout) -> Result<Self> {
+    pub(super) fn open(data: Data, layout: &Layout) -> Result<Self> {
         Ok(Self {
-            text: Text::new(data.pass(2))?,
+            text: Text::new(data)?,
             layout: layout.clone(),
             line_number: 0,
             line: 0..0,
@@ -38,7 +43,20 @@ impl Rows {
             rejoined: false,
             dropped_last: false,
             first_empty_row: None,
+            own_columns: Vec::new(),
+            last_column_has_ended: false,
+            number_columns: Vec::new(),
         })
+    }
+
+    /// Passes over the rows in which all of these columns are empty.
+    pub(super) fn keep_to(&mut self, columns: Vec<usize>) {
+        self.own_columns = columns;
+    }
+
+    /// Takes a line with numbers in these columns for a row, whatever its first cell is.
+    pub(super) fn expect_numbers_in(&mut self, columns: Vec<usize>) {
+        self.number_columns = columns;
     }
 
     /// Moves to the next row that is neither blank nor a comment. False at the end.
@@ -66,17 +84,53 @@ impl Rows {
     /// A row whose label is `#12` is still a row.
     #[inline]
     fn is_comment(&self, line: &[u8]) -> bool {
-        self.layout.separator.is_comment(line)
-            && !matches!(self.cell(1), Cell::Number(_))
-            && (self.cells.len() < self.layout.headings.len() || self.cell(1) != Cell::Unknown)
+        if !self.layout.separator.is_comment(line) {
+            return false;
+        }
+        let is_number = |column| matches!(self.cell(column), Cell::Number(_));
+        let is_full = self.cells.len() >= self.layout.headings.len();
+        let numbers = self.number_columns.iter().filter(|&&column| is_number(column)).count();
+        let has_text = self.number_columns.iter().any(|&it| it > 0 && self.cell(it) == Cell::Text);
+        let is_row = is_number(1)
+            || (is_full && self.cell(1) == Cell::Unknown)
+            || (numbers > 0 && !has_text)
+            || numbers * 2 > self.number_columns.len();
+        !is_row
     }
 
     /// Moves to the next row of samples, which must be whole.
     #[inline]
     pub(super) fn next_samples(&mut self) -> Result<bool> {
-        if !self.advance()? {
-            return Ok(false);
+        if !self.own_columns.is_empty() {
+            return self.next_own_samples();
         }
+        Ok(self.advance()? && self.check_samples()?)
+    }
+
+    fn next_own_samples(&mut self) -> Result<bool> {
+        while self.advance()? {
+            let last_is_empty = self.text(self.layout.headings.len() - 1).is_empty();
+            let had_ended = std::mem::replace(&mut self.last_column_has_ended, last_is_empty);
+            // Between spaces, nothing shows which cells are missing.
+            let is_ragged = last_is_empty
+                && self.layout.separator != Separator::SPACE
+                && (had_ended || !self.text.is_unterminated());
+            if is_ragged && self.is_too_wide() {
+                return Err(self.wrong_width());
+            }
+            if !is_ragged && !self.check_samples()? {
+                return Ok(false);
+            }
+            if self.own_columns.iter().any(|&column| !self.text(column).is_empty()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Checks the row's width. False if it is the last, and is left out because it may be partial.
+    #[inline]
+    fn check_samples(&mut self) -> Result<bool> {
         let width = self.layout.headings.len();
         self.rejoined = self.cells.len() > width && self.is_too_wide() && self.rejoin();
         if self.text.is_unterminated() && self.cells.len() <= width {

@@ -1,7 +1,11 @@
 //! What an instrument states above or beside its table.
 
-use super::window::Line;
-use crate::files::text::units;
+use super::heading::Heading;
+use super::names;
+use super::preview::Line;
+use super::unit::{Unit, without_brackets};
+use crate::files::text::scale::Scale;
+use crate::files::text::units::{self, Quantity};
 use crate::files::timebase::clock::Period;
 
 #[derive(Clone, Debug, Default)]
@@ -16,6 +20,10 @@ pub(super) struct Settings {
     pub(super) segment_offsets: Vec<i128>,
     /// Channel names, for a table whose header has none.
     pub(super) names: Vec<String>,
+    /// What the channels measure, in their order, for a header that has no units.
+    pub(super) quantities: Vec<Option<Quantity>>,
+    /// The unit of all times, as in `Time unit: 10 ns`.
+    pub(super) time_unit: Option<Scale>,
     pub(super) is_sigrok: bool,
 }
 
@@ -30,13 +38,19 @@ impl Settings {
             let names = names.split([',', ';']).map(str::trim).filter(|name| !name.is_empty());
             self.names = names.map(str::to_owned).collect();
         } else if line.is_comment && first.parse() == Ok(self.segment_offsets.len() + 1) {
+            // LeCroy lists its segments as `#2,date,offset`.
             self.segment_offsets.extend(units::picos(line.cell(2)));
+        } else if is_vertical_units(&first) {
+            let cells = line.cells.iter().filter(|it| !it.is_empty() && !is_vertical_units(it));
+            self.quantities = cells.map(|cell| quantity(cell)).collect();
+        } else if let Some(scale) = unit_in_title(line) {
+            self.time_unit = Some(scale);
         } else {
             self.read_cells(&line.cells);
         }
     }
 
-    pub(super) fn read_cells(&mut self, cells: &[String]) {
+    fn read_cells(&mut self, cells: &[String]) {
         for (index, cell) in cells.iter().enumerate() {
             let next = cells.get(index + 1).map_or("", String::as_str);
             match cell.split_once([':', '=']) {
@@ -54,28 +68,69 @@ impl Settings {
     }
 
     /// Whether `key` is known and `value` suits it.
+    pub(super) fn is_known(key: &str, value: &str) -> bool {
+        Self::default().set(key, value)
+    }
+
+    /// Takes the setting if it [is known](Self::is_known), and says whether it was.
     pub(super) fn set(&mut self, key: &str, value: &str) -> bool {
+        self.try_set(key, value).is_some()
+    }
+
+    fn try_set(&mut self, key: &str, value: &str) -> Option<()> {
         // In `Sample Interval (ns),10` the unit belongs to the value.
         let (key, unit) = key.split_once(['(', '[']).unwrap_or((key, ""));
-        let value = format!("{value} {}", unit.trim_end_matches([')', ']', ':', ' ']));
-        let letters = key.chars().filter(char::is_ascii_alphanumeric);
-        match letters.collect::<String>().to_lowercase().trim_start_matches("meta") {
+        let unit = without_brackets(unit.trim_end_matches([':', ' ']));
+        let with_unit = format!("{value} {unit}");
+        let time = || match Unit::parse(unit) {
+            Some(Unit::Time(scale)) => Some(scale.apply(units::number(value)?)),
+            _ if unit.is_empty() => units::time(value),
+            _ => None,
+        };
+        match names::words(key).concat().trim_start_matches("meta") {
             "samplerate" | "samplingrate" | "samplefrequency" | "samplingfrequency" => {
-                units::rate(&value).map(|rate| self.period = Some(rate.into()))
+                self.period = Some(units::rate(&with_unit)?.into());
             }
             "sampleinterval" | "samplinginterval" | "sampleperiod" | "samplingperiod"
             | "increment" | "xincrement" | "xinc" | "tinc" | "hresolution" => {
-                Period::parse(&value).map(|period| self.period = Some(period))
+                self.period = Some(Period::from_picos(time()?)?);
             }
-            "start" | "t0" | "xstart" | "xorigin" | "xorg" => {
-                units::picos(&value).map(|start| self.start = start)
+            "start" | "t0" | "xstart" | "xorigin" | "xorg" => self.start = time()?.scaled(0),
+            "recordlength" | "segmentsize" | "samples" => self.length = Some(units::count(value)?),
+            "segments" => self.segments = units::count(value)?,
+            "timeunit" | "timeunits" | "tick" | "1tick" => {
+                let Unit::Time(scale) = Unit::parse(value)? else { return None };
+                self.time_unit = Some(scale);
             }
-            "recordlength" | "segmentsize" | "samples" => {
-                units::count(&value).map(|length| self.length = Some(length))
-            }
-            "segments" => units::count(&value).map(|segments| self.segments = segments),
-            _ => None,
+            _ => return None,
         }
-        .is_some()
+        Some(())
+    }
+}
+
+pub(super) fn is_vertical_units(key: &str) -> bool {
+    key.eq_ignore_ascii_case("vertical units")
+}
+
+/// What a stated unit such as `A` or `CH1:V` measures. Its prefix is only that of the screen.
+pub(super) fn quantity(unit: &str) -> Option<Quantity> {
+    units::level_power(unit.rsplit(':').next()?).map(|(_, quantity)| quantity)
+}
+
+/// The unit in a title such as `All times in units of 10 ns` or `Unit: 10 ns`.
+fn unit_in_title(line: &Line) -> Option<Scale> {
+    let title = line.cells[..line.width()].join(" ");
+    let words = names::words(&title);
+    if line.width() <= 2
+        && let Some((key, value)) = title.split_once([':', '=', ' '])
+        && ["unit", "units"].contains(&key.to_lowercase().as_str())
+        && let Some(Unit::Time(scale)) = Unit::parse(value.trim_start_matches([':', '=', ' ']))
+    {
+        return Some(scale);
+    }
+    let is_about_all = words.iter().any(|word| ["times", "delays"].contains(&word.as_str()));
+    match Heading::parse(title.trim_end_matches('.')).unit {
+        Unit::Time(scale) if is_about_all => Some(scale),
+        _ => None,
     }
 }

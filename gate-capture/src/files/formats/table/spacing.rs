@@ -19,16 +19,23 @@ pub(super) struct Spacing {
     paired: bool,
     /// The shortest step that is not zero.
     pub(super) shortest: Duration,
-    /// For each power of two picoseconds, how many steps reach it and the longest of them.
-    octaves: [(u64, Duration); 64],
+    /// The steps between rows, by their power of two in picoseconds.
+    octaves: [Octave; 64],
     /// The time of every `stride`th row.
     checkpoints: Vec<Instant>,
     stride: u64,
     /// The fewest and the most digits in a time other than zero.
-    digits: (u32, u32),
-    /// The largest last place among the times with the most digits, in picoseconds.
-    coarsest_place: i128,
-    finest_place: i128,
+    fewest_digits: u32,
+    most_digits: u32,
+    /// The coarsest last digit among the times with the most digits, in picoseconds.
+    coarsest_digit: i128,
+    finest_digit: i128,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Octave {
+    steps: u64,
+    longest: Duration,
 }
 
 impl Default for Spacing {
@@ -40,12 +47,13 @@ impl Default for Spacing {
             repeats: 0,
             paired: true,
             shortest: Duration::MAX,
-            octaves: [(0, Duration::ZERO); 64],
+            octaves: [Octave::default(); 64],
             checkpoints: Vec::new(),
             stride: 1,
-            digits: (u32::MAX, 0),
-            coarsest_place: 1,
-            finest_place: i128::MAX,
+            fewest_digits: u32::MAX,
+            most_digits: 0,
+            coarsest_digit: 1,
+            finest_digit: i128::MAX,
         }
     }
 }
@@ -59,8 +67,9 @@ impl Spacing {
         } else if !time.starts_segment {
             self.paired &= (step == Duration::ZERO) == (self.rows % 2 == 1);
             if let Some(power) = step.picos().checked_ilog2() {
-                let (count, longest) = &mut self.octaves[power as usize];
-                (*count, *longest) = (*count + 1, step.max(*longest));
+                let octave = &mut self.octaves[power as usize];
+                octave.steps += 1;
+                octave.longest = octave.longest.max(step);
                 self.shortest = self.shortest.min(step);
             } else {
                 self.repeats += 1;
@@ -76,23 +85,24 @@ impl Spacing {
         self.last = time.at;
         self.rows += 1;
 
-        self.finest_place = self.finest_place.min(time.last_place);
-        if time.digits > self.digits.1 {
-            (self.digits.1, self.coarsest_place) = (time.digits, time.last_place);
-        } else if time.digits == self.digits.1 && time.digits > 0 {
-            self.coarsest_place = self.coarsest_place.max(time.last_place);
+        self.finest_digit = self.finest_digit.min(time.last_digit);
+        if time.digits > self.most_digits {
+            self.most_digits = time.digits;
+            self.coarsest_digit = time.last_digit;
+        } else if time.digits == self.most_digits && time.digits > 0 {
+            self.coarsest_digit = self.coarsest_digit.max(time.last_digit);
         }
         if time.digits > 0 {
-            self.digits.0 = self.digits.0.min(time.digits);
+            self.fewest_digits = self.fewest_digits.min(time.digits);
         }
     }
 
     /// The step to which times were rounded. With a fixed number of significant digits it grows
     /// along the file, and the largest counts.
     pub(super) fn rounding(&self) -> Duration {
-        let (fewest, most) = self.digits;
-        let rounded = most >= ROUNDED_DIGITS || (fewest == most && most >= 3);
-        duration(if rounded { self.coarsest_place } else { self.finest_place }.max(1))
+        let most = self.most_digits;
+        let rounded = most >= ROUNDED_DIGITS || (self.fewest_digits == most && most >= 3);
+        duration(if rounded { self.coarsest_digit } else { self.finest_digit }.max(1))
     }
 
     /// Whether each time has two rows, as the least and the greatest of a peak-detect interval.
@@ -101,15 +111,24 @@ impl Spacing {
     }
 
     pub(super) fn longest(&self) -> Duration {
-        self.octaves.iter().map(|octave| octave.1).max().unwrap_or_default()
+        self.octaves.iter().map(|octave| octave.longest).max().unwrap_or_default()
     }
 
     /// The longest step that is not a rare outlier.
     pub(super) fn usual(&self) -> Duration {
-        let steps: u64 = self.octaves.iter().map(|octave| octave.0).sum();
-        let mut pairs = self.octaves.windows(2).rev();
-        let most = pairs.find(|pair| pair[0].0 > 0 && (pair[0].0 + pair[1].0) * 10 >= steps * 9);
-        most.map_or(self.longest(), |pair| pair[0].1.max(pair[1].1))
+        let steps: u64 = self.octaves.iter().map(|octave| octave.steps).sum();
+        // Two neighbouring octaves that hold nine steps in ten.
+        for pair in self.octaves.windows(2).rev() {
+            if pair[0].steps > 0 && (pair[0].steps + pair[1].steps) * 10 >= steps * 9 {
+                return pair[0].longest.max(pair[1].longest);
+            }
+        }
+        self.longest()
+    }
+
+    /// Whether no step is more than half as long again as the shortest.
+    pub(super) fn is_steady(&self) -> bool {
+        self.longest().picos() / 3 <= self.shortest.picos() / 2
     }
 
     /// The mean step.

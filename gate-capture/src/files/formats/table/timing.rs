@@ -2,45 +2,72 @@
 
 use super::spacing::Spacing;
 use super::survey::{Column, Survey};
-use super::time_column::TimeColumn;
-use super::timeline::Timeline;
-use crate::Duration;
+use super::time_column::{TimeColumn, TimeKind};
 use crate::files::options::Options;
 use crate::files::signal::edges::Uncertainty;
-use crate::files::timebase::clock::Period;
+use crate::files::timebase::clock::{Period, duration};
 use crate::files::timebase::resolution::{Resolution, ResolutionOrigin};
 use crate::files::warning::Warning;
+use crate::{Duration, Instant};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
     pub(super) resolution: Resolution,
     pub(super) uncertainty: Uncertainty,
-    /// A period that replaces the rounded time column, and how far the two may differ.
-    pub(super) clock: Option<(Period, Duration)>,
+    /// Replaces a time column that is only this clock's times, rounded.
+    pub(super) clock: Option<Clock>,
     /// A longer step than this is a gap in the samples.
     pub(super) longest_step: Duration,
     /// Whether rows come in peak-detect pairs.
     pub(super) paired: bool,
 }
 
+/// A steady sample clock.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Clock {
+    period: Period,
+    /// How far a printed time may lie from the clock's.
+    pub(super) tolerance: Duration,
+}
+
+impl Clock {
+    /// The clock with this period, if the rows follow it. `repeat_step` is the step of a time
+    /// column so coarse that rows share times, and otherwise zero.
+    fn fit(period: Period, spacing: &Spacing, repeat_step: Duration) -> Option<Self> {
+        // Only rounding and float noise may explain a difference, never a row out of place.
+        let picos = period.duration().picos();
+        let explained = spacing.rounding().picos().saturating_add(picos / 50 + 1);
+        let tolerance = Duration::from_picos(explained.min(picos / 5 * 3)).max(repeat_step);
+        spacing.follows(period, tolerance).then_some(Self { period, tolerance })
+    }
+
+    #[inline]
+    pub(super) fn time_of(self, row: u64, start: Instant) -> Instant {
+        start + duration(self.period.times(row.into()))
+    }
+}
+
+/// In a list of changes, every row differs from the one before, and holds only logic levels.
+pub(super) fn rows_are_samples(survey: &Survey, time: TimeColumn) -> bool {
+    survey.columns.iter().any(Column::is_analog)
+        || matches!(time.kind, TimeKind::RowNumber { .. })
+        || survey.unchanged_rows * 2 > survey.spacing.rows
+        || (survey.spacing.is_steady() && survey.unchanged_rows > 0)
+}
+
 impl Timing {
     /// `stated` is the sample period according to the file or the user.
     pub(super) fn decide(
         survey: &Survey,
-        timeline: &Timeline,
+        time: TimeColumn,
         stated: Option<Period>,
         options: &Options,
         warnings: &mut Vec<Warning>,
     ) -> Self {
-        let spacing = &survey.spacing;
-        let steady = spacing.longest().picos() / 3 <= spacing.shortest.picos() / 2;
-        let sampled = survey.columns.iter().any(Column::is_analog)
-            || matches!(timeline.time, TimeColumn::Absent { .. })
-            || survey.unchanged_rows * 2 > spacing.rows
-            || (steady && survey.unchanged_rows > 0);
-        if sampled {
-            return Self::of_samples(spacing, timeline, stated, options, warnings);
+        if rows_are_samples(survey, time) {
+            return Self::of_samples(survey, time, stated, options, warnings);
         }
+        let spacing = &survey.spacing;
         let step = spacing.rounding();
         let resolution = Resolution::of_changes(stated, &survey.grid, step, options, warnings)
             .unwrap_or_else(|| Resolution::whole_span(spacing.last - spacing.first, warnings));
@@ -49,67 +76,90 @@ impl Timing {
     }
 
     fn of_samples(
-        spacing: &Spacing,
-        timeline: &Timeline,
+        survey: &Survey,
+        time: TimeColumn,
         stated: Option<Period>,
         options: &Options,
         warnings: &mut Vec<Warning>,
     ) -> Self {
+        let spacing = &survey.spacing;
         let repeats = spacing.repeats > 0;
-        let rounding = if repeats {
+        let repeat_step = if repeats {
             spacing.rounding().max(spacing.shortest.min(spacing.longest()))
         } else {
             Duration::ZERO
         };
-        let clock_of = |period: Period| {
-            // Only rounding and float noise may explain a difference, never a row out of place.
-            let picos = period.duration().picos();
-            let explained = spacing.rounding().picos().saturating_add(picos / 50 + 1);
-            let tolerance = Duration::from_picos(explained.min(picos / 5 * 3)).max(rounding);
-            (timeline.restarts == 0 && spacing.follows(period, tolerance))
-                .then_some((period, tolerance))
+        let clock = find_clock(survey, stated, repeat_step);
+        let step = match clock {
+            Some(clock) => clock.period.duration(),
+            None => spacing.usual().max(repeat_step),
         };
-        // Repeated times could hide missing rows, so only a stated period may replace them.
-        let fitted = || spacing.mean().filter(|_| !repeats).and_then(clock_of);
-        let clock = stated.filter(|_| !spacing.is_paired()).and_then(clock_of).or_else(fitted);
-
-        let step = clock.map_or(spacing.usual().max(rounding), |(period, _)| period.duration());
-        let stated_step = stated.map_or(Duration::ZERO, Period::duration);
-        let agrees = (step - stated_step).picos().abs() <= step.picos() / 1000;
-        let (value, origin) = if agrees || stated_step > step {
-            (step.max(stated_step), ResolutionOrigin::StatedRate)
-        } else if repeats && !spacing.is_paired() {
-            warnings.push(Warning::TimesRepeat { step });
-            (step, ResolutionOrigin::TimeDigits)
-        } else {
-            (step, ResolutionOrigin::SampleSpacing)
-        };
-        if stated.is_some() && !agrees && spacing.rows > 1 {
-            warnings.push(Warning::PeriodDiffers { stated: stated_step, step });
-        }
+        let found = sample_resolution(spacing, step, stated, warnings);
         let longest_step = if clock.is_some() { Duration::MAX } else { step };
         if spacing.longest() > longest_step {
             warnings.push(Warning::SamplesMissing { longest: spacing.longest() });
         }
+        let value = found.value.max(Duration::from_picos(1));
+        let resolution = Resolution::sampled(value, found.origin, options, warnings);
 
-        let resolution =
-            Resolution::sampled(value.max(Duration::from_picos(1)), origin, options, warnings);
         // Uneven samples bound each edge by themselves, so the longest step need not widen them all.
-        let own_bounds = clock.is_none() && resolution.origin == ResolutionOrigin::SampleSpacing;
-        let least = if own_bounds { stated_step } else { resolution.value };
-        let slack = if repeats {
+        let least = if clock.is_none() && resolution.origin == ResolutionOrigin::SampleSpacing {
+            stated.map_or(Duration::ZERO, Period::duration)
+        } else {
+            resolution.value
+        };
+        let rounding_step = if clock.is_some() || time.is_exact() {
+            Duration::ZERO
+        } else if repeats {
             step
         } else {
+            // Steps that are all alike show that rounding moved no time.
             spacing.rounding().min(spacing.longest() - spacing.shortest)
         };
-        let exact = clock.is_some() || timeline.time.is_exact();
-        let rounding = Duration::from_picos(if exact { 0 } else { slack.picos().max(0) / 2 });
+        let rounding = Duration::from_picos(rounding_step.picos().max(0) / 2);
         Self {
             resolution,
             uncertainty: Uncertainty { sampled: true, least, rounding },
-            clock: clock.filter(|_| !timeline.time.is_exact()),
+            clock: clock.filter(|_| !time.is_exact()),
             longest_step,
             paired: spacing.is_paired(),
         }
     }
+}
+
+/// The stated clock if the rows follow it, or else the one of their mean step.
+fn find_clock(survey: &Survey, stated: Option<Period>, repeat_step: Duration) -> Option<Clock> {
+    let spacing = &survey.spacing;
+    if survey.segments.len() > 1 || spacing.is_paired() {
+        return None;
+    }
+    let stated_clock = stated.and_then(|period| Clock::fit(period, spacing, repeat_step));
+    // Repeated times could hide missing rows, so only a stated period may replace them.
+    if stated_clock.is_some() || spacing.repeats > 0 {
+        return stated_clock;
+    }
+    Clock::fit(spacing.mean()?, spacing, repeat_step)
+}
+
+/// The coarser of the `step` between rows and the `stated` period.
+fn sample_resolution(
+    spacing: &Spacing,
+    step: Duration,
+    stated: Option<Period>,
+    warnings: &mut Vec<Warning>,
+) -> Resolution {
+    let stated_step = stated.map_or(Duration::ZERO, Period::duration);
+    let agrees = (step - stated_step).picos().abs() <= step.picos() / 1000;
+    let origin = if agrees || stated_step > step {
+        ResolutionOrigin::StatedRate
+    } else if spacing.repeats > 0 && !spacing.is_paired() {
+        warnings.push(Warning::TimesRepeat { step });
+        ResolutionOrigin::TimeDigits
+    } else {
+        ResolutionOrigin::SampleSpacing
+    };
+    if stated.is_some() && !agrees && spacing.rows > 1 {
+        warnings.push(Warning::PeriodDiffers { stated: stated_step, step });
+    }
+    Resolution { value: step.max(stated_step), origin }
 }

@@ -1,201 +1,186 @@
-//! Opens a table of samples or changes, and streams its selected columns.
+//! Opens a table of samples or changes.
 
 use super::layout::Layout;
-use super::rows::Rows;
-use super::survey::{Column, Survey, level_power};
-use super::time_column::TimeColumn;
-use super::timeline::Timeline;
+use super::preview::Preview;
+use super::roles::Roles;
+use super::samples::Samples;
+use super::settings::Settings;
+use super::survey::Column;
+use super::time_column::TimeClues;
 use super::timing::Timing;
-use super::window::Window;
+use super::track::{Surveyed, Track};
+use super::{envelope, names};
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
 use crate::files::formats::Format;
 use crate::files::formats::contents::{Contents, Reader, Selection};
+use crate::files::interleave::{Interleaved, Part};
 use crate::files::options::Options;
-use crate::files::signal::channel::Channel;
-use crate::files::signal::channel::number_repeats;
-use crate::files::signal::edges::{BATCH, Edges, Scan};
-use crate::files::text::excerpt;
-use crate::files::timebase::clock::{Extent, Period, duration};
-use crate::files::timebase::resolution::sample_period;
+use crate::files::signal::channel::{Channel, number_repeats};
+use crate::files::signal::edges::Edges;
+use crate::files::timebase::clock::Extent;
+use crate::files::timebase::given;
+use crate::files::timebase::segment::common_segments;
 use crate::files::warning::Warning;
-use crate::{Flow, Instant, Level, Source};
+use crate::{Duration, Instant, Source};
 
-pub(super) fn open(data: Data, window: &Window, options: &Options) -> Result<Contents> {
+pub(super) fn open(data: Data, preview: &Preview, options: &Options) -> Result<Contents> {
+    let (layout, settings) = Layout::of_waveforms(preview, options)?;
+    let roles = Roles::find(preview, &layout);
+    let period = settings.period.or(given::period(options));
+    let clues = TimeClues { preview, layout: &layout, settings: &settings, options, period };
     let mut warnings = Vec::new();
-    let (layout, settings) = Layout::of_waveforms(window, options)?;
-    let period = sample_period(settings.period, options, &mut warnings);
-    let time = TimeColumn::find(window, &layout, &settings, period, options)?;
-    let time_heading = time.column().and_then(|column| layout.headings[column].as_ref());
-    let others = || layout.columns().filter(|(index, _)| Some(*index) != time.column());
-    let is_echo = |heading| {
-        Some(heading) == time_heading && time_heading.is_some_and(|it| !it.name.is_empty())
-    };
-    let echoes = others().filter(|(_, heading)| is_echo(heading)).map(|(index, _)| index).collect();
-    let columns = others()
-        .filter(|(_, it)| !(it.is_time() || it.is_index() || it.is_envelope() || is_echo(it)))
-        .map(|(index, heading)| Column::new(index, heading));
+    let tracks = Surveyed::all(&data, &roles, &clues, &mut warnings)?;
+    let first = &tracks[0];
+    let sets_times = first.track.timeline.column.is_exact();
+    given::check_period(settings.period, sets_times, options, &mut warnings);
 
-    let length = settings.length.map(|length| length.saturating_mul(settings.segments.max(1)));
-    let timeline = Timeline::new(time, echoes, settings);
-    let (mut rows, mut surveyed) = (Rows::open(&data, &layout)?, timeline.clone());
-    let survey = Survey::take(&mut rows, &mut surveyed, columns.collect())?;
-    let signals = survey.columns.iter().filter(|column| !column.is_text());
-    let mut channels: Vec<_> = (1..).zip(signals).map(|(place, it)| it.channel(place)).collect();
-    number_repeats(&mut channels);
-    if channels.is_empty() && !survey.columns.is_empty() {
+    let channels = channels(&tracks, &settings, &mut warnings)?;
+    warnings.extend(roles.unused.into_iter().map(|name| Warning::ColumnSkipped { name }));
+    warnings.extend(envelope::check(&data, &layout, &channels));
+    check_length(&tracks, &settings, &mut warnings);
+
+    let mut resolution = first.timing.resolution;
+    let mut extent = Extent { axis: first.axis, start: first.start(), end: first.end() };
+    for track in &tracks {
+        if track.timing.resolution.value > resolution.value {
+            resolution = track.timing.resolution;
+        }
+        extent.start = extent.start.min(track.start());
+        extent.end = extent.end.max(track.end());
+    }
+    let segments = common_segments(tracks.iter().map(|track| track.survey.segments.as_slice()));
+    let is_sampled = tracks.iter().any(|track| track.timing.uncertainty.sampled);
+    let tracks = tracks.into_iter().map(|surveyed| TimedTrack {
+        start: surveyed.start(),
+        timing: surveyed.timing,
+        track: surveyed.track,
+    });
+    Ok(Contents {
+        format: if is_sampled { Format::SampleTable } else { Format::ChangeTable },
+        channels,
+        resolution,
+        extent,
+        segments,
+        warnings: without_repeats(warnings),
+        reader: Box::new(Table { data, layout, tracks: tracks.collect() }),
+    })
+}
+
+/// The columns that hold levels, in the table's order.
+fn channels(
+    tracks: &[Surveyed],
+    settings: &Settings,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Channel>> {
+    let mut columns: Vec<&Column> = tracks.iter().flat_map(|it| &it.survey.columns).collect();
+    columns.sort_by_key(|column| column.index);
+    let (texts, signals): (Vec<&Column>, Vec<&Column>) =
+        columns.into_iter().partition(|column| column.is_text());
+    if signals.is_empty() && !texts.is_empty() {
         return Err(Problem::DecoderTable.into());
     }
+    for column in texts {
+        let name = column.heading.name.clone();
+        if names::is_gate(&name) || names::is_trigger(&name) {
+            warnings.push(Warning::LineUnreadable { name });
+        } else {
+            warnings.push(Warning::ColumnSkipped { name });
+        }
+    }
 
-    let timing = Timing::decide(&survey, &surveyed, period, options, &mut warnings);
-    let count = survey.spacing.rows;
-    let unreached = length.filter(|&length| {
-        timing.uncertainty.sampled && count + u64::from(rows.dropped_last) < length
-    });
-    if let Some(length) = unreached {
-        warnings.push(Warning::FewerSamples { found: count, stated: length });
-    } else if rows.dropped_last {
+    let mut channels: Vec<_> = (1..).zip(&signals).map(|(place, it)| it.channel(place)).collect();
+    number_repeats(&mut channels);
+    let has_stated_quantities = settings.quantities.len() == channels.len();
+    for (index, channel) in channels.iter_mut().enumerate() {
+        if has_stated_quantities && channel.is_analog() {
+            channel.quantity = channel.quantity.or(settings.quantities[index]);
+        }
+        if let Some(unit) = signals[index].unclear_unit(channel) {
+            let name = channel.name().to_owned();
+            warnings.push(Warning::UnitUnclear { channel: index, name, unit: unit.to_owned() });
+        }
+    }
+    Ok(channels)
+}
+
+/// Compares the rows and segments that were found with those that the file states.
+fn check_length(tracks: &[Surveyed], settings: &Settings, warnings: &mut Vec<Warning>) {
+    let Some(longest) = tracks.iter().max_by_key(|track| track.survey.spacing.rows) else { return };
+    let survey = &longest.survey;
+    let found = survey.spacing.rows;
+    let stated = settings.length.unwrap_or(0).saturating_mul(settings.segments.max(1));
+    let segments = survey.segments.len();
+    if longest.timing.uncertainty.sampled && found + u64::from(survey.dropped_last) < stated {
+        warnings.push(Warning::FewerSamples { found, stated });
+    } else if (segments as u64) < settings.segments {
+        warnings.push(Warning::FewerSegments { found: segments, stated: settings.segments });
+    } else if survey.dropped_last {
         warnings.push(Warning::LastRowDropped);
     }
-    if surveyed.restarts > 0 {
-        warnings.push(Warning::Segments { count: surveyed.restarts + 1 });
+    if segments > 1 {
+        warnings.push(Warning::Segments { count: segments });
     }
-    let start = survey.spacing.first;
-    let clocked_end =
-        |(period, _): (Period, _)| start + duration(period.times(i128::from(count) - 1));
-    let end = timing.clock.map_or(survey.spacing.last, clocked_end);
-    Ok(Contents {
-        format: if timing.uncertainty.sampled { Format::SampleTable } else { Format::ChangeTable },
-        channels,
-        resolution: timing.resolution,
-        extent: Extent { axis: surveyed.axis, start, end },
-        warnings,
-        reader: Box::new(Table { data, layout, timeline, timing, start }),
-    })
+}
+
+/// Each time column may have raised the same warning.
+fn without_repeats(warnings: Vec<Warning>) -> Vec<Warning> {
+    let mut distinct = Vec::new();
+    for warning in warnings {
+        if !distinct.contains(&warning) {
+            distinct.push(warning);
+        }
+    }
+    distinct
 }
 
 struct Table {
     data: Data,
     layout: Layout,
-    timeline: Timeline,
+    tracks: Vec<TimedTrack>,
+}
+
+struct TimedTrack {
+    track: Track,
     timing: Timing,
     start: Instant,
+}
+
+impl Table {
+    fn stream_track(
+        &self,
+        timed: &TimedTrack,
+        lines: &[&Channel],
+        selection: &Selection,
+    ) -> Result<Box<dyn Source + Send>> {
+        let TimedTrack { ref track, timing, start } = *timed;
+        let rows = track.rows(&self.data, &self.layout)?;
+        let samples = Samples::new(rows, track.timeline.clone(), timing, lines, start);
+        let edges = Edges::new(lines, start, timing.uncertainty);
+        Ok(edges.stream(samples, selection.file, selection.resolution))
+    }
 }
 
 impl Reader for Table {
     fn stream(&self, selection: &Selection) -> Result<Box<dyn Source + Send>> {
-        let tap = |channel: &&Channel| {
-            let column = channel.address.signal;
-            let power = self.layout.headings[column].as_ref().map_or(0, level_power);
-            Tap {
-                column,
-                power,
-                analog: channel.is_analog(),
-                values: [f64::NAN; 2],
-                last: f64::NAN,
+        if let [only] = &self.tracks[..] {
+            return self.stream_track(only, &selection.lines, selection);
+        }
+        let mut parts = Vec::new();
+        for timed in &self.tracks {
+            let mut lines = Vec::new();
+            let mut channels = Vec::new();
+            for (line, &channel) in selection.lines.iter().enumerate() {
+                if timed.track.channels.iter().any(|it| it.index == channel.address.signal) {
+                    lines.push(line);
+                    channels.push(channel);
+                }
             }
-        };
-        let start = self.start;
-        let lines = &selection.lines;
-        let scan = Samples {
-            rows: Rows::open(&self.data, &self.layout)?,
-            timeline: self.timeline.clone(),
-            timing: self.timing,
-            taps: lines.iter().map(tap).collect(),
-            start,
-            previous: start,
-            count: 0,
-        };
-        let edges = Edges::new(lines, start, self.timing.uncertainty);
-        Ok(edges.stream(scan, selection.file, selection.resolution))
-    }
-}
-
-/// A selected column.
-struct Tap {
-    column: usize,
-    power: i32,
-    analog: bool,
-    /// In the row before, and in this one.
-    values: [f64; 2],
-    /// Where the last peak-detect pair ended.
-    last: f64,
-}
-
-impl Tap {
-    /// A pair's order says nothing of time, and taken as it stands it turns a fall into three edges.
-    fn ordered_pair(&mut self) -> [f64; 2] {
-        let [first, second] = self.values;
-        let swap = (second - self.last).abs() < (first - self.last).abs();
-        let pair = if swap { [second, first] } else { [first, second] };
-        self.last = pair[1];
-        pair
-    }
-}
-
-struct Samples {
-    rows: Rows,
-    timeline: Timeline,
-    timing: Timing,
-    taps: Vec<Tap>,
-    start: Instant,
-    previous: Instant,
-    count: u64,
-}
-
-impl Scan for Samples {
-    fn scan(&mut self, edges: &mut Edges) -> Result<Flow> {
-        for _ in 0..BATCH {
-            if !self.rows.next_samples()? {
-                return Ok(Flow::End);
-            }
-            self.row(edges)?;
-            if edges.is_full() {
-                break;
+            if !lines.is_empty() {
+                let source = self.stream_track(timed, &channels, selection)?;
+                parts.push(Part::new(source, lines, Duration::ZERO));
             }
         }
-        Ok(Flow::More)
-    }
-}
-
-impl Samples {
-    #[inline]
-    fn row(&mut self, edges: &mut Edges) -> Result<()> {
-        let rows = &self.rows;
-        let time = self.timeline.read(rows)?;
-        let mut now = time.at;
-        if let Some((period, tolerance)) = self.timing.clock {
-            now = self.start + duration(period.times(self.count.into()));
-            if (now - time.at).max(time.at - now) > tolerance {
-                let printed = rows.text(self.timeline.time.column().unwrap_or(0));
-                return Err(rows.error(Problem::OffClock(excerpt(printed))));
-            }
-        }
-        // The whole row is read first, so that one with a bad cell does not count as watched.
-        for tap in &mut self.taps {
-            let value = rows.cell(tap.column).value(tap.power);
-            let value = value.ok_or_else(|| rows.bad_cell(tap.column, "a level or a voltage"))?;
-            tap.values = [tap.values[1], value];
-        }
-        if time.starts_segment || now - self.previous > self.timing.longest_step {
-            edges.interrupt();
-        }
-        edges.advance(now);
-        for (line, tap) in self.taps.iter_mut().enumerate() {
-            let value = tap.values[1];
-            if !tap.analog {
-                edges.logic(
-                    line,
-                    if value.is_nan() { Level::Unknown } else { (value != 0.0).into() },
-                );
-            } else if !self.timing.paired {
-                edges.analog(line, value);
-            } else if self.count % 2 == 1 {
-                tap.ordered_pair().into_iter().for_each(|volts| edges.analog(line, volts));
-            }
-        }
-        edges.end_start();
-        (self.previous, self.count) = (now, self.count + 1);
-        Ok(())
+        Ok(Box::new(Interleaved::new(parts)))
     }
 }

@@ -24,8 +24,12 @@ pub(crate) enum Item {
     Real(usize),
     /// Its words are in [`Body::value`].
     Comment,
-    /// `$dumpoff` or `$dumpon`, whose values last until `BlockEnd`.
-    Switch,
+    /// A signal that took a string, which is no level.
+    Text(usize),
+    /// Nothing is recorded from now on. Its values last until `BlockEnd`.
+    DumpOff,
+    /// Recording resumes. Its values last until `BlockEnd`.
+    DumpOn,
     BlockEnd,
     End,
 }
@@ -76,7 +80,7 @@ impl Body {
                 b'#' => return self.time(token).map(Item::Time),
                 b'b' | b'B' => return self.value_and_signal(rest).map(Item::Vector),
                 b'r' | b'R' => return self.value_and_signal(rest).map(Item::Real),
-                b's' | b'S' => drop(self.next_signal()?),
+                b's' | b'S' => return self.next_signal().map(Item::Text),
                 b'$' => {
                     if let Some(item) = self.keyword(token)? {
                         return Ok(item);
@@ -138,7 +142,8 @@ impl Body {
     fn keyword(&mut self, token: Range<usize>) -> Result<Option<Item>> {
         Ok(match self.text.get(token.clone()).to_ascii_lowercase().as_slice() {
             b"$dumpvars" | b"$dumpall" => None,
-            b"$dumpoff" | b"$dumpon" => Some(Item::Switch),
+            b"$dumpoff" => Some(Item::DumpOff),
+            b"$dumpon" => Some(Item::DumpOn),
             b"$end" => Some(Item::BlockEnd),
             b"$var" | b"$timescale" | b"$enddefinitions" => {
                 return Err(self.unexpected("value changes, not a second header", token));

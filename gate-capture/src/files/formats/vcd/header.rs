@@ -15,6 +15,8 @@ pub(crate) struct Header {
     pub(super) timescale: Option<Period>,
     /// The sample period, which sigrok gives only in a comment.
     pub(super) stated_period: Option<Period>,
+    /// Whether a `$timezero` shifts the times that viewers show.
+    pub(super) has_time_zero: bool,
     pub(crate) comments: Vec<String>,
     pub(crate) variables: Variables,
 }
@@ -44,6 +46,7 @@ impl Header {
                     let name = content.splitn(2, |byte| *byte == b' ').nth(1).unwrap_or_default();
                     scopes.push(decode(&name[..name.len().min(1024)]));
                 }
+                b"$timezero" => header.has_time_zero = content != b"0",
                 b"$upscope" => drop(scopes.pop()),
                 b"$var" => {
                     header.variables.declare(&scopes, &content).map_err(|it| text.error(it))?;

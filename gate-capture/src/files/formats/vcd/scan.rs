@@ -12,7 +12,8 @@ use crate::files::signal::edges::{BATCH, Edges, Scan, Uncertainty};
 use crate::files::text::Text;
 use crate::files::text::excerpt;
 use crate::files::timebase::clock::Period;
-use crate::files::timebase::resolution::{Resolution, sample_period};
+use crate::files::timebase::given;
+use crate::files::timebase::resolution::Resolution;
 use crate::files::warning::Warning;
 use crate::{Duration, Flow, Instant, Level, Source};
 
@@ -21,7 +22,14 @@ pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
     let mut warnings = Vec::new();
     let mut channels = header.variables.take_channels();
 
-    let period = sample_period(header.stated_period, options, &mut warnings);
+    let period = header.stated_period.or(given::period(options));
+    given::check_period(header.stated_period, false, options, &mut warnings);
+    if let Some(timescale) = header.timescale {
+        given::check_time_unit(timescale, options, &mut warnings);
+    }
+    if header.has_time_zero {
+        warnings.push(Warning::TimeZeroIgnored);
+    }
     let time_unit = options.time_unit.and_then(Period::from_duration);
     let mut tick = header.timescale.or(time_unit).or(period);
     if tick.is_none() && options.guess_timescale {
@@ -47,7 +55,15 @@ pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
         warnings.push(Warning::NoFinalLineBreak);
     }
     let reader = Box::new(Dump { data, tick, start: extent.start });
-    Ok(Contents { format: Format::Vcd, channels, resolution, extent, warnings, reader })
+    Ok(Contents {
+        format: Format::Vcd,
+        channels,
+        resolution,
+        extent,
+        segments: Vec::new(),
+        warnings,
+        reader,
+    })
 }
 
 struct Dump {
@@ -106,7 +122,14 @@ impl Scan for Changes {
                 }
                 Item::Vector(signal) => self.vector(signal, edges)?,
                 Item::Real(signal) => self.real(signal, edges)?,
-                Item::Comment | Item::Switch | Item::BlockEnd => {}
+                Item::Text(signal) => {
+                    for selected in &self.by_signal[signal] {
+                        selected.set(Level::Unknown, edges);
+                    }
+                }
+                // Not every writer lists each variable as unknown here.
+                Item::DumpOff => edges.interrupt(),
+                Item::Comment | Item::DumpOn | Item::BlockEnd => {}
                 Item::End => return Ok(Flow::End),
             }
             if edges.is_full() {

@@ -46,7 +46,8 @@ impl Survey {
                     }
                     (signal, fingerprint(&body.value))
                 }
-                Ok(Item::Comment | Item::Switch | Item::BlockEnd) => continue,
+                Ok(Item::Comment | Item::DumpOff | Item::DumpOn | Item::BlockEnd) => continue,
+                Ok(Item::Text(signal)) => (signal, Level::Unknown as u64),
                 Ok(Item::End) => break Ok(()),
                 Err(error) => break Err(error),
             };

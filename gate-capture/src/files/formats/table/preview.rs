@@ -10,7 +10,7 @@ const ROWS: usize = 200;
 /// Holds a segment table of many thousand lines, and still bounds memory.
 const BYTES: usize = 2 << 20;
 
-pub(super) struct Window {
+pub(super) struct Preview {
     /// Without the blank ones.
     pub(super) lines: Vec<Line>,
     pub(super) separator: Separator,
@@ -36,32 +36,18 @@ impl Line {
     }
 }
 
-impl Window {
+impl Preview {
     pub(super) fn read(data: &Data) -> Result<Self> {
-        let mut text = Text::new(data.clone())?;
-        let mut raw: Vec<(u64, Vec<u8>, bool)> = Vec::new();
-        let (mut number, mut rows, mut bytes) = (0, 0, 0);
-        while let Some(line) = text.line()?.filter(|_| rows < ROWS && bytes < BYTES) {
-            let line = text.get(line);
-            number += 1;
-            let Some(first) = line.iter().find(|byte| **byte > b' ' && !b",;|\"".contains(byte))
-            else {
-                continue;
-            };
-            rows += usize::from(b"+-.0123456789".contains(first));
-            bytes += line.len() + size_of::<Line>();
-            raw.push((number, line.to_vec(), text.is_unterminated()));
-        }
-
+        let raw = first_lines(data)?;
         // The last lines are rows, however long the preamble.
-        let whole = raw.iter().rev().filter(|line| !line.2 || raw.len() <= 2);
-        let last = whole.map(|line| line.1.as_slice()).filter(|line| !line.starts_with(b"#"));
-        let separator =
-            Separator::detect(&last.take((raw.len() / 2).clamp(1, 15)).collect::<Vec<_>>());
+        let whole = raw.iter().rev().filter(|line| !line.is_unterminated || raw.len() <= 2);
+        let last = whole.map(|line| line.bytes.as_slice()).filter(|line| !line.starts_with(b"#"));
+        let sample: Vec<&[u8]> = last.take((raw.len() / 2).clamp(1, 15)).collect();
+        let separator = Separator::detect(&sample);
 
         let mut ranges = Vec::new();
         let mut lines = Vec::with_capacity(raw.len());
-        for (number, line, is_unterminated) in raw {
+        for RawLine { number, bytes: line, is_unterminated } in raw {
             let is_comment = separator.is_comment(&line);
             separator.split(&line, &mut ranges).map_err(|problem| problem.on_line(number))?;
             let cell = |range| decode(&line[range]).replace("\"\"", "\"").trim().to_owned();
@@ -81,4 +67,35 @@ impl Window {
     pub(super) fn rows_from(&self, first: u64) -> impl DoubleEndedIterator<Item = &Line> + Clone {
         self.lines.iter().filter(move |line| !line.is_comment && line.number >= first)
     }
+}
+
+/// A line before its separator is known.
+struct RawLine {
+    number: u64,
+    bytes: Vec<u8>,
+    is_unterminated: bool,
+}
+
+/// The first lines that hold more than separators.
+fn first_lines(data: &Data) -> Result<Vec<RawLine>> {
+    let mut text = Text::new(data.clone())?;
+    let mut lines = Vec::new();
+    let mut number = 0;
+    let mut rows = 0;
+    let mut bytes = 0;
+    while rows < ROWS && bytes < BYTES {
+        let Some(range) = text.line()? else { break };
+        let line = text.get(range);
+        number += 1;
+        let is_content = |byte: &&u8| **byte > b' ' && !b",;|\"".contains(byte);
+        let Some(first) = line.iter().find(is_content) else { continue };
+        rows += usize::from(b"+-.0123456789".contains(first));
+        bytes += line.len() + size_of::<Line>();
+        lines.push(RawLine {
+            number,
+            bytes: line.to_vec(),
+            is_unterminated: text.is_unterminated(),
+        });
+    }
+    Ok(lines)
 }

@@ -1,0 +1,150 @@
+//! Tells a table of gate times by its header, and finds the unit of each column of times.
+
+use crate::files::error::{Problem, Result};
+use crate::files::formats::table::cell::is_number;
+use crate::files::formats::table::header::{headings, is_setting, is_units};
+use crate::files::formats::table::heading::Heading;
+use crate::files::formats::table::layout::{Layout, is_row};
+use crate::files::formats::table::preview::{Line, Preview};
+use crate::files::formats::table::settings::Settings;
+use crate::files::formats::table::unit::{Unit, looks_like_unit};
+use crate::files::formats::table::{names, trend};
+use crate::files::options::Options;
+use crate::files::text::excerpt;
+use crate::files::text::number::Decimal;
+use crate::files::text::scale::Scale;
+use crate::files::timebase::given;
+use crate::files::warning::Warning;
+
+/// How many lines may come before the header.
+const MOST_TITLE_LINES: usize = 64;
+
+/// A column of times.
+#[derive(Clone, Debug)]
+pub(super) struct TimesColumn {
+    pub(super) index: usize,
+    pub(super) name: String,
+    /// What turns its numbers into picoseconds.
+    pub(super) scale: Scale,
+    pub(super) is_trigger: bool,
+    /// Whether it is likely to be a gate, and not the trigger, a width or a time of day.
+    pub(super) is_gate: bool,
+}
+
+/// The layout of the table, if it is one of gate times.
+pub(crate) fn find(preview: &Preview, options: &Options) -> Result<Option<Layout>> {
+    let lines: Vec<&Line> = preview.rows_from(0).collect();
+    for (index, line) in lines.iter().enumerate().take(MOST_TITLE_LINES) {
+        if is_row(line, 0, 2) {
+            break;
+        }
+        let units = lines
+            .get(index + 1)
+            .copied()
+            .filter(|next| is_units(next) && !next.cells.iter().any(|cell| is_number(cell)));
+        let headings = headings(Some(line), units, line.width());
+        let is_candidate = has_several_times(&headings) || has_gates_by_shot(&headings, options);
+        if !is_candidate || line.cells.iter().any(|cell| is_setting(cell)) {
+            continue;
+        }
+        let first_line = units.unwrap_or(line).number + 1;
+        let headings = headings.into_iter().map(Some).collect();
+        let layout = Layout::new(preview, first_line, headings, options)?;
+        return Ok((!holds_waveforms(preview, &layout)).then_some(layout));
+    }
+    Ok(None)
+}
+
+/// Whether there are differently named columns with a unit of time.
+fn has_several_times(headings: &[Heading]) -> bool {
+    let mut times = headings.iter().filter(|it| it.is_time() && !looks_like_unit(&it.name));
+    times.next().is_some_and(|first| times.any(|other| other.name != first.name))
+}
+
+/// Whether the header is like `Shot,G1,G2`: its rows are shots, though it gives no unit.
+fn has_gates_by_shot(headings: &[Heading], options: &Options) -> bool {
+    let gates = headings.iter().filter(|it| it.unit == Unit::None && names::is_gate(&it.name));
+    let has_time_base = options.sample_rate.is_some()
+        || headings.iter().any(|it| it.is_time() || it.is_index() || names::is_time(&it.name));
+    let has_label = headings.first().is_some_and(|first| names::is_label(&first.name));
+    has_label && gates.count() > 1 && !has_time_base
+}
+
+/// Whether the columns of times are time axes, each with channels to its right. Read as gate
+/// times, such a table would show shots with no skew at all.
+fn holds_waveforms(preview: &Preview, layout: &Layout) -> bool {
+    let times: Vec<_> = layout.columns().filter(|(_, heading)| heading.is_time()).collect();
+    let Some(&(first, first_heading)) = times.first() else { return false };
+    let mut channels = 0;
+    let mut has_levels = false;
+    for (index, heading) in layout.columns() {
+        let is_beside = index + 1 >= first && !names::is_label(&heading.name);
+        let has_numbers = !layout.numbers(preview, index).is_empty();
+        if is_beside && has_numbers && !heading.is_time() && !heading.is_index() {
+            channels += 1;
+            has_levels |= heading.is_level();
+        }
+    }
+    let is_ordered = |index| {
+        let mut values = layout.numbers(preview, index);
+        let rises = trend::mostly_rises(&values);
+        values.reverse();
+        rises || (values.len() >= 16 && trend::mostly_rises(&values))
+    };
+    let ordered = times.iter().filter(|(index, _)| is_ordered(*index)).count();
+    let has_time_axes = ordered * 2 > times.len()
+        || (names::owner_of_time(&first_heading.name).is_some() && is_ordered(first));
+    // One more column of times, such as the step, may come with voltages.
+    has_time_axes && channels + usize::from(has_levels) >= times.len()
+}
+
+/// The columns of times. One that is named as a gate or the trigger must have a unit.
+pub(super) fn columns(
+    preview: &Preview,
+    layout: &Layout,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<TimesColumn>> {
+    let mut settings = Settings::default();
+    for line in preview.lines.iter().take_while(|line| line.number < layout.first_line) {
+        settings.read_line(line);
+    }
+    let any_scale = layout.columns().find_map(|(_, it)| it.time_scale(settings.time_unit));
+    let mut columns = Vec::new();
+    for (index, heading) in layout.columns() {
+        let name = heading.name.clone();
+        let is_trigger = names::is_trigger(&name);
+        let values = layout.numbers(preview, index);
+        let is_line = heading.unit == Unit::None && (is_trigger || names::is_gate(&name));
+        if !heading.is_time() && (!is_line || is_trigger_label(index, &values, is_trigger)) {
+            continue;
+        }
+        let mut scale =
+            given::time_scale(heading.time_scale(settings.time_unit), options, warnings);
+        // Zero is the same in every unit.
+        if is_trigger && values.iter().all(|value| value.mantissa == 0) {
+            scale = scale.or(any_scale);
+        }
+        let scale = scale.ok_or_else(|| Problem::NoGateTimeUnit(excerpt(name.as_bytes())))?;
+        // An unknown unit, as in `G1 (ticks)`, is no part of the name.
+        let name = match name.split_once(['(', '[']) {
+            Some((stem, _)) if !heading.is_time() => stem.trim_end().to_owned(),
+            _ => name,
+        };
+        let is_gate = names::is_gate(&name);
+        columns.push(TimesColumn { index, name, scale, is_trigger, is_gate });
+    }
+    if columns.iter().filter(|column| column.is_gate).count() < 2 {
+        for column in &mut columns {
+            column.is_gate = !column.is_trigger && !names::words(&column.name).eq(&["time"]);
+        }
+    }
+    Ok(columns)
+}
+
+/// Whether a column called `Trigger` names or numbers the triggers, and does not time them.
+fn is_trigger_label(index: usize, values: &[Decimal], is_trigger: bool) -> bool {
+    let is_count =
+        index == 0 && trend::counts_up(values) && values.iter().any(|it| it.mantissa > 0);
+    is_trigger && (values.is_empty() || is_count)
+}

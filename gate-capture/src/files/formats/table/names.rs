@@ -1,0 +1,121 @@
+//! What a column's name says about its role.
+
+/// Words for time, in the languages that instrument software is translated into.
+const TIME_WORDS: [&str; 18] = [
+    "time",
+    "t",
+    "x",
+    "x-axis",
+    "timestamp",
+    "zeit",
+    "temps",
+    "tiempo",
+    "tempo",
+    "tijd",
+    "tid",
+    "aika",
+    "czas",
+    "čas",
+    "время",
+    "时间",
+    "時間",
+    "시간",
+];
+/// Words for the values that go with a time, as in `G1 Y`.
+const VALUE_WORDS: [&str; 6] = ["y", "value", "ampl", "amplitude", "voltage", "data"];
+const INDEX_NAMES: [&str; 9] =
+    ["sequence", "sample", "samples", "index", "point", "no", "no.", "nr", "#"];
+const TRIGGER_NAMES: [&str; 6] = ["trig", "trigger", "trg", "trigin", "triggerin", "fault"];
+const LABEL_WORDS: [&str; 7] = ["shot", "serial", "sn", "board", "dut", "run", "test"];
+const DECODER_NAMES: [&str; 5] =
+    ["packet id", "parity error", "framing error", "analyzer name", "start_time"];
+
+/// The runs of letters and digits in `name`, in lower case.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let words = name.split(|character: char| !character.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// In lower case, up to any bracket.
+fn before_bracket(name: &str) -> String {
+    name.split(['(', '[']).next().unwrap_or_default().trim_end().to_lowercase()
+}
+
+/// Whether the name is a word for time, or starts with `time`.
+pub(super) fn is_time(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let word = before_bracket(&name);
+    // `x[3]` is a bit of a vector.
+    let is_whole_name = word.len() > 1 || word == name;
+    (TIME_WORDS.contains(&word.as_str()) && is_whole_name) || name.starts_with("time ")
+}
+
+/// For a name such as `Time G1`, `G1 X` or `t1`, whose times it holds: `g1`, `g1` and `1`.
+pub(super) fn owner_of_time(name: &str) -> Option<String> {
+    let words = words(name);
+    for index in [0, words.len().checked_sub(1)?] {
+        let word = words[index].trim_end_matches(|character: char| character.is_ascii_digit());
+        if TIME_WORDS.contains(&word) {
+            let mut rest = words.clone();
+            rest[index] = words[index][word.len()..].to_owned();
+            return Some(owner_of_values(&rest.join(" ")));
+        }
+    }
+    None
+}
+
+/// The same for a column of values, such as `G1` or `G1 Y`.
+pub(super) fn owner_of_values(name: &str) -> String {
+    let mut words = words(name);
+    words.retain(|word| !VALUE_WORDS.contains(&word.as_str()));
+    words.concat()
+}
+
+/// `G1` for `G1 Y`. Any other name stays as it is.
+pub(super) fn without_value_word(name: &str) -> &str {
+    let separators = [' ', '_', '-', '.', ':', '(', '['];
+    match name.trim_end_matches([')', ']']).rsplit_once(separators) {
+        Some((stem, word)) if VALUE_WORDS.contains(&word.to_lowercase().as_str()) => {
+            stem.trim_end_matches(separators)
+        }
+        _ => name,
+    }
+}
+
+pub(super) fn is_index(name: &str) -> bool {
+    let name = name.to_lowercase();
+    INDEX_NAMES.contains(&name.as_str()) || name.starts_with("sample ")
+}
+
+/// Whether the column numbers a scope's segments.
+pub(super) fn is_segment(name: &str) -> bool {
+    let name = words(name).concat();
+    let rest = ["segment", "seg", "acquisition"].iter().find_map(|word| name.strip_prefix(word));
+    rest.is_some_and(|rest| ["", "no", "nr", "number", "index", "id"].contains(&rest))
+}
+
+/// Whether it is a name such as `G3` or `Gate 3`.
+pub(super) fn is_gate(name: &str) -> bool {
+    let name = words(&before_bracket(name)).concat();
+    let number = name.strip_prefix("gate").or(name.strip_prefix('g'));
+    number.is_some_and(|number| number.parse::<u16>().is_ok())
+}
+
+pub(super) fn is_trigger(name: &str) -> bool {
+    TRIGGER_NAMES.contains(&words(&before_bracket(name)).concat().as_str())
+}
+
+/// Whether the column names a shot or a board.
+pub(super) fn is_label(name: &str) -> bool {
+    words(name).first().is_some_and(|word| LABEL_WORDS.contains(&word.as_str()))
+}
+
+/// Whether the column is something that only a protocol decoder writes.
+pub(super) fn is_decoded(name: &str) -> bool {
+    DECODER_NAMES.contains(&name.to_lowercase().as_str())
+}
+
+/// Tektronix writes a second column for each channel in peak-detect mode.
+pub(super) fn is_envelope(name: &str) -> bool {
+    name.to_lowercase().contains("peak detect")
+}

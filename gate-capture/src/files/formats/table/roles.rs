@@ -1,0 +1,211 @@
+//! Which columns of a table of waveforms hold times, and which channels go with each.
+//!
+//! Most tables have one time column. Some give each channel its own, as in `Time G1,G1` or
+//! `G1 X,G1 Y`, and those need not agree.
+
+use super::cell::date_picos;
+use super::heading::Heading;
+use super::layout::Layout;
+use super::preview::Preview;
+use super::unit::Unit;
+use super::{names, trend};
+
+/// Channels that share their times.
+#[derive(Debug)]
+pub(super) struct Group {
+    /// `None` if the table has no time column.
+    pub(super) time: Option<usize>,
+    pub(super) channels: Vec<ChannelColumn>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct ChannelColumn {
+    pub(super) index: usize,
+    pub(super) heading: Heading,
+}
+
+#[derive(Debug)]
+pub(super) struct Roles {
+    /// At least one.
+    pub(super) groups: Vec<Group>,
+    /// The column that numbers a scope's segments.
+    pub(super) segment: Option<usize>,
+    /// The names of columns of times that no channel goes by.
+    pub(super) unused: Vec<String>,
+}
+
+/// A time column, and the channel that its name points to.
+struct Axis {
+    index: usize,
+    owner: String,
+}
+
+impl Roles {
+    pub(super) fn find(preview: &Preview, layout: &Layout) -> Self {
+        let segment = layout.columns().find(|(_, it)| names::is_segment(&it.name)).map(|it| it.0);
+        let first = first_time_column(preview, layout, segment);
+        let axes = first.map_or(Vec::new(), |first| time_columns(preview, layout, first));
+        let mut groups: Vec<Group> = axes
+            .iter()
+            .map(|axis| Group { time: Some(axis.index), channels: Vec::new() })
+            .collect();
+        if groups.is_empty() {
+            groups.push(Group { time: None, channels: Vec::new() });
+        }
+
+        let mut unused = Vec::new();
+        for (index, heading) in layout.columns() {
+            let has_role = axes.iter().any(|axis| axis.index == index)
+                || Some(index) == segment
+                || heading.is_index()
+                || names::is_envelope(&heading.name);
+            if has_role {
+                continue;
+            }
+            if heading.is_time() {
+                unused.push(heading.name.clone());
+                continue;
+            }
+            let mut heading = heading.clone();
+            let mut group = 0;
+            if axes.len() > 1 {
+                group = axis_of(index, &heading, &axes, layout);
+                heading.name = own_name(index, &heading, &axes[group], layout);
+            }
+            groups[group].channels.push(ChannelColumn { index, heading });
+        }
+        if groups.iter().any(|group| !group.channels.is_empty()) {
+            groups.retain(|group| !group.channels.is_empty());
+        }
+        Self { groups, segment, unused }
+    }
+}
+
+fn first_time_column(preview: &Preview, layout: &Layout, segment: Option<usize>) -> Option<usize> {
+    let columns = || layout.columns().filter(|(index, _)| Some(*index) != segment);
+    if let Some((index, _)) = columns().find(|(_, heading)| heading.is_time()) {
+        // An earlier channel's own time column may lack the unit.
+        let earlier = columns().find(|&(other, heading)| {
+            other + 1 < index && is_other_time(preview, layout, other, heading)
+        });
+        return Some(earlier.map_or(index, |(index, _)| index));
+    }
+    for (index, heading) in columns().take(2) {
+        // `X` and `T` are fair names for logic lines too.
+        let is_line = heading.name.len() == 1 && trend::is_logic(&layout.numbers(preview, index));
+        if names::is_time(&heading.name) && !is_line {
+            return Some(index);
+        }
+    }
+    let (index, heading) = columns().next()?;
+    let could_be_time = columns().count() > 1 && heading.unit == Unit::None;
+    let rises = has_dates(preview, layout, index) || trend::rises(&layout.numbers(preview, index));
+    if heading.is_index() || (could_be_time && rises) {
+        return Some(index);
+    }
+    let mut first_two = columns().take(2);
+    first_two.find(|&(index, it)| is_other_time(preview, layout, index, it)).map(|it| it.0)
+}
+
+pub(super) fn has_dates(preview: &Preview, layout: &Layout, column: usize) -> bool {
+    let mut rows = preview.rows_from(layout.first_line).take(3);
+    rows.any(|line| date_picos(line.cell(column).as_bytes()).is_some())
+}
+
+/// The `first` time column, and any others to its right.
+fn time_columns(preview: &Preview, layout: &Layout, first: usize) -> Vec<Axis> {
+    let first_heading = &layout.headings[first];
+    let is_paired = is_pairs_without_names(preview, layout, first);
+    let mut axes: Vec<Axis> = Vec::new();
+    let mut last_time = None;
+    for (index, heading) in layout.columns().filter(|(index, _)| *index >= first) {
+        let repeats_first = Some(heading) == first_heading.as_ref() && !heading.name.is_empty();
+        let is_time = index == first
+            || repeats_first
+            || (is_paired && (index - first) % 2 == 0)
+            || is_other_time(preview, layout, index, heading);
+        if !is_time {
+            continue;
+        }
+        // A second column of times right after the first, such as a step, is no channel's own.
+        let follows_time = last_time.replace(index) == index.checked_sub(1) && index != first;
+        if !follows_time || names_a_channel(layout, index, heading) {
+            axes.push(Axis { index, owner: owner(heading) });
+        }
+    }
+    axes
+}
+
+fn owner(time: &Heading) -> String {
+    names::owner_of_time(&time.name).unwrap_or_else(|| names::owner_of_values(&time.name))
+}
+
+/// Whether a time column's name points to another column, as `Time G1` does to `G1`.
+fn names_a_channel(layout: &Layout, index: usize, time: &Heading) -> bool {
+    let owner = owner(time);
+    let mut others = layout.columns().filter(|(other, it)| *other != index && !it.is_time());
+    !owner.is_empty() && others.any(|(_, heading)| names::owner_of_values(&heading.name) == owner)
+}
+
+/// Whether a column has the name or the unit of a time, and numbers to match.
+fn is_other_time(preview: &Preview, layout: &Layout, index: usize, heading: &Heading) -> bool {
+    let is_named = heading.unit == Unit::None && names::owner_of_time(&heading.name).is_some();
+    if !is_named && !heading.is_time() {
+        return false;
+    }
+    let values = layout.numbers(preview, index);
+    // `G1 X` may be a signal, but `Time G1` beside `G1` is a time, whatever it holds.
+    let is_explicit = heading.is_time() || names::words(&heading.name).contains(&"time".into());
+    let is_owned = names_a_channel(layout, index, heading);
+    let is_half_of_pair = layout.columns().any(|(_, other)| {
+        names::without_value_word(&other.name) != other.name
+            && names::owner_of_values(&other.name) == owner(heading)
+    });
+    trend::mostly_rises(&values)
+        || has_dates(preview, layout, index)
+        || (is_owned && (is_explicit || is_half_of_pair) && !trend::is_logic(&values))
+}
+
+/// Whether the table is a time and a value, again and again, as ngspice writes with no header.
+fn is_pairs_without_names(preview: &Preview, layout: &Layout, first: usize) -> bool {
+    let width = layout.headings.len() - first;
+    let mut times = layout.columns().filter(|(index, _)| *index >= first).step_by(2);
+    width % 2 == 0
+        && times.all(|(index, heading)| {
+            let values = layout.numbers(preview, index);
+            heading.name.is_empty() && values.len() >= 4 && trend::mostly_rises(&values)
+        })
+}
+
+/// Which of several time columns a channel goes by: the one named for it, or else its neighbour.
+fn axis_of(index: usize, heading: &Heading, axes: &[Axis], layout: &Layout) -> usize {
+    let owner = names::owner_of_values(&heading.name);
+    let mut named = (0..axes.len()).filter(|&axis| axes[axis].owner == owner);
+    if let (Some(only), None) = (named.next(), named.next())
+        && !owner.is_empty()
+    {
+        return only;
+    }
+    let to_left = axes.iter().filter(|axis| axis.index < index).count();
+    let times_come_last = axes[axes.len() - 1].index == layout.headings.len() - 1
+        && layout.columns().any(|(other, it)| other < axes[0].index && !it.is_index());
+    if times_come_last { to_left } else { to_left.saturating_sub(1) }
+}
+
+/// The name of a channel with its own time column: `G1` for `G1 Y`.
+fn own_name(index: usize, heading: &Heading, axis: &Axis, layout: &Layout) -> String {
+    let time_name = layout.headings[axis.index].as_ref().map_or("", |time| time.name.as_str());
+    if !heading.name.is_empty() {
+        let is_pair = names::owner_of_values(&heading.name) == axis.owner;
+        let name = if is_pair { names::without_value_word(&heading.name) } else { &heading.name };
+        name.to_owned()
+    } else if time_name.is_empty() {
+        // With no header, every column after the first has its number.
+        format!("CH{}", index - layout.columns().next().map_or(0, |(first, _)| first))
+    } else if names::owner_of_time(time_name).is_none() && Unit::parse(time_name).is_none() {
+        // One name spans the pair.
+        time_name.to_owned()
+    } else {
+        String::new()
+    }
+}
