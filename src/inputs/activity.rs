@@ -11,7 +11,7 @@ pub(crate) struct Activity {
     /// The first and the last time of a stream.
     pub(crate) span: Option<(Instant, Instant)>,
     /// What stopped the reading part of the way through.
-    pub(crate) error: Option<gate_capture::Error>,
+    pub(crate) error: Option<Error>,
 }
 
 #[derive(Clone, Default)]
@@ -54,7 +54,7 @@ impl Activity {
                 Ok(())
             }),
         };
-        activity.error = outcome.err();
+        activity.error = outcome.err().map(Error::from);
         Ok(activity)
     }
 

@@ -4,10 +4,11 @@ use std::io::{self, BufRead, BufReader, Seek};
 use std::path::Path;
 
 use gate_capture::Source;
-use gate_capture::files::{self, Channel, Format, GateTimes, Recording};
+use gate_capture::files::{self, Channel, Format, GateTimes, Recording, Segment};
 use sha2::{Digest, Sha256};
 
-use super::plan::{Input, InputFile};
+use super::plan::Input;
+use super::search::InputFile;
 use crate::judging::Warning;
 use crate::report::{FileDescription, FileFormat, ResolutionOrigin};
 use crate::support::Error;
@@ -80,8 +81,8 @@ impl Catalogue {
             self.entries.push(Entry { name, file, channel, threshold_given: false });
         }
         let path = &description.path;
-        for text in recording.warnings() {
-            self.warnings.push(Warning::OfFile { file: path.clone(), text: text.clone() });
+        for warning in recording.typed_warnings() {
+            self.warnings.push(Warning::OfFile { file: path.clone(), warning: warning.clone() });
         }
         if let Some(twin) = self.files.iter().find(|other| other.sha256 == description.sha256) {
             let twin = twin.path.clone();
@@ -99,10 +100,16 @@ impl Catalogue {
         }
         let recording = &self.recordings[places[0].0];
         let channels: Vec<usize> = places.iter().map(|place| place.1).collect();
-        Ok(match recording.format() {
-            Format::GateTimes => Data::GateTimes(Box::new(recording.gate_times(&channels)?)),
-            _ => Data::Events(recording.select(&channels)?),
-        })
+        if recording.format() == Format::GateTimes {
+            return Ok(Data::GateTimes(Box::new(recording.gate_times(&channels)?)));
+        }
+        Ok(Data::Events(recording.select(&channels)?))
+    }
+
+    /// The separate acquisitions in the files of these entries. Empty if there is only one.
+    pub(super) fn segments(&self, entries: &[usize]) -> Vec<Segment> {
+        let recording = |&entry: &usize| &self.recordings[self.entries[entry].file];
+        files::segments(&entries.iter().map(recording).collect::<Vec<_>>())
     }
 
     /// An entry's file, and its channel in that file.
@@ -129,14 +136,19 @@ impl Catalogue {
     pub(super) fn matches(&self, wanted: &str) -> Vec<usize> {
         let wanted = wanted.trim();
         let lower = wanted.to_lowercase();
-        let named = |entry: usize| self.entries[entry].name == wanted;
-        let exactly = |entry| self.answers_to(entry, wanted, str::to_owned);
-        let loosely = |entry| self.answers_to(entry, &lower, str::to_lowercase);
-        let rules: [&dyn Fn(usize) -> bool; 3] = [&named, &exactly, &loosely];
-        let found =
-            rules.iter().map(|rule| (0..self.entries.len()).filter(|&it| rule(it)).collect());
-        let mut found: Vec<usize> =
-            found.into_iter().find(|it: &Vec<_>| !it.is_empty()).unwrap_or_default();
+        let those = |rule: &dyn Fn(usize) -> bool| -> Vec<usize> {
+            (0..self.entries.len()).filter(|&entry| rule(entry)).collect()
+        };
+        let mut found = those(&|entry| self.entries[entry].name == wanted);
+        if found.is_empty() {
+            found = those(&|entry| self.answers_to(entry, wanted, str::to_owned));
+        }
+        if found.is_empty() {
+            found = those(&|entry| self.answers_to(entry, &lower, str::to_lowercase));
+        }
+        if found.is_empty() {
+            found = those(&|entry| self.channel(entry).heading().to_lowercase() == lower);
+        }
         if found.iter().all(|&entry| self.is_same_line(entry, found[0])) {
             found.truncate(1);
         }
@@ -194,24 +206,14 @@ impl Catalogue {
 }
 
 fn describe(recording: &Recording, size_bytes: u64, sha256: String) -> FileDescription {
-    let format = match recording.format() {
-        Format::Vcd => FileFormat::Vcd,
-        Format::Capture => FileFormat::Capture,
-        Format::Sigrok => FileFormat::Sigrok,
-        Format::SampleTable => FileFormat::SampleTable,
-        Format::GateTimes => FileFormat::GateTimes,
-        _ => FileFormat::ChangeTable,
-    };
-    let resolution_origin = match recording.resolution_origin() {
-        files::ResolutionOrigin::Given => ResolutionOrigin::Given,
-        files::ResolutionOrigin::StatedRate => ResolutionOrigin::StatedRate,
-        files::ResolutionOrigin::SampleSpacing => ResolutionOrigin::SampleSpacing,
-        files::ResolutionOrigin::TimeDigits => ResolutionOrigin::TimeDigits,
-        files::ResolutionOrigin::Rig => ResolutionOrigin::Rig,
-        _ => ResolutionOrigin::EdgeGrid,
-    };
-    let (path, resolution_s) = (recording.name().to_owned(), recording.resolution().seconds());
-    FileDescription { path, size_bytes, sha256, format, resolution_s, resolution_origin }
+    FileDescription {
+        path: recording.name().to_owned(),
+        size_bytes,
+        sha256,
+        format: FileFormat(recording.format()),
+        resolution_s: recording.resolution().seconds(),
+        resolution_origin: ResolutionOrigin(recording.resolution_origin()),
+    }
 }
 
 /// Each file's stem; where two share one, with its folder, and failing that the whole path.
@@ -238,15 +240,14 @@ fn digest(file: &InputFile) -> io::Result<(u64, String)> {
     let mut file = file.open()?;
     file.rewind()?;
     let mut reader = BufReader::with_capacity(128 << 10, file);
-    let (mut hash, mut size_bytes) = (Sha256::new(), 0);
+    let mut hash = Sha256::new();
+    let mut size_bytes = 0;
     loop {
         let bytes = reader.fill_buf()?;
         let count = bytes.len();
         if count == 0 {
-            return Ok((
-                size_bytes,
-                hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(),
-            ));
+            let sha256 = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+            return Ok((size_bytes, sha256));
         }
         hash.update(bytes);
         reader.consume(count);

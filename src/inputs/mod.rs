@@ -6,8 +6,11 @@ pub(crate) mod capture_notes;
 mod catalogue;
 mod choice;
 mod description;
+mod file_warnings;
 mod open;
 mod plan;
+mod search;
+mod segments;
 mod thresholds;
 
 pub(crate) use activity::Activity;
@@ -16,3 +19,4 @@ pub(crate) use catalogue::Data;
 pub(crate) use choice::Choice;
 pub(crate) use open::Merge;
 pub(crate) use plan::{Input, plan};
+pub(crate) use segments::Segments;

@@ -1,12 +1,12 @@
 //! Opens a recording for judging: its files, its chosen lines, and what is odd about it.
 
-use gate_capture::files::CaptureNotes;
+use gate_capture::files::{CaptureNotes, Segment};
 use gate_capture::{Duration, Lines};
 
 use super::catalogue::{Catalogue, Data};
 use super::choice::Choice;
 use super::plan::Input;
-use super::{description, thresholds};
+use super::{description, file_warnings, thresholds};
 use crate::judging::{Unfinished, Warning};
 use crate::report::RecordingDescription;
 use crate::support::Error;
@@ -14,6 +14,8 @@ use crate::support::Error;
 /// A recording with its gates and trigger chosen.
 pub(crate) struct Opened {
     pub(crate) data: Data,
+    /// Empty unless the recording holds several acquisitions.
+    pub(crate) segments: Vec<Segment>,
     /// The gates come first, then the trigger, in a stream and in a row alike.
     pub(crate) lines: Lines,
     pub(crate) description: RecordingDescription,
@@ -47,6 +49,7 @@ impl Input {
     pub(crate) fn open(&self, gates: usize) -> Result<Opened, Error> {
         let mut catalogue = self.catalogue(false)?;
         let choice = Choice::make(&mut catalogue, &self.channel_args, gates)?;
+        file_warnings::fit_to_choice(&mut catalogue, &choice, &self.channel_args);
         thresholds::doubt_weak_gates(&mut catalogue, &choice);
 
         let chosen: Vec<usize> = choice.lines().collect();
@@ -66,6 +69,7 @@ impl Input {
         let data = catalogue.read(&chosen)?;
         Ok(Opened {
             data,
+            segments: catalogue.segments(&chosen),
             lines: Lines { gates, trigger: choice.trigger.is_some() },
             description: description::of_recording(&catalogue, &choice),
             unfinished,

@@ -10,6 +10,7 @@ mod not_judged;
 mod observation;
 mod record;
 mod shot;
+mod skipped;
 mod tally;
 mod warning;
 
@@ -19,5 +20,6 @@ pub(crate) use evidence::{Evidence, Rules, too_many_blind};
 pub(crate) use not_judged::NotJudged;
 pub(crate) use observation::{Found, Spurious};
 pub(crate) use shot::{Candidate, Judged};
+pub(crate) use skipped::Skipped;
 pub(crate) use tally::{Tally, WorstCheck};
 pub(crate) use warning::{Warning, Weight};

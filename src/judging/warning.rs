@@ -1,5 +1,8 @@
 //! What is odd about a run, sorted into doubts and notes.
 
+use gate_capture::files;
+
+use super::skipped::Skipped;
 use crate::config::UnusualValue;
 
 /// What a warning does to the verdict.
@@ -18,14 +21,19 @@ pub(crate) enum Warning {
     UnusualValue(UnusualValue),
     /// A real-time setting was refused. The text has the remedy.
     RealtimeRefused(String),
-    /// What a file's reader found odd, in its own words.
+    /// What a file's reader found odd.
     OfFile {
         file: String,
-        text: String,
+        warning: files::Warning,
     },
     SkippedFile {
         file: String,
-        why: &'static str,
+        why: Skipped,
+    },
+    /// An unused channel has the same name as a gate that was chosen by its name.
+    RepeatedGate {
+        recording: String,
+        channel: String,
     },
     IdenticalFiles {
         file: String,
@@ -65,6 +73,9 @@ pub(crate) enum Warning {
 impl Warning {
     pub(crate) fn weight(&self) -> Weight {
         match self {
+            Self::OfFile { warning, .. } if warning.is_doubt() => Weight::Doubt,
+            Self::SkippedFile { why, .. } if why.may_be_recording() => Weight::Doubt,
+            Self::RepeatedGate { .. } => Weight::Doubt,
             Self::SeparateAcquisitions => Weight::Doubt,
             Self::UnusualValue(_)
             | Self::RealtimeRefused(_)

@@ -3,6 +3,7 @@
 
 mod check;
 mod environment;
+mod library_names;
 mod recording;
 mod rig;
 mod shot;
@@ -17,9 +18,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use check::{Check, CheckVerdict};
 pub(crate) use environment::{Machine, Program, Source};
+pub(crate) use library_names::{FileFormat, ResolutionOrigin};
 pub(crate) use recording::{
-    CaptureHeader, FileDescription, FileFormat, Recording, RecordingDescription, ResolutionOrigin,
-    ThresholdDescription,
+    CaptureHeader, FileDescription, Recording, RecordingDescription, ThresholdDescription,
 };
 pub(crate) use rig::{Calibration, ChannelOffset, Realtime, RigIdentity, ThreadSettings};
 pub(crate) use shot::{DeviceRecord, ShotRecord, WorstCaseRecord};

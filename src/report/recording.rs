@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::library_names::{FileFormat, ResolutionOrigin};
 use super::source_kind::SourceKind;
 use super::verdict::{Counts, Verdict};
 
@@ -47,57 +48,6 @@ pub(crate) struct FileDescription {
     pub(crate) format: FileFormat,
     pub(crate) resolution_s: f64,
     pub(crate) resolution_origin: ResolutionOrigin,
-}
-
-/// The kind of file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum FileFormat {
-    Vcd,
-    Capture,
-    Sigrok,
-    SampleTable,
-    ChangeTable,
-    GateTimes,
-}
-
-impl FileFormat {
-    pub(crate) fn words(self) -> &'static str {
-        match self {
-            Self::Vcd => "VCD",
-            Self::Capture => "capture made by `run`",
-            Self::Sigrok => "sigrok session",
-            Self::SampleTable => "table of samples",
-            Self::ChangeTable => "table of changes",
-            Self::GateTimes => "table of gate times",
-        }
-    }
-}
-
-/// Where a resolution came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum ResolutionOrigin {
-    Given,
-    StatedRate,
-    SampleSpacing,
-    EdgeGrid,
-    TimeDigits,
-    Rig,
-}
-
-impl ResolutionOrigin {
-    /// Follows a resolution, as in `10 ns, from the sample rate`.
-    pub(crate) fn words(self) -> &'static str {
-        match self {
-            Self::Given => "from --resolution",
-            Self::StatedRate => "from the sample rate",
-            Self::SampleSpacing => "from the spacing of the samples",
-            Self::EdgeGrid => "estimated from the grid that the edges sit on",
-            Self::TimeDigits => "from the digits that times are rounded to",
-            Self::Rig => "as the rig recorded it",
-        }
-    }
 }
 
 /// Where an analog channel switches.

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::flags::explain;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     /// Already laid out with the line that it points at.
@@ -14,7 +16,7 @@ pub(crate) enum Error {
     Io { action: &'static str, path: PathBuf, cause: io::Error },
     #[error("{}: {problem}", path.display())]
     File { path: PathBuf, problem: String },
-    #[error(transparent)]
+    #[error("{}", explain(.0))]
     Capture(#[from] gate_capture::Error),
     #[error(transparent)]
     Model(#[from] emulator::Error),

@@ -4,6 +4,7 @@ mod atomic;
 pub(crate) mod console;
 mod error;
 mod exit;
+pub(crate) mod flags;
 pub(crate) mod replace;
 pub(crate) mod signals;
 pub(crate) mod version;

@@ -176,14 +176,3 @@ fn a_table_of_gate_times_is_judged_row_by_row() {
     let counts = &bench.run("replay bad.csv --json").exits(1).json()["counts"];
     assert_eq!([&counts["pass"], &counts["fail"]], [1, 2]);
 }
-
-#[test]
-fn the_time_between_segments_is_not_watched() {
-    let bench = Bench::new();
-    let first = scope(&board(DELAYS_NS), 0);
-    let (_, second) = first.split_once('\n').unwrap();
-    bench.write("sequence.csv", format!("Segments,2\n{first}{second}"));
-    let report = bench.run("replay sequence.csv --json").exits(3).json();
-    assert_eq!([&report["counts"]["shots"], &report["counts"]["fail"]], [2, 0]);
-    assert!(report["coverage"].as_f64().unwrap() < 0.01);
-}

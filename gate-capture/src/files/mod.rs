@@ -34,7 +34,7 @@ pub use formats::gate_rows::{GateRow, GateTimes};
 pub use formats::notes::{CaptureNotes, Notes};
 pub use merge::{merge, segments};
 pub use options::Options;
-pub use recording::Recording;
+pub use recording::{Recording, looks_like_recording};
 pub use signal::channel::{Channel, Threshold};
 pub use signal::drive::{
     DriveDoubt, DriveMeter, DriveNote, DriveRules, DriveSummary, GateDrive, GateLevels, Probe,

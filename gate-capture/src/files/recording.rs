@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use super::data::Data;
@@ -137,6 +138,18 @@ impl Recording {
             resolution: self.resolution(),
         }
     }
+}
+
+/// Whether a file's first lines or bytes are those of a recording, even one that cannot be read.
+///
+/// This is for a file whose name says that it is something else.
+///
+/// # Errors
+/// If the file cannot be read.
+pub fn looks_like_recording(file: File) -> io::Result<bool> {
+    let data = Data::new(file, Default::default())?;
+    formats::looks_like_recording(&data)
+        .map_err(|error| io::Error::other(error.in_file("the file")))
 }
 
 impl fmt::Debug for Recording {

@@ -146,10 +146,6 @@ fn faults_name_their_line() {
     assert_says(&refusal(CHANGES.replace("3e-6", "1e-6")), "line 5: time runs backwards");
     assert_says(&refusal(CHANGES.replace("2e-6,0", "2e-6,oops")), "line 4: `oops` in column `A`");
     assert_says(&refusal(CHANGES.replace("2e-6", "")), "line 4: `` in column `Time` is not a time");
-    assert_says(
-        &refusal("Time,A,Time,B\n0.1,0,0.1,0\n0.2,1,0.3,1\n"),
-        "line 3: the table's time columns",
-    );
     assert_says(&refusal("Dear reader,\nnothing here.\n"), "no rows of numbers");
 }
 

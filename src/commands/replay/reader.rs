@@ -7,7 +7,7 @@ use gate_capture::{Assembler, Correction, Duration, Flow, Framing, Source};
 use crate::config::Config;
 use crate::hardware::offsets;
 use crate::inputs::capture_notes::{self, Trailer};
-use crate::inputs::{Data, Input, Merge};
+use crate::inputs::{Data, Input, Merge, Segments};
 use crate::judging::{Evidence, Found, Unfinished, Warning};
 use crate::report::{CaptureHeader, RecordingDescription};
 use crate::support::Error;
@@ -35,6 +35,7 @@ pub(super) fn read(input: &Input, config: &Config, sender: &Sender<Read>) {
     let mut reader = Reader {
         sender,
         found: Found::default(),
+        sent: 0,
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
     let result = reader.read(input, config);
@@ -48,6 +49,8 @@ pub(super) fn read(input: &Input, config: &Config, sender: &Sender<Read>) {
 struct Reader<'a> {
     sender: &'a Sender<Read>,
     found: Found,
+    /// How many findings have been handed over.
+    sent: usize,
     outcome: Outcome,
 }
 
@@ -69,6 +72,9 @@ impl Reader<'_> {
             self.allow_for_merge(merge, &mut framing);
         }
         match opened.data {
+            Data::Events(source) if !opened.segments.is_empty() => {
+                self.read_segments(Segments::new(source, opened.segments), &framing)
+            }
             Data::Events(mut source) => self.read_events(&mut *source, framing),
             Data::GateTimes(rows) => self.read_rows(*rows, &framing),
         }
@@ -131,6 +137,31 @@ impl Reader<'_> {
         Ok(flow.map(drop)?)
     }
 
+    /// Judges each segment as a recording of its own, so each must hold a shot.
+    fn read_segments(&mut self, mut segments: Segments, framing: &Framing) -> Result<(), Error> {
+        let mut first_empty = None;
+        for index in 0..segments.count() {
+            let known_warnings = self.outcome.evidence.warnings.len();
+            let found_before = self.sent + self.found.len();
+            self.read_events(&mut segments.segment(index), framing.clone())?;
+            if self.sent + self.found.len() == found_before {
+                first_empty.get_or_insert(index + 1);
+            }
+            // Every segment may give the same warnings.
+            let evidence = &mut self.outcome.evidence;
+            for warning in evidence.warnings.split_off(known_warnings) {
+                evidence.warn_once(&warning);
+            }
+        }
+        match first_empty {
+            Some(number) => Err(Error::File {
+                path: self.outcome.name.clone().into(),
+                problem: format!("no shot was found in segment {number} of {}", segments.count()),
+            }),
+            None => Ok(()),
+        }
+    }
+
     fn read_rows(&mut self, rows: GateTimes, framing: &Framing) -> Result<(), Error> {
         let Outcome { name, evidence, .. } = &mut self.outcome;
         evidence.has_gate_times = true;
@@ -144,6 +175,7 @@ impl Reader<'_> {
 
     fn send_if_full(&mut self) -> Result<(), Error> {
         if self.found.len() >= BATCH {
+            self.sent += self.found.len();
             self.sender
                 .send(Read::Found(std::mem::take(&mut self.found)))
                 .map_err(|_| Error::Thread("writer"))?;

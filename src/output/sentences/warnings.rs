@@ -1,7 +1,8 @@
 //! The text of every doubt and note.
 
 use crate::config::UnusualValue;
-use crate::judging::Warning;
+use crate::judging::{Skipped, Warning};
+use crate::support::flags::flag_for;
 use crate::units::si;
 
 pub(crate) fn warning(warning: &Warning) -> String {
@@ -16,8 +17,12 @@ pub(crate) fn warning(warning: &Warning) -> String {
             si::format(*supply_v, "V")
         ),
         Warning::RealtimeRefused(text) => text.clone(),
-        Warning::OfFile { file, text } => format!("{file}: {text}"),
-        Warning::SkippedFile { file, why } => format!("{file} was skipped, as {why}"),
+        Warning::OfFile { file, warning } => format!("{file}: {}", warning.message(flag_for)),
+        Warning::SkippedFile { file, why } => format!("{file} was skipped, as {}", skipped(*why)),
+        Warning::RepeatedGate { recording, channel } => format!(
+            "{recording}: {channel} has the name of a gate, but is not judged; say which channels \
+             are the gates with --gates"
+        ),
         Warning::IdenticalFiles { file, twin } => {
             format!("{file} is identical to {twin}; was one saved twice?")
         }
@@ -50,5 +55,18 @@ pub(crate) fn warning(warning: &Warning) -> String {
         Warning::UnevenPulses { shot } => {
             format!("The gates gave different numbers of pulses, first in shot {shot}.")
         }
+    }
+}
+
+fn skipped(why: Skipped) -> &'static str {
+    match why {
+        Skipped::AlreadyNamed => "it was already named",
+        Skipped::NotARecording => "it is not a recording",
+        Skipped::Hidden => "it is hidden",
+        Skipped::NoRecordings => "it holds no recordings",
+        Skipped::InHiddenFolder => {
+            "its folder is hidden, but it looks like a recording; name that folder too, or move it"
+        }
+        Skipped::Pipe => "it is a pipe, which may carry a recording; name it too, or move it",
     }
 }

@@ -112,3 +112,14 @@ pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
     }
     Ok(contents)
 }
+
+/// Whether the start of `data` is that of a recording, however damaged or ambiguous.
+pub(crate) fn looks_like_recording(data: &Data) -> Result<bool> {
+    let start = Start::read(data)?;
+    Ok(match Format::ALL.iter().map(|format| format.recognise(&start)).max() {
+        Some(Match::Signature | Match::Container) => true,
+        _ if foreign::may_hold_recording(&start) => true,
+        Some(Match::AnyText) => foreign::kind(&start).is_none() && table::has_rows(data),
+        Some(Match::No) | None => false,
+    })
+}

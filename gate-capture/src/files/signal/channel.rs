@@ -17,6 +17,8 @@ pub struct Channel {
     pub(crate) path: String,
     /// Where the short name starts in `path`.
     pub(crate) name_start: usize,
+    /// A table's heading, where the name is only a part of it.
+    pub(crate) heading: Option<String>,
     pub(crate) address: Address,
     pub(crate) levels: Option<Box<Levels>>,
     pub(crate) quantity: Option<Quantity>,
@@ -50,6 +52,7 @@ impl Channel {
         Self {
             path,
             name_start: 0,
+            heading: None,
             address,
             levels: None,
             quantity: None,
@@ -80,6 +83,11 @@ impl Channel {
     /// The name with its VCD scopes, joined by dots. In other formats, the name.
     pub fn path(&self) -> &str {
         &self.path
+    }
+
+    /// The same as the name, except in a pair of columns such as `G1 X,G1 Y`: then `G1 Y`.
+    pub fn heading(&self) -> &str {
+        self.heading.as_deref().unwrap_or(self.name())
     }
 
     /// Whether `other`, of the same recording, is this line under the same or another name.

@@ -277,9 +277,10 @@ fn unknown_unit(cell: &str) -> Option<&str> {
     if let Some((_, text)) = split_bracket(cell) {
         // As in `gate[3]`, `bus[5:0]`, `CH1 (G1)` and `CH4 (TRIG)`.
         let is_numbered = text.trim_start_matches(|it: char| it.is_alphabetic() || it == ' ');
-        let is_label = is_numbered.split(':').all(|part| part.parse::<u16>().is_ok())
-            || names::is_trigger(text)
-            || Unit::parse(text) == Some(Unit::None);
+        let is_label =
+            is_numbered.replace("..", ":").split(':').all(|part| part.parse::<u16>().is_ok())
+                || names::is_trigger(text)
+                || Unit::parse(text) == Some(Unit::None);
         return (!is_label && !text.trim().is_empty()).then_some(text.trim());
     }
     if let Some(start) = cell.to_ascii_lowercase().rfind(" in ") {

@@ -50,3 +50,23 @@ pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
         None => waveforms::open(data, &preview, options),
     }
 }
+
+/// Whether a text file holds a table of numbers, and not prose, settings or code.
+pub(super) fn has_rows(data: &Data) -> bool {
+    /// One number a line is a table only if it goes on for this long.
+    const LEAST_LONE_NUMBERS: usize = 100;
+    let Ok(preview) = Preview::read(data) else { return false };
+    let mut rows = 0;
+    let mut has_numbers = false;
+    let mut lone_numbers = 0;
+    for line in preview.rows_from(0) {
+        let numbers = line.cells.iter().filter(|cell| cell::is_number(cell)).count();
+        let words = line.cells.iter().filter(|cell| !cell::is_value(cell)).count();
+        rows += usize::from(numbers >= 2 && words <= 1);
+        has_numbers |= numbers >= 2;
+        lone_numbers += usize::from(numbers == 1 && line.cells.len() == 1);
+    }
+    let has_gate_times = !matches!(gate_times::find(&preview, &Options::default()), Ok(None));
+    let is_mostly_rows = rows >= 2 && rows * 3 > preview.rows_from(0).count();
+    (has_gate_times && has_numbers) || is_mostly_rows || lone_numbers >= LEAST_LONE_NUMBERS
+}

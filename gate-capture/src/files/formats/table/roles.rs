@@ -21,6 +21,8 @@ pub(super) struct Group {
 #[derive(Clone, Debug)]
 pub(super) struct ChannelColumn {
     pub(super) index: usize,
+    /// Empty if it has none.
+    pub(super) name: String,
     pub(super) heading: Heading,
 }
 
@@ -66,13 +68,13 @@ impl Roles {
                 unused.push(heading.name.clone());
                 continue;
             }
-            let mut heading = heading.clone();
+            let mut name = heading.name.clone();
             let mut group = 0;
             if axes.len() > 1 {
-                group = axis_of(index, &heading, &axes, layout);
-                heading.name = own_name(index, &heading, &axes[group], layout);
+                group = axis_of(index, heading, &axes, layout);
+                name = own_name(index, heading, &axes[group], layout);
             }
-            groups[group].channels.push(ChannelColumn { index, heading });
+            groups[group].channels.push(ChannelColumn { index, name, heading: heading.clone() });
         }
         if groups.iter().any(|group| !group.channels.is_empty()) {
             groups.retain(|group| !group.channels.is_empty());
@@ -122,7 +124,7 @@ fn time_columns(preview: &Preview, layout: &Layout, first: usize) -> Vec<Axis> {
         let repeats_first = Some(heading) == first_heading.as_ref() && !heading.name.is_empty();
         let is_time = index == first
             || repeats_first
-            || (is_paired && (index - first) % 2 == 0)
+            || (is_paired && (index - first).is_multiple_of(2))
             || is_other_time(preview, layout, index, heading);
         if !is_time {
             continue;
@@ -170,7 +172,7 @@ fn is_other_time(preview: &Preview, layout: &Layout, index: usize, heading: &Hea
 fn is_pairs_without_names(preview: &Preview, layout: &Layout, first: usize) -> bool {
     let width = layout.headings.len() - first;
     let mut times = layout.columns().filter(|(index, _)| *index >= first).step_by(2);
-    width % 2 == 0
+    width.is_multiple_of(2)
         && times.all(|(index, heading)| {
             let values = layout.numbers(preview, index);
             heading.name.is_empty() && values.len() >= 4 && trend::mostly_rises(&values)

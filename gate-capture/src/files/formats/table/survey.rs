@@ -9,7 +9,7 @@ use super::timeline::{RowTime, Timeline};
 use super::unit::{Unit, nominal_level};
 use crate::files::error::{Problem, Result};
 use crate::files::signal::channel::Channel;
-use crate::files::signal::levels::Histogram;
+use crate::files::signal::survey::ChannelSurvey;
 use crate::files::text::scale::Scale;
 use crate::files::timebase::grid::Grid;
 use crate::files::timebase::segment::Segment;
@@ -18,9 +18,10 @@ use crate::files::timebase::segment::Segment;
 #[derive(Debug)]
 pub(super) struct Column {
     pub(super) index: usize,
-    pub(super) heading: Heading,
+    pub(super) name: String,
+    heading: Heading,
     scale: Scale,
-    histogram: Histogram,
+    signal: ChannelSurvey,
     previous: f64,
     numbers: u64,
     texts: u64,
@@ -41,9 +42,10 @@ impl Column {
     fn new(column: &ChannelColumn) -> Self {
         Self {
             index: column.index,
+            name: column.name.clone(),
             heading: column.heading.clone(),
             scale: column.heading.level_scale(),
-            histogram: Histogram::default(),
+            signal: ChannelSurvey::default(),
             previous: f64::NAN,
             numbers: 0,
             texts: 0,
@@ -52,15 +54,18 @@ impl Column {
     }
 
     #[inline]
-    fn add(&mut self, rows: &Rows) -> Step {
+    fn add(&mut self, rows: &Rows, time: RowTime) -> Step {
         let value = rows.cell(self.index).value(self.scale);
         self.texts += u64::from(value.is_none());
         let value = value.unwrap_or(f64::NAN);
+        if time.starts_segment {
+            self.signal.interrupt();
+        }
+        self.signal.add(time.at, value);
         let previous = std::mem::replace(&mut self.previous, value);
         if !value.is_nan() {
             self.numbers += 1;
             self.has_voltages |= value != 0.0 && value != 1.0;
-            self.histogram.add(value, 1.0);
         }
         if value.is_nan() != previous.is_nan() {
             Step::ToOrFromUnknown
@@ -82,13 +87,16 @@ impl Column {
 
     /// The channel that is the `position`th of the table, from 1.
     pub(super) fn channel(&self, position: usize) -> Channel {
-        let name = match self.heading.name.as_str() {
+        let name = match self.name.as_str() {
             "" => format!("CH{position}"),
             name => name.to_owned(),
         };
         let mut channel = Channel::logic(name, self.index);
+        if self.heading.name != self.name && !self.heading.name.is_empty() {
+            channel.heading = Some(self.heading.name.clone());
+        }
         if self.is_analog() {
-            channel.make_analog(self.histogram.levels());
+            channel.make_analog(self.signal.levels());
         }
         if let Unit::Level(_, quantity) = self.heading.unit {
             channel.quantity = Some(quantity);
@@ -153,7 +161,7 @@ impl Survey {
             self.unchanged_rows += u64::from(step == Step::Same);
             step = Step::Same;
             for column in &mut self.columns {
-                step = step.max(column.add(rows));
+                step = step.max(column.add(rows, time));
             }
             // Where data begins or ends has nothing to do with the sample clock.
             if step == Step::Edge && !time.starts_segment {
@@ -171,7 +179,7 @@ impl Survey {
             Some(segment) if !time.starts_segment => segment.end = time.at,
             _ => {
                 self.segments.push(Segment { start: time.at, end: time.at });
-                // Nor has the time between segments.
+                // Each segment has a sample clock of its own.
                 self.grid.restart();
             }
         }

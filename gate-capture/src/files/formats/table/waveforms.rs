@@ -81,7 +81,7 @@ fn channels(
         return Err(Problem::DecoderTable.into());
     }
     for column in texts {
-        let name = column.heading.name.clone();
+        let name = column.name.clone();
         if names::is_gate(&name) || names::is_trigger(&name) {
             warnings.push(Warning::LineUnreadable { name });
         } else {
