@@ -16,6 +16,10 @@ pub enum Error {
     #[cfg(target_os = "linux")]
     #[error(transparent)]
     Rig(#[from] crate::rig_error::RigError),
+    /// A logic analyser, or a stream of its samples, could not be used.
+    #[cfg(target_os = "linux")]
+    #[error(transparent)]
+    Analyser(#[from] crate::analyser_error::AnalyserError),
     /// A recording that cannot be read.
     #[error(transparent)]
     File(crate::file_error::FileError),

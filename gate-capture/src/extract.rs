@@ -3,7 +3,7 @@
 use crate::{Duration, Event, Instant, Level, Moment, SampleRate};
 
 /// Samples compared at once. Most blocks hold no edge, and the comparison vectorises on any CPU.
-const BLOCK_SAMPLES: usize = 256;
+pub(crate) const BLOCK_SAMPLES: usize = 256;
 
 /// Turns packed logic samples into [`Event`]s.
 #[derive(Clone, Debug)]
@@ -79,6 +79,21 @@ impl Extractor {
         let last_seen = self.rate.time_of(self.next_index.saturating_sub(1));
         self.blind_since.get_or_insert(last_seen);
         self.next_index += count;
+    }
+
+    /// Whether no line changes in a block of samples that follows the sample `before`.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn is_steady(&self, before: &[u8], block: &[u8]) -> bool {
+        !before.is_empty()
+            && !differs(before, block, &self.block_mask)
+            && !differs(block, &block[self.sample_bytes..], &self.block_mask)
+    }
+
+    /// As a feed of `count` more samples in which no line changes.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn repeat(&mut self, count: u64, events: &mut Vec<Event>) {
+        self.next_index += count;
+        events.push(Event::Watched { until: self.rate.time_of(self.next_index - 1) });
     }
 
     /// Handles the first sample of a feed, which may follow a blind span or nothing at all.

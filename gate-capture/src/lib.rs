@@ -3,6 +3,10 @@
 //! A [`Source`] yields [`Event`]s: level changes with the interval in which each really fell, and
 //! the spans when nothing was watching. Live and recorded data differ only in their source.
 
+#[cfg(target_os = "linux")]
+pub mod analyser;
+#[cfg(target_os = "linux")]
+mod analyser_error;
 mod assembler;
 #[cfg(all(test, target_os = "linux"))]
 mod contract;

@@ -1,5 +1,6 @@
 //! One suite for every source. Each is shown the same board, and must report the same edges.
 
+use crate::analyser::stand_in::Analyser;
 use crate::event_log::{EventLog, assert_apart};
 use crate::files::{Options, Recording};
 use crate::pi::simulated_board::{SimulatedBoard, nanos, six_gates};
@@ -147,3 +148,5 @@ contract!(recorded: *vcd_file());
 contract!(live software: virtual_board());
 contract!(live polling: poll::stand_in::poll(&board(), 100, std::iter::empty()));
 contract!(live sampling: pio::stand_in::Driver::new(&board()).sampler(rate()).unwrap());
+contract!(live sigrok: Analyser::new(&board(), rate()).device(0.0));
+contract!(live stream: Analyser::new(&board(), rate()).stream());

@@ -23,6 +23,7 @@ mod claim;
 mod conflicts;
 mod dither;
 mod kernel_lines;
+mod outputs;
 mod pins;
 pub(crate) mod pio;
 mod plan;
@@ -31,11 +32,12 @@ mod rig;
 mod setup;
 #[cfg(test)]
 pub(crate) mod simulated_board;
-mod trigger_timer;
+pub(crate) mod trigger_timer;
 
 pub use crate::rig_error::RigError;
 pub use board::Board;
 pub use claim::{Fixture, Status};
+pub use outputs::Outputs;
 pub use pio::PioSource;
 pub use poll::PollSource;
 pub use rig::Rig;

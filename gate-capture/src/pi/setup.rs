@@ -107,6 +107,13 @@ impl Setup {
     /// # Errors
     /// [`Error::Setting`] for a pin that is unusable or used twice, or timing that cannot work.
     pub fn check(&self) -> Result<(), Error> {
+        if self.gates.is_empty() {
+            return refuse("gate_pins", "name a GPIO for each gate".to_owned());
+        }
+        self.check_without_gates()
+    }
+
+    fn check_without_gates(&self) -> Result<(), Error> {
         self.check_pins()?;
         let Some(Firing { period, width }) = self.firing else { return Ok(()) };
         if self.trigger.is_none() {
@@ -145,9 +152,6 @@ impl Setup {
     }
 
     fn check_pins(&self) -> Result<(), Error> {
-        if self.gates.is_empty() {
-            return refuse("gate_pins", "name a GPIO for each gate".to_owned());
-        }
         let mut users = [None; 32];
         for (name, Pin { gpio, .. }) in self.named_pins() {
             if !USABLE.contains(&gpio) {
@@ -164,6 +168,12 @@ impl Setup {
 
     pub(super) fn plan(&self) -> Result<Plan, Error> {
         self.check()?;
+        self.plan_without_gates()
+    }
+
+    /// For a rig that only drives, and so need have no gates.
+    pub(super) fn plan_without_gates(&self) -> Result<Plan, Error> {
+        self.check_without_gates()?;
         let inverted = self.gates.iter().chain(&self.trigger).filter(|pin| pin.active_low);
         Ok(Plan {
             gates: self.gates.iter().map(|pin| pin.gpio).collect(),
