@@ -41,7 +41,7 @@ pub use checks::{CheckKind, Limits};
 pub use circuit::{Circuit, Device};
 pub use error::Error;
 pub use judge::{Judge, Remedy, SkewBudget};
-pub use observation::{Gate, Observation, Pulse, Reading};
+pub use observation::{Drive, Gate, Observation, Pulse, Reading};
 pub use solver::{DevicePeaks, Sample, Solver, Transient};
 pub use stack::{Measured, Stack, StaticNetwork};
 pub use train::{HighTime, Train};

@@ -76,6 +76,25 @@ impl Pulse {
     }
 }
 
+/// The shape of an analog gate's first pulse. Its levels are in the unit of the limits on them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Drive {
+    /// The highest level that it held, without overshoot.
+    pub top: f64,
+    /// The highest level that it reached.
+    pub peak: Reading,
+    /// From 10 % to 90 % of the way to its top.
+    pub rise_time_s: Reading,
+}
+
+impl Drive {
+    /// A pulse with these readings.
+    pub fn new(top: f64, peak: Reading, rise_time_s: Reading) -> Self {
+        Self { top, peak, rise_time_s }
+    }
+}
+
 /// One gate in one shot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -84,6 +103,8 @@ pub struct Gate {
     pub rise_s: Reading,
     /// Its pulses, if it rose and the capture shows widths.
     pub pulse: Option<Pulse>,
+    /// Its first pulse's shape, if the capture is analog.
+    pub drive: Option<Drive>,
     /// 1 if it did not rise in time and 0 if it did; from 0 to 1 if that is not known.
     pub missing: Reading,
     /// The same for a gate that was high before the shot began.
@@ -98,6 +119,7 @@ impl Gate {
         Self {
             rise_s,
             pulse: None,
+            drive: None,
             missing: missing.interrupted_if(rise_s.interrupted),
             stuck: Reading::exact(0.0),
         }

@@ -1,10 +1,13 @@
 //! The keys under `[limits]`.
 
+use gate_capture::files::Quantity;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::range::{self, Ranged};
-use crate::units::{Amperes, AmperesPerSecond, Fraction, Seconds, Volts, VoltsPerSecond};
+use crate::units::{
+    Amperes, AmperesPerSecond, Fraction, GateLevel, Seconds, Volts, VoltsPerSecond,
+};
 
 /// Makes each key, its range check, and its hand-over to the emulator from one
 /// row, so that no limit can be accepted and then not applied.
@@ -35,6 +38,7 @@ macro_rules! limits {
             pub(super) fn for_shots(&self) -> emulator::Limits {
                 let mut limits = emulator::Limits::default();
                 $($(limits.$field = crate::units::Number::number(self.$key);)?)*
+                add_peak_limits(self, &mut limits);
                 limits
             }
         }
@@ -64,10 +68,27 @@ limits! {
     max_pulse_width: Option<Seconds> = None, in range::TIME, for max_pulse_width_s;
     /// How long all first pulses are high together.
     min_overlap: Option<Seconds> = None, in range::TIME, for min_overlap_s;
+    /// Of each analog gate's first pulse, without overshoot.
+    min_gate_peak: Option<GateLevel> = None, in range::GATE_LEVEL;
+    /// Of each analog gate's first pulse, with overshoot.
+    max_gate_peak: Option<GateLevel> = None, in range::GATE_LEVEL;
+    /// From 10 % to 90 % of each analog gate's first pulse.
+    max_gate_rise_time: Option<Seconds> = None, in range::TIME, for max_gate_rise_time_s;
     /// The share of the time that must be watched for spurious pulses.
     min_coverage: Fraction = Fraction(0.9), in range::SHARE;
     /// The share of all shots that may be blind. One always may.
     max_blind_shots: Fraction = Fraction(0.05), in range::SHARE;
     /// A pass that comes within this share of a limit is marked as marginal.
     margin: Option<Fraction> = None, in range::SHARE;
+}
+
+/// Hands each limit on the peak to the emulator's check for its unit.
+fn add_peak_limits(limits: &Limits, for_shots: &mut emulator::Limits) {
+    let of = |level: Option<GateLevel>, quantity| {
+        level.filter(|level| level.quantity == quantity).map(|level| level.value)
+    };
+    for_shots.min_gate_peak_v = of(limits.min_gate_peak, Quantity::Voltage);
+    for_shots.min_gate_peak_a = of(limits.min_gate_peak, Quantity::Current);
+    for_shots.max_gate_peak_v = of(limits.max_gate_peak, Quantity::Voltage);
+    for_shots.max_gate_peak_a = of(limits.max_gate_peak, Quantity::Current);
 }

@@ -2,6 +2,7 @@
 
 mod convert;
 mod document;
+mod gate;
 mod limits;
 mod range;
 mod rig;

@@ -12,6 +12,8 @@ pub(super) struct Range {
 
 pub(super) const VOLTAGE: Range = Range::new(1e-3, 1e12, "V");
 pub(super) const CURRENT: Range = Range::new(0.0, 1e12, "A");
+/// In volts or amperes.
+pub(super) const GATE_LEVEL: Range = Range::new(0.0, 1e6, "");
 pub(super) const VOLTAGE_SLOPE: Range = Range::new(0.0, 1e18, "V/s");
 pub(super) const CURRENT_SLOPE: Range = Range::new(0.0, 1e18, "A/s");
 pub(super) const CAPACITANCE: Range = Range::new(1e-12, 1.0, "F");

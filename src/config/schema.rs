@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
+use super::gate::Gate;
 use super::limits::Limits;
 use super::rig::{Rig, Virtual};
 use crate::support::{Error, version};
@@ -20,6 +21,8 @@ pub(crate) struct Config {
     pub(crate) format: u32,
     pub(crate) stack: Stack,
     pub(crate) thyristor: Thyristor,
+    #[serde(default)]
+    pub(crate) gate: Gate,
     pub(crate) snubber: Snubber,
     /// Measured values by position, from 1. No tolerance applies to them.
     #[serde(default)]

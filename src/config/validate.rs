@@ -17,6 +17,9 @@ impl Config {
         self.validate_ranges()?;
         self.validate_devices()?;
         self.validate_relations()?;
+        if let Some(problem) = self.gate.problem(&self.limits) {
+            return Err(self.problem(problem.key, &problem.message));
+        }
         if let ActiveLow::Gates(numbers) = &self.rig.active_low {
             let known = numbers.iter().all(|number| (1..=devices).contains(number));
             self.require(

@@ -1,11 +1,11 @@
 //! The flags that say which files to read, how, and which channels are the gates.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use gate_capture::files::{DecimalMark, Options};
 use gate_capture::{Duration, SampleRate};
 
+use super::probe_args::{ForChannel, ScaleArg, ThresholdArg};
 use crate::units::{Hertz, Seconds, Volts};
 
 #[derive(Clone, Debug, clap::Args)]
@@ -37,10 +37,10 @@ pub(crate) struct FileArgs {
     /// The sample rate of a file that states none
     #[arg(long, value_name = "RATE", value_parser = sample_rate, help_heading = "Recordings")]
     sample_rate: Option<SampleRate>,
-    /// Where analog channels switch; NAME=VOLTS for one, repeatable [default: half-way between its levels]
+    /// Where analog channels switch; NAME=VOLTS for one, repeatable [default: found from the samples]
     #[arg(long, value_name = "VOLTS", allow_hyphen_values = true, help_heading = "Recordings")]
-    pub(super) threshold: Vec<ThresholdArg>,
-    /// The whole width of the band around the threshold [default: 30 % of the swing]
+    pub(super) threshold: Vec<ForChannel<ThresholdArg>>,
+    /// The whole width of the band around the threshold [default: as wide as the noise needs]
     #[arg(long, value_name = "VOLTS", value_parser = band, help_heading = "Recordings")]
     pub(super) hysteresis: Option<f64>,
     /// The unit of a time column or a VCD that names none, such as ns
@@ -76,6 +76,9 @@ pub(super) struct ChannelArgs {
     /// Use no trigger: a shot starts at its first gate edge
     #[arg(long, conflicts_with = "trigger", help_heading = "Channels")]
     pub(super) no_trigger: bool,
+    /// A probe's factor, as in G1=10A/V or G1=10V/V; with no name, for every gate. Repeatable
+    #[arg(long, value_name = "NAME=FACTOR", allow_hyphen_values = true, help_heading = "Channels")]
+    pub(super) scale: Vec<ForChannel<ScaleArg>>,
     /// For merging separate acquisitions: a bound on the board's shot-to-shot jitter
     #[arg(long, value_name = "TIME", requires = "merge", value_parser = Seconds::parse_length, help_heading = "Channels")]
     pub(super) repeatability: Option<Seconds>,
@@ -87,23 +90,6 @@ enum Mark {
     Point,
     #[value(alias = ",")]
     Comma,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct ThresholdArg {
-    /// `None` for every analog channel.
-    pub(super) channel: Option<String>,
-    pub(super) volts: f64,
-}
-
-impl FromStr for ThresholdArg {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (channel, volts) =
-            text.rsplit_once('=').map_or((None, text), |(name, volts)| (Some(name.into()), volts));
-        Ok(Self { channel, volts: volts.parse::<Volts>()?.0 })
-    }
 }
 
 fn sample_rate(text: &str) -> Result<SampleRate, String> {

@@ -9,6 +9,7 @@ mod description;
 mod file_warnings;
 mod open;
 mod plan;
+mod probe_args;
 mod search;
 mod segments;
 mod thresholds;

@@ -7,7 +7,8 @@ use super::catalogue::{Catalogue, Data};
 use super::choice::Choice;
 use super::plan::Input;
 use super::{description, file_warnings, thresholds};
-use crate::judging::{Unfinished, Warning};
+use crate::config::Config;
+use crate::judging::{AnalogLines, Unfinished, Warning};
 use crate::report::RecordingDescription;
 use crate::support::Error;
 
@@ -18,6 +19,8 @@ pub(crate) struct Opened {
     pub(crate) segments: Vec<Segment>,
     /// The gates come first, then the trigger, in a stream and in a row alike.
     pub(crate) lines: Lines,
+    /// Present if any line is analog.
+    pub(crate) analog: Option<AnalogLines>,
     pub(crate) description: RecordingDescription,
     pub(crate) warnings: Vec<Warning>,
     /// For each file that stops before the end that it states, a reason not to pass.
@@ -41,16 +44,22 @@ impl Input {
     /// could not be judged for want of a time base.
     pub(crate) fn catalogue(&self, only_looking: bool) -> Result<Catalogue, Error> {
         let mut catalogue = Catalogue::open(self, only_looking)?;
-        thresholds::apply(&mut catalogue, &self.file_args)?;
+        thresholds::apply(&mut catalogue, self)?;
         Ok(catalogue)
     }
 
-    /// Opens the recording for a stack of `gates` devices. This may read the files once.
-    pub(crate) fn open(&self, gates: usize) -> Result<Opened, Error> {
+    /// Opens the recording for the stack in `config`. This may read the files once.
+    pub(crate) fn open(
+        &self,
+        config: &Config,
+        skew_budget_s: Option<f64>,
+    ) -> Result<Opened, Error> {
+        let gates = config.stack.devices;
         let mut catalogue = self.catalogue(false)?;
         let choice = Choice::make(&mut catalogue, &self.channel_args, gates)?;
         file_warnings::fit_to_choice(&mut catalogue, &choice, &self.channel_args);
-        thresholds::doubt_weak_gates(&mut catalogue, &choice);
+        let analog =
+            thresholds::measure_pulses(&mut catalogue, &choice, self, config, skew_budget_s)?;
 
         let chosen: Vec<usize> = choice.lines().collect();
         let places: Vec<_> = chosen.iter().map(|&entry| catalogue.place(entry)).collect();
@@ -71,6 +80,7 @@ impl Input {
             data,
             segments: catalogue.segments(&chosen),
             lines: Lines { gates, trigger: choice.trigger.is_some() },
+            analog,
             description: description::of_recording(&catalogue, &choice),
             unfinished,
             notes: first.notes().cloned(),

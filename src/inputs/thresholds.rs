@@ -1,28 +1,34 @@
-//! Thresholds of analog channels: the user's, and a guard against crosstalk.
+//! Sets up analog channels from `--threshold`, `--hysteresis`, `--scale` and the gate's levels.
 
-use super::args::FileArgs;
+use std::sync::Arc;
+
+use gate_capture::files::{DriveMeter, DriveRules, Probe, Quantity};
+use gate_capture::{Duration, Lines};
+
 use super::catalogue::Catalogue;
 use super::choice::Choice;
-use crate::judging::Warning;
+use super::plan::Input;
+use super::probe_args::ForChannel;
+use crate::config::Config;
+use crate::judging::{AnalogLines, DriveFinding, DriveLine, DriveLines, DriveWarning, Warning};
 use crate::support::Error;
-use crate::units::si;
+use crate::units::symbol;
 
-/// No logic family swings less, so a smaller signal beside a much larger one is likely its echo.
-const LEAST_LOGIC_SWING_VOLTS: f64 = 1.5;
-
-pub(super) fn apply(catalogue: &mut Catalogue, args: &FileArgs) -> Result<(), Error> {
-    let general = args.threshold.iter().rfind(|it| it.channel.is_none()).map(|it| it.volts);
-    let mut thresholds = vec![general; catalogue.entries.len()];
-    for threshold in &args.threshold {
-        if let Some(name) = &threshold.channel {
-            thresholds[catalogue.find("--threshold", name)?] = Some(threshold.volts);
+/// Sets each channel's threshold for plain crossings.
+pub(super) fn apply(catalogue: &mut Catalogue, input: &Input) -> Result<(), Error> {
+    let args = &input.file_args;
+    let mut thresholds = vec![general(&args.threshold); catalogue.entries.len()];
+    for ForChannel { channel, value } in &args.threshold {
+        if let Some(name) = channel {
+            thresholds[catalogue.find("--threshold", name)?] = Some(*value);
         }
     }
     let mut any_analog = false;
-    for (entry, volts) in thresholds.into_iter().enumerate() {
+    for (entry, threshold) in thresholds.into_iter().enumerate() {
+        let threshold = threshold.map(|given| given.value);
         any_analog |= catalogue.channel(entry).is_analog();
-        catalogue.channel_mut(entry).set_threshold(volts, args.hysteresis);
-        catalogue.entries[entry].threshold_given = volts.is_some();
+        catalogue.channel_mut(entry).set_threshold(threshold, args.hysteresis);
+        catalogue.entries[entry].threshold_given = threshold.is_some();
     }
     if !any_analog && !args.threshold.is_empty() {
         catalogue.warnings.push(Warning::ThresholdIgnored { recording: catalogue.name.clone() });
@@ -30,43 +36,143 @@ pub(super) fn apply(catalogue: &mut Catalogue, args: &FileArgs) -> Result<(), Er
     Ok(())
 }
 
-/// Scaled to its own levels, a dead gate that picks up a neighbour's pulse would look like a good
-/// one. So a much weaker gate has to reach half of the strongest line's swing.
-pub(super) fn doubt_weak_gates(catalogue: &mut Catalogue, choice: &Choice) {
-    let swing =
-        |catalogue: &Catalogue, entry| catalogue.channel(entry).levels().map(|it| it.1 - it.0);
-    let strongest = |lines: &mut dyn Iterator<Item = usize>| {
-        lines.filter_map(|it| swing(catalogue, it)).fold(0.0, f64::max)
-    };
-    let strongest_gate = strongest(&mut choice.gates.iter().copied());
-    let strongest_line = strongest(&mut choice.lines());
-    for entry in choice.lines() {
-        let name = catalogue.entries[entry].name.clone();
-        if catalogue.entries[entry].threshold_given || !catalogue.channel(entry).is_analog() {
+/// Makes the chosen analog lines give whole pulses, and gives what measures them. `None` if every
+/// line is logic.
+pub(super) fn measure_pulses(
+    catalogue: &mut Catalogue,
+    choice: &Choice,
+    input: &Input,
+    config: &Config,
+    skew_budget_s: Option<f64>,
+) -> Result<Option<AnalogLines>, Error> {
+    let gates = choice.gates.len();
+    let framing = config.framing(Lines { gates, trigger: choice.trigger.is_some() });
+    let mut channels = Vec::new();
+    let mut lines = Vec::new();
+    for (line, entry) in choice.lines().enumerate() {
+        let probe = probe_of(catalogue, entry, line < gates, input)?;
+        let channel = catalogue.channel(entry);
+        let quantity = probe.scale.map(|scale| scale.quantity).or(channel.quantity());
+        lines.push(DriveLine {
+            name: catalogue.entries[entry].name.clone(),
+            quantity: quantity.unwrap_or(Quantity::Voltage),
+            is_active_low: framing.active_low.contains(&line),
+        });
+        channels.push((channel, probe));
+    }
+    if !channels.iter().any(|(channel, _)| channel.is_analog()) {
+        return Ok(None);
+    }
+
+    let mut rules = DriveRules::default();
+    rules.levels = config.gate.levels();
+    rules.skew_budget = skew_budget_s.map(Duration::from_seconds);
+    let meter = DriveMeter::new(&channels, &framing, rules);
+    let of = Arc::new(DriveLines { recording: catalogue.name.clone(), lines });
+    check_gates(catalogue, choice, input, config, &of)?;
+    for (line, entry) in choice.lines().enumerate() {
+        meter.attach(line, catalogue.channel_mut(entry));
+        if line < gates && rules.levels.is_some() && !of.lines[line].is_active_low {
+            catalogue.entries[entry].threshold_given = true;
+        }
+    }
+    Ok(Some(AnalogLines { meter, of }))
+}
+
+/// Refuses a gate in another unit than the data sheet's, and notes settings that do not apply.
+fn check_gates(
+    catalogue: &mut Catalogue,
+    choice: &Choice,
+    input: &Input,
+    config: &Config,
+    of: &Arc<DriveLines>,
+) -> Result<(), Error> {
+    let units = config.gate.units(&config.limits);
+    let judges_drive = !units.is_empty() || config.limits.max_gate_rise_time.is_some();
+    let mut active_low = None;
+    let mut replaced = None;
+    for (gate, &entry) in choice.gates.iter().enumerate() {
+        let line = &of.lines[gate];
+        if !catalogue.channel(entry).is_analog() {
             continue;
         }
-        let doubt = match catalogue.channel(entry).levels() {
-            None => "shows no two levels, so it has no edges".to_owned(),
-            Some(_) if Some(entry) == choice.trigger => continue,
-            Some((low, high)) => {
-                let own = si::format(high - low, "V");
-                if high - low < LEAST_LOGIC_SWING_VOLTS.min(strongest_line / 3.0) {
-                    catalogue
-                        .channel_mut(entry)
-                        .set_threshold(Some(low + strongest_line / 2.0), None);
-                    let other = si::format(strongest_line, "V");
-                    format!(
-                        "swings only {own} beside a line of {other}, which is taken for crosstalk"
-                    )
-                } else if high - low < strongest_gate / 2.0 {
-                    let other = si::format(strongest_gate, "V");
-                    format!("swings only {own} beside a gate of {other}")
-                } else {
-                    continue;
-                }
-            }
-        };
-        let recording = catalogue.name.clone();
-        catalogue.warnings.push(Warning::WeakChannel { recording, channel: name, finding: doubt });
+        if line.is_active_low {
+            active_low = active_low.or(judges_drive.then_some(DriveFinding::ActiveLow { gate }));
+            continue;
+        }
+        if let Some((key, wanted)) = units.iter().find(|(_, unit)| *unit != line.quantity) {
+            let name = &line.name;
+            let remedy = match wanted {
+                Quantity::Current => format!("convert its probe, as in --scale '{name}=10A/V'"),
+                _ => "record the gate's voltage".to_owned(),
+            };
+            let [found, wanted] = [line.quantity, *wanted].map(symbol);
+            return Err(catalogue.refusal(format!(
+                "{name} is in {found}, but {key} is in {wanted}; give the key in {found}, or {remedy}"
+            )));
+        }
+        let own = named(catalogue, entry, "--threshold", &input.file_args.threshold)?;
+        if own.is_some() && config.gate.levels().is_some() {
+            replaced.get_or_insert(DriveFinding::ThresholdReplaced { gate });
+        }
     }
+    for finding in active_low.into_iter().chain(replaced) {
+        catalogue.warnings.push(Warning::Drive(DriveWarning { of: of.clone(), finding }));
+    }
+    Ok(())
+}
+
+fn probe_of(
+    catalogue: &Catalogue,
+    entry: usize,
+    is_gate: bool,
+    input: &Input,
+) -> Result<Probe, Error> {
+    let scales = &input.channel_args.scale;
+    let own = named(catalogue, entry, "--scale", scales)?;
+    let channel = catalogue.channel(entry);
+    let name = &catalogue.entries[entry].name;
+    let mut probe = Probe::default();
+    probe.scale = own.or(general(scales).filter(|_| is_gate)).map(|given| given.0);
+    probe.hysteresis = input.file_args.hysteresis;
+    if probe.scale.is_some() && !channel.is_analog() {
+        return Err(catalogue.refusal(format!("--scale does not apply to {name}, which is logic")));
+    }
+    if probe.scale.is_some() && channel.quantity() == Some(Quantity::Current) {
+        let problem = format!("--scale does not apply to {name}, which is in amperes already");
+        return Err(catalogue.refusal(problem));
+    }
+    let thresholds = &input.file_args.threshold;
+    let own = named(catalogue, entry, "--threshold", thresholds)?;
+    if let Some(threshold) = own.or(general(thresholds)) {
+        // Volts on a current probe are what it puts out.
+        let converter = probe.scale.filter(|scale| {
+            scale.quantity == Quantity::Current && threshold.quantity == Some(Quantity::Voltage)
+        });
+        probe.threshold = Some(threshold.value * converter.map_or(1.0, |scale| scale.factor));
+    }
+    Ok(probe)
+}
+
+/// The last value that was given for this entry by name.
+fn named<T: Copy>(
+    catalogue: &Catalogue,
+    entry: usize,
+    flag: &str,
+    given: &[ForChannel<T>],
+) -> Result<Option<T>, Error> {
+    let mut found = None;
+    for ForChannel { channel, value } in given {
+        if let Some(name) = channel
+            && catalogue.find(flag, name)? == entry
+        {
+            found = Some(*value);
+        }
+    }
+    Ok(found)
+}
+
+/// The last value that was given for no channel in particular.
+fn general<T: Copy>(given: &[ForChannel<T>]) -> Option<T> {
+    given.iter().rfind(|it| it.channel.is_none()).map(|it| it.value)
 }

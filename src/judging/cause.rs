@@ -2,6 +2,7 @@
 
 use emulator::CheckKind;
 
+use super::drive::Runts;
 use super::warning::Warning;
 use crate::report::Verdict;
 
@@ -19,6 +20,8 @@ pub(crate) enum Cause {
     UndecidedCheck(CheckKind),
     /// Gates pulsed outside any triggered shot.
     SpuriousPulses,
+    /// A gate gave stray pulses between the data sheet's levels.
+    Runts(Runts),
     /// A doubt or, under `--strict`, a note.
     Doubt(Warning),
     /// This limit needs pulse widths, and a table of gate times has none.
@@ -37,7 +40,7 @@ pub(crate) enum Cause {
 impl Cause {
     pub(crate) fn verdict(&self) -> Verdict {
         match self {
-            Self::FailedCheck(_) | Self::SpuriousPulses => Verdict::Fail,
+            Self::FailedCheck(_) | Self::SpuriousPulses | Self::Runts(_) => Verdict::Fail,
             Self::NoShots | Self::Error(_) => Verdict::Error,
             Self::UndecidedCheck(_)
             | Self::Doubt(_)

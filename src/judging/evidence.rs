@@ -8,6 +8,7 @@ use emulator::{CheckKind, Judge, Limits};
 use gate_capture::Coverage;
 
 use super::cause::{Cause, Unfinished};
+use super::drive::{AnalogLines, Runts};
 use super::not_judged::NotJudged;
 use super::observation::Spurious;
 use super::shot::Judged;
@@ -62,6 +63,8 @@ pub(crate) struct Evidence {
     pub(crate) unfinished: Vec<Unfinished>,
     pub(crate) errors: Vec<String>,
     pub(crate) not_judged: BTreeSet<NotJudged>,
+    /// For each gate of each recording that had any.
+    pub(crate) runts: Vec<Runts>,
     /// Whether any shot came from a table of gate times.
     pub(crate) has_gate_times: bool,
     /// Of the recording that was watched least, so that a long one cannot make up for it.
@@ -85,6 +88,9 @@ impl Evidence {
             };
         }
         self.not_judged.extend(NotJudged::in_shot(&judged.shot));
+        if !judged.drive.as_ref().is_some_and(|drive| drive.has_current()) {
+            self.not_judged.insert(NotJudged::GateCurrent);
+        }
         judged.warnings.iter().for_each(|warning| self.warn_once(warning));
     }
 
@@ -103,6 +109,13 @@ impl Evidence {
         self.first_spurious.get_or_insert(spurious);
     }
 
+    /// Takes what a recording's analog lines showed, apart from its shots.
+    pub(crate) fn add_analog(&mut self, lines: AnalogLines) {
+        let (warnings, runts) = lines.finish();
+        self.warnings.extend(warnings.into_iter().map(Warning::Drive));
+        self.runts.extend(runts);
+    }
+
     pub(crate) fn add_coverage(&mut self, coverage: Coverage) {
         self.coverage = lesser(self.coverage, coverage.share());
     }
@@ -116,6 +129,7 @@ impl Evidence {
             unfinished,
             errors,
             not_judged,
+            runts,
             has_gate_times,
             coverage,
             first_spurious,
@@ -127,6 +141,7 @@ impl Evidence {
         self.unfinished.extend(unfinished);
         self.errors.extend(errors);
         self.not_judged.extend(not_judged);
+        self.runts.extend(runts);
         self.has_gate_times |= has_gate_times;
         self.coverage = lesser(self.coverage, coverage);
         self.first_spurious = self.first_spurious.or(first_spurious);
@@ -156,6 +171,7 @@ impl Evidence {
         if spurious > 0 {
             causes.push(Cause::SpuriousPulses);
         }
+        causes.extend(self.runts.iter().cloned().map(Cause::Runts));
         if self.has_gate_times {
             causes.extend(rules.need_widths.iter().copied().map(Cause::NoPulseWidths));
         }
@@ -179,7 +195,8 @@ impl Evidence {
             warnings.cloned().map(Cause::Doubt)
         };
         let has_doubts = of_weight(Weight::Doubt).next().is_some();
-        let is_explained = blind + spurious > 0 || has_doubts || !self.is_complete();
+        let is_explained =
+            blind + spurious > 0 || has_doubts || !self.runts.is_empty() || !self.is_complete();
         if shots == 0 && !is_explained {
             causes.push(Cause::NoShots);
         }

@@ -5,6 +5,7 @@
 
 mod cause;
 mod distribution;
+mod drive;
 mod evidence;
 mod not_judged;
 mod observation;
@@ -16,6 +17,7 @@ mod warning;
 
 pub(crate) use cause::{Cause, Unfinished, verdict};
 pub(crate) use distribution::latency;
+pub(crate) use drive::{AnalogLines, DriveFinding, DriveLine, DriveLines, DriveWarning, Runts};
 pub(crate) use evidence::{Evidence, Rules, too_many_blind};
 pub(crate) use not_judged::NotJudged;
 pub(crate) use observation::{Found, Spurious};

@@ -12,6 +12,8 @@ pub(crate) enum NotJudged {
     PeakVoltage,
     /// The gates' levels, peaks and rise times.
     GateDrive,
+    /// No gate was recorded in amperes.
+    GateCurrent,
     PulseWidth,
     /// Firing with no trigger.
     SpuriousGate,
@@ -27,7 +29,10 @@ impl NotJudged {
 
     /// What no shot can be judged for, with this configuration.
     pub(crate) fn by_config(config: &Config) -> Vec<Self> {
-        let mut gaps = vec![Self::GateDrive, Self::LoadProtection];
+        let mut gaps = vec![Self::LoadProtection];
+        if config.gate.levels().is_none() {
+            gaps.push(Self::GateDrive);
+        }
         if config.limits.peak_voltage.is_none() {
             gaps.push(Self::PeakVoltage);
         }
@@ -40,7 +45,9 @@ impl NotJudged {
     /// What this shot does not show.
     pub(super) fn in_shot(shot: &Observation) -> impl Iterator<Item = Self> {
         let has_trigger_line = shot.trigger_s.is_some() || shot.spurious.high > 0.0;
+        let lacks_drive = shot.gates.iter().any(|gate| gate.fired() && gate.drive.is_none());
         let gaps = [
+            (Self::GateDrive, lacks_drive),
             (Self::PulseWidth, shot.rises_only),
             (Self::SpuriousGate, shot.rises_only || !has_trigger_line),
             (Self::TriggerDelay, !has_trigger_line),

@@ -4,6 +4,7 @@ use emulator::{Gate, Observation, Pulse, Reading};
 use gate_capture::files::GateRow;
 use gate_capture::{Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot};
 
+use super::drive::AnalogLines;
 use super::shot::Candidate;
 
 /// A gate that pulsed outside any triggered shot.
@@ -28,9 +29,23 @@ impl Found {
 
     /// Takes the assembler's findings, and empties the list.
     pub(crate) fn take(&mut self, findings: &mut Vec<Finding>) {
+        self.take_with(findings, None);
+    }
+
+    /// The same for a stream that may have analog gates.
+    pub(crate) fn take_with(
+        &mut self,
+        findings: &mut Vec<Finding>,
+        mut analog: Option<&mut AnalogLines>,
+    ) {
         for finding in findings.drain(..) {
             match finding {
-                Finding::Shot(shot) => self.shots.push(candidate(&shot)),
+                Finding::Shot(mut shot) => {
+                    let drive = analog.as_mut().and_then(|lines| lines.measure(&mut shot));
+                    let mut candidate = candidate(&shot);
+                    drive.iter().for_each(|drive| drive.add_to(&mut candidate.shot));
+                    self.shots.push(Candidate { drive, ..candidate });
+                }
                 Finding::Spurious { gate, at, pulses, .. } => {
                     self.spurious.push(Spurious { gate, at_s: at.seconds(), pulses });
                 }
@@ -57,7 +72,13 @@ fn candidate(shot: &Shot) -> Candidate {
     observation.spurious = count(shot.spurious);
     let counts = || shot.gates.iter().filter_map(|gate| Some(gate.pulses?.count));
     let uneven_pulses = counts().min() != counts().max();
-    Candidate { shot: observation, uneven_pulses, start_s: Some(shot.start.seconds()), label: None }
+    Candidate {
+        shot: observation,
+        drive: None,
+        uneven_pulses,
+        start_s: Some(shot.start.seconds()),
+        label: None,
+    }
 }
 
 fn gate(record: &GateRecord, start: Instant) -> Gate {

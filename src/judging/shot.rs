@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use emulator::{Judge, Judgement, Observation};
 
 use super::cause::{self, Cause};
+use super::drive::MeasuredDrive;
 use super::record;
 use super::warning::{Warning, Weight};
 use crate::report::{ShotRecord, ShotVerdict, Verdict};
@@ -14,6 +15,7 @@ use crate::support::Error;
 #[derive(Debug)]
 pub(crate) struct Candidate {
     pub(crate) shot: Observation,
+    pub(crate) drive: Option<MeasuredDrive>,
     pub(crate) uneven_pulses: bool,
     pub(crate) start_s: Option<f64>,
     pub(crate) label: Option<String>,
@@ -23,6 +25,7 @@ pub(crate) struct Candidate {
 #[derive(Debug)]
 pub(crate) struct Judged {
     pub(crate) shot: Observation,
+    pub(crate) drive: Option<MeasuredDrive>,
     pub(crate) judgement: Judgement,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) record: ShotRecord,
@@ -31,7 +34,7 @@ pub(crate) struct Judged {
 
 impl Candidate {
     pub(crate) fn new(shot: Observation) -> Self {
-        Self { shot, uneven_pulses: false, start_s: None, label: None }
+        Self { shot, drive: None, uneven_pulses: false, start_s: None, label: None }
     }
 
     /// Judges it as the `index`th shot of the run, from the `recording`th recording if any.
@@ -52,6 +55,7 @@ impl Candidate {
         if self.uneven_pulses {
             warnings.push(Warning::UnevenPulses { shot: index });
         }
+        warnings.extend(self.drive.iter().flat_map(MeasuredDrive::doubts).map(Warning::Drive));
         let verdict = verdict(&judgement, &warnings);
         let record = ShotRecord {
             recording,
@@ -60,7 +64,7 @@ impl Candidate {
             uneven_pulses: self.uneven_pulses,
             ..record::of(index, verdict, &self.shot, &judgement, judge.stack().share_v())
         };
-        Ok(Judged { shot: self.shot, judgement, warnings, record, solve_time })
+        Ok(Judged { shot: self.shot, drive: self.drive, judgement, warnings, record, solve_time })
     }
 }
 

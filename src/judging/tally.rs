@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use emulator::{Check, CheckKind, Observation, Verdict};
 
 use super::distribution::{Distribution, Trend};
+use super::drive::{DriveTally, MeasuredDrive};
 use super::shot::Judged;
 use crate::report::{Channel, Latency, Origin, ShotRecord, ShotVerdict, TrendPoint};
 
@@ -22,6 +23,7 @@ pub(crate) struct WorstCheck {
 pub(crate) struct WorstShot {
     pub(crate) record: ShotRecord,
     pub(crate) shot: Observation,
+    pub(crate) drive: Option<MeasuredDrive>,
     rank: (Verdict, f64, f64),
 }
 
@@ -46,6 +48,7 @@ pub(crate) struct Tally {
     pub(crate) greatest_skew: Option<GreatestSkew>,
     /// Whether any shot showed pulses, and not rise times alone.
     pub(crate) has_pulses: bool,
+    pub(crate) drive: DriveTally,
     trend: Trend,
     skew: Distribution,
     trigger_delay: Distribution,
@@ -72,10 +75,21 @@ impl Tally {
             }
         }
         let peak_v = judgement.worst_case.peak_voltage_v;
-        let rank = (judgement.verdict, peak_v, record.skew_s.unwrap_or(0.0));
-        if self.worst_shot.as_ref().is_none_or(|worst| rank > worst.rank) {
-            self.worst_shot = Some(WorstShot { record: record.clone(), shot: shot.clone(), rank });
+        // A doubt makes a shot inconclusive, whatever its checks say.
+        let mut verdict = judgement.verdict;
+        if record.verdict == ShotVerdict::Inconclusive {
+            verdict = Verdict::Inconclusive;
         }
+        let rank = (verdict, peak_v, record.skew_s.unwrap_or(0.0));
+        if self.worst_shot.as_ref().is_none_or(|worst| rank > worst.rank) {
+            self.worst_shot = Some(WorstShot {
+                record: record.clone(),
+                shot: shot.clone(),
+                drive: judged.drive.clone(),
+                rank,
+            });
+        }
+        judged.drive.iter().for_each(|drive| self.drive.add(drive));
         self.add_skew(record);
         self.add_delays(shot, record);
     }

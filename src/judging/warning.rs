@@ -2,6 +2,7 @@
 
 use gate_capture::files;
 
+use super::drive::{DriveFinding, DriveWarning};
 use super::skipped::Skipped;
 use crate::config::UnusualValue;
 
@@ -48,12 +49,7 @@ pub(crate) enum Warning {
     ThresholdIgnored {
         recording: String,
     },
-    /// An analog channel that is flat, or much weaker than the others.
-    WeakChannel {
-        recording: String,
-        channel: String,
-        finding: String,
-    },
+    Drive(DriveWarning),
     /// Merged files are not one acquisition, and no repeatability was given.
     SeparateAcquisitions,
     BeganInShot {
@@ -73,6 +69,12 @@ pub(crate) enum Warning {
 impl Warning {
     pub(crate) fn weight(&self) -> Weight {
         match self {
+            Self::Drive(warning) => match warning.finding {
+                DriveFinding::Doubt(_) => Weight::Doubt,
+                DriveFinding::Note(_)
+                | DriveFinding::ThresholdReplaced { .. }
+                | DriveFinding::ActiveLow { .. } => Weight::Note,
+            },
             Self::OfFile { warning, .. } if warning.is_doubt() => Weight::Doubt,
             Self::SkippedFile { why, .. } if why.may_be_recording() => Weight::Doubt,
             Self::RepeatedGate { .. } => Weight::Doubt,
@@ -84,7 +86,6 @@ impl Warning {
             | Self::IdenticalFiles { .. }
             | Self::ExtraGate { .. }
             | Self::ThresholdIgnored { .. }
-            | Self::WeakChannel { .. }
             | Self::BeganInShot { .. }
             | Self::RiseTimesOnly { .. }
             | Self::CurrentReversed { .. }

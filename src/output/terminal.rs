@@ -33,6 +33,7 @@ pub(crate) fn summary(report: &Report) -> String {
             [heading].into_iter().chain(report.checks.iter().map(check_row)).collect();
         lines.push(format!("\n{}", console::table(&rows)));
         lines.extend(devices(report));
+        lines.extend(gate_drive(report));
         lines.extend(report.scope_sentences());
     }
     lines.extend(recordings(&report.source.recordings));
@@ -106,6 +107,15 @@ fn check_row(check: &Check) -> [String; 6] {
         check.show(margin),
         check.place(),
     ]
+}
+
+fn gate_drive(report: &Report) -> Option<String> {
+    let mut rows = report.drive_rows();
+    if rows.is_empty() {
+        return None;
+    }
+    rows.insert(0, Report::DRIVE_HEADINGS.map(str::to_lowercase));
+    Some(console::table(&rows))
 }
 
 /// For a simulation, each device's figures are the point.

@@ -2,6 +2,7 @@
 //! from them. Their comments become the JSON Schema's descriptions.
 
 mod check;
+mod drive;
 mod environment;
 mod library_names;
 mod recording;
@@ -17,6 +18,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use check::{Check, CheckVerdict};
+pub(crate) use drive::{GateDrive, GateWaveform};
 pub(crate) use environment::{Machine, Program, Source};
 pub(crate) use library_names::{FileFormat, ResolutionOrigin};
 pub(crate) use recording::{
@@ -80,10 +82,16 @@ pub(crate) struct Report {
     pub(crate) latency: BTreeMap<String, Latency>,
     /// Each gate's timing over the run.
     pub(crate) channels: Vec<Channel>,
+    /// Each analog gate's rest, peak and rise time over the run.
+    #[serde(default)]
+    pub(crate) gate_drive: Vec<GateDrive>,
     /// Skew over the run, in at most 256 groups of shots that keep the extremes.
     pub(crate) skew_trend: Vec<TrendPoint>,
     /// The shot with the worst verdict and, among those, the highest worst-case voltage.
     pub(crate) worst_shot: Option<ShotRecord>,
+    /// Its analog gates.
+    #[serde(default)]
+    pub(crate) worst_shot_waveforms: Vec<GateWaveform>,
     /// Notes: what is odd, but changes no verdict.
     pub(crate) warnings: Vec<String>,
     /// The whole configuration, in SI base units.

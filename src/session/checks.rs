@@ -3,7 +3,7 @@
 
 use emulator::{CheckKind, Judge, Observation, Verdict};
 
-use crate::judging::{Cause, Evidence, Tally, WorstCheck};
+use crate::judging::{Cause, Evidence, NotJudged, Tally, WorstCheck};
 use crate::output::sentences::{self, StackAlone};
 use crate::report::{Check, CheckVerdict, Counts, Report};
 
@@ -35,6 +35,9 @@ pub(super) fn rows(
         if !only_rises || row.verdict != CheckVerdict::Skipped {
             rows.push(row);
         }
+    }
+    if report.config.gate.levels().is_some() && !only_rises {
+        rows.push(runts(report, evidence, causes));
     }
     if let Some(share) = report.config.limits.margin {
         rows.iter_mut().for_each(|row| row.marginal = is_marginal(row, share.0));
@@ -97,6 +100,26 @@ fn show_cause(row: &mut Check, cause: Option<&Cause>, report: &Report) {
 fn is_marginal(row: &Check, share: f64) -> bool {
     let is_close = row.margin.is_some_and(|margin| margin < share * row.limit);
     row.verdict == CheckVerdict::Pass && row.shot.is_some() && is_close
+}
+
+/// Runts fall outside shots too, so they are counted over the whole run.
+fn runts(report: &Report, evidence: &Evidence, causes: &[Cause]) -> Check {
+    let mut row = Check::skipped("runt_gate", 0.0, "", false);
+    let count = evidence.runts.iter().map(|runts| runts.found.count).sum::<u64>() as f64;
+    if let Some(cause @ Cause::Runts(first)) =
+        causes.iter().find(|it| matches!(it, Cause::Runts(_)))
+    {
+        row.verdict = CheckVerdict::Fail;
+        row.device = Some(first.found.gate + 1);
+        row.message = sentences::cause(cause, report);
+    } else if evidence.counts.shots > 0 && !evidence.not_judged.contains(&NotJudged::GateDrive) {
+        row.verdict = CheckVerdict::Pass;
+    } else {
+        return row;
+    }
+    row.value = Some(count);
+    row.margin = Some(0.0 - count);
+    row
 }
 
 fn coverage(report: &Report, causes: &[Cause]) -> Check {

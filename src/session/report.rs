@@ -44,7 +44,9 @@ pub(super) fn start(
         latency: Default::default(),
         channels: Vec::new(),
         skew_trend: Vec::new(),
+        gate_drive: Vec::new(),
         worst_shot: None,
+        worst_shot_waveforms: Vec::new(),
         warnings: Vec::new(),
         config,
         program: Program {
@@ -80,6 +82,7 @@ pub(super) fn conclude(
 fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
     report.latency = tally.latency();
     report.channels = tally.channels();
+    report.gate_drive = tally.drive.gates();
     report.skew_trend = tally.skew_trend();
     if let Some(skew) = tally.greatest_skew {
         let uncertainty_s = skew.possible_s - skew.measured_s;
@@ -88,6 +91,7 @@ fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
     }
     let Some(worst) = &tally.worst_shot else { return };
     report.worst_shot = Some(worst.record.clone());
+    report.worst_shot_waveforms = worst.drive.iter().flat_map(|it| it.waveforms()).collect();
     if worst.record.verdict == ShotVerdict::Inconclusive {
         // If the capture is that fine already, a gap is the cause and no resolution would help.
         let finer_s = 1e-12..report.source.resolution_s.unwrap_or(0.0);

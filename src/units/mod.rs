@@ -1,9 +1,11 @@
 //! Quantities: how they are typed, held and shown.
 
+mod gate_level;
 mod parse;
 mod quantities;
 pub(crate) mod si;
 
+pub(crate) use gate_level::{GateLevel, symbol};
 pub(crate) use quantities::{
     Amperes, AmperesPerSecond, Coulombs, Delay, Farads, Fraction, Henries, Hertz, Number, Ohms,
     Seconds, Volts, VoltsPerSecond,

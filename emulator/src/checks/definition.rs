@@ -38,6 +38,8 @@ pub(crate) enum Subject {
     Rises,
     /// How long pulses lasted, which a shot of rise times alone does not show.
     Pulses,
+    /// The height and the shape of pulses, which only an analog gate shows.
+    Drive,
     /// How soon and for how long the gates were driven, in a supply.
     Event,
 }

@@ -36,6 +36,19 @@ pub(super) fn overlap(shot: &Observation, gate: &Gate) -> Option<Reading> {
     Some(gate.pulse.map_or(UNSEEN, |pulse| pulse.first_fall_s.since(last_rise)))
 }
 
+/// Overshoot is too brief to count towards enough drive, but it does save a gate from failing.
+pub(super) fn held_gate_peak(_: &Observation, gate: &Gate) -> Option<Reading> {
+    gate.drive.map(|drive| Reading::within(drive.top, drive.top, drive.peak.high))
+}
+
+pub(super) fn gate_peak(_: &Observation, gate: &Gate) -> Option<Reading> {
+    gate.drive.map(|drive| drive.peak)
+}
+
+pub(super) fn gate_rise_time(_: &Observation, gate: &Gate) -> Option<Reading> {
+    gate.drive.map(|drive| drive.rise_time_s)
+}
+
 pub(super) fn missing(_: &Observation, gate: &Gate) -> Option<Reading> {
     Some(gate.missing)
 }

@@ -63,6 +63,11 @@ impl CheckKind {
         self.quantity().is_some_and(Quantity::is_of_load)
     }
 
+    /// Whether it needs a gate's analog waveform.
+    pub fn needs_drive(self) -> bool {
+        self.definition().subject == Subject::Drive
+    }
+
     /// How far `value` is on the good side of `limit`.
     pub fn margin(self, value: f64, limit: f64) -> f64 {
         if self.is_minimum() { value - limit } else { limit - value }

@@ -207,6 +207,56 @@ checks! {
         subject: Event,
         method: Method::Event(Quantity::ReverseVoltage),
     }
+    MinGateVoltage {
+        about: "The top of each gate's first pulse, where drive is in volts.",
+        field: min_gate_peak_v = None,
+        name: "min_gate_peak",
+        description: "peak",
+        unit: "V",
+        bound: AtLeast,
+        subject: Drive,
+        method: Method::OfEachGate(measure::held_gate_peak),
+    }
+    MinGateCurrent {
+        about: "The same, where it is in amperes.",
+        field: min_gate_peak_a = None,
+        name: "min_gate_peak",
+        description: "peak",
+        unit: "A",
+        bound: AtLeast,
+        subject: Drive,
+        method: Method::OfEachGate(measure::held_gate_peak),
+    }
+    MaxGateVoltage {
+        about: "The peak of each gate's first pulse, where drive is in volts.",
+        field: max_gate_peak_v = None,
+        name: "max_gate_peak",
+        description: "peak",
+        unit: "V",
+        bound: AtMost,
+        subject: Drive,
+        method: Method::OfEachGate(measure::gate_peak),
+    }
+    MaxGateCurrent {
+        about: "The same, where it is in amperes.",
+        field: max_gate_peak_a = None,
+        name: "max_gate_peak",
+        description: "peak",
+        unit: "A",
+        bound: AtMost,
+        subject: Drive,
+        method: Method::OfEachGate(measure::gate_peak),
+    }
+    MaxGateRiseTime {
+        about: "From 10 % to 90 % of each gate's first pulse.",
+        field: max_gate_rise_time_s = None,
+        name: "max_gate_rise_time",
+        description: "rise time",
+        unit: "s",
+        bound: AtMost,
+        subject: Drive,
+        method: Method::OfEachGate(measure::gate_rise_time),
+    }
 }
 
 fn none_allowed(_: &Stack) -> Option<f64> {

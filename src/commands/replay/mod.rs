@@ -48,7 +48,8 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let counters: Vec<_> = inputs.iter().map(inputs::Input::progress).collect();
     let cores = || std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_JOBS);
     let jobs = args.jobs.map_or_else(cores, usize::from);
-    let outputs = pipeline::start(inputs, config, &judge, jobs, session.folder.is_some());
+    let budget_s = session.report.skew_budget_s;
+    let outputs = pipeline::start(inputs, config, budget_s, &judge, jobs, session.folder.is_some());
 
     // Of the recording that is being taken in.
     let mut evidence = Evidence::default();

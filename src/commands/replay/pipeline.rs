@@ -39,6 +39,7 @@ struct Work {
 pub(super) fn start(
     inputs: Vec<Input>,
     config: Config,
+    skew_budget_s: Option<f64>,
     judge: &Judge,
     jobs: usize,
     journal: bool,
@@ -49,7 +50,9 @@ pub(super) fn start(
     for _ in 0..jobs.min(inputs.len()) {
         let (unread, config) = (unread.clone(), config.clone());
         thread::spawn(move || {
-            unread.iter().for_each(|(input, sender)| reader::read(&input, &config, &sender))
+            unread
+                .iter()
+                .for_each(|(input, sender)| reader::read(&input, &config, skew_budget_s, &sender))
         });
     }
     for _ in 0..jobs {

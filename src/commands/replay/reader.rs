@@ -8,7 +8,7 @@ use crate::config::Config;
 use crate::hardware::offsets;
 use crate::inputs::capture_notes::{self, Trailer};
 use crate::inputs::{Data, Input, Merge, Segments};
-use crate::judging::{Evidence, Found, Unfinished, Warning};
+use crate::judging::{AnalogLines, Evidence, Found, Unfinished, Warning};
 use crate::report::{CaptureHeader, RecordingDescription};
 use crate::support::Error;
 
@@ -31,15 +31,24 @@ pub(super) struct Outcome {
     pub(super) evidence: Evidence,
 }
 
-pub(super) fn read(input: &Input, config: &Config, sender: &Sender<Read>) {
+pub(super) fn read(
+    input: &Input,
+    config: &Config,
+    skew_budget_s: Option<f64>,
+    sender: &Sender<Read>,
+) {
     let mut reader = Reader {
         sender,
         found: Found::default(),
         sent: 0,
+        analog: None,
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
-    let result = reader.read(input, config);
+    let result = reader.read(input, config, skew_budget_s);
     reader.outcome.evidence.errors.extend(result.err().map(|error| error.to_string()));
+    if let Some(analog) = reader.analog.take() {
+        reader.outcome.evidence.add_analog(analog);
+    }
     // Nobody is listening if the replay has been stopped.
     let _ = sender
         .send(Read::Found(reader.found))
@@ -51,12 +60,18 @@ struct Reader<'a> {
     found: Found,
     /// How many findings have been handed over.
     sent: usize,
+    analog: Option<AnalogLines>,
     outcome: Outcome,
 }
 
 impl Reader<'_> {
-    fn read(&mut self, input: &Input, config: &Config) -> Result<(), Error> {
-        let opened = input.open(config.stack.devices)?;
+    fn read(
+        &mut self,
+        input: &Input,
+        config: &Config,
+        skew_budget_s: Option<f64>,
+    ) -> Result<(), Error> {
+        let opened = input.open(config, skew_budget_s)?;
         self.outcome.evidence.warnings = opened.warnings;
         self.outcome.evidence.unfinished = opened.unfinished;
         let description = self.outcome.description.insert(opened.description).clone();
@@ -70,6 +85,10 @@ impl Reader<'_> {
         }
         if let Some(merge) = &opened.merge {
             self.allow_for_merge(merge, &mut framing);
+        }
+        self.analog = opened.analog;
+        if let Some(analog) = &mut self.analog {
+            analog.meter.set_framing(&framing);
         }
         match opened.data {
             Data::Events(source) if !opened.segments.is_empty() => {
@@ -118,10 +137,16 @@ impl Reader<'_> {
         let flow = loop {
             events.clear();
             let flow = source.read(&mut events);
+            if let Some(analog) = &mut self.analog {
+                analog.meter.push(&events);
+            }
             for some in events.chunks(EVENTS) {
                 assembler.push(some, &mut findings);
-                self.found.take(&mut findings);
+                self.found.take_with(&mut findings, self.analog.as_mut());
                 self.send_if_full()?;
+            }
+            if let Some(analog) = &mut self.analog {
+                analog.meter.advance(assembler.open_since());
             }
             if !matches!(flow, Ok(Flow::More)) {
                 break flow;
@@ -133,7 +158,7 @@ impl Reader<'_> {
         if coverage.began_in_shot {
             evidence.warnings.push(Warning::BeganInShot { recording: name.clone() });
         }
-        self.found.take(&mut findings);
+        self.found.take_with(&mut findings, self.analog.as_mut());
         Ok(flow.map(drop)?)
     }
 

@@ -2,6 +2,7 @@
 
 mod axis;
 pub(crate) mod chart;
+mod drive;
 mod provenance;
 mod report;
 mod run_charts;

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{page, provenance, run_charts, shot_charts};
+use super::{drive, page, provenance, run_charts, shot_charts};
 use crate::report::{Check, CheckVerdict, Origin, Report, Verdict};
 use crate::support::console::printable;
 
@@ -34,6 +34,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
         @for sentence in report.scope_sentences() { p { (sentence) } }
         (sentences(&report.warnings, "warning"))
 
+        (drive::render(report))
         @if let Some(shot) = &report.worst_shot {
             h2 { "The worst shot: number " (shot.index) }
             (shot_charts::render(report, shot))

@@ -2,6 +2,7 @@
 
 use emulator::CheckKind;
 
+use super::drive;
 use super::warnings::warning;
 use crate::judging::{Cause, Unfinished, Weight};
 use crate::report::{Check, CheckVerdict, Counts, Report, Verdict};
@@ -76,6 +77,7 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
     let Counts { shots, blind, .. } = report.counts;
     Some(match cause {
         Cause::FailedCheck(_) | Cause::UndecidedCheck(_) | Cause::SpuriousPulses => return None,
+        Cause::Runts(runts) => drive::runts(runts),
         Cause::Doubt(odd) => match odd.weight() {
             Weight::Doubt => warning(odd),
             Weight::Note => format!("--strict allows no warning: {}", warning(odd)),

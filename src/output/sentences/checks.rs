@@ -98,7 +98,19 @@ fn undecided(worst: &WorstCheck) -> String {
     let limit = show(check.limit);
     let on_gate = check.device.map_or(String::new(), |device| format!(" on gate {}", device + 1));
 
-    if check.doubt == Some(Doubt::Resolution) {
+    if kind.needs_drive() {
+        let best = show(check.favourable.unwrap_or(check.value));
+        let found = if check.doubt == Some(Doubt::Unseen) {
+            "is clipped or cut off. Use a coarser range, or record the whole pulse".to_owned()
+        } else {
+            let worst = show(check.value);
+            format!("could be {best} or {worst}, given the sampling, noise and overshoot")
+        };
+        format!(
+            "The limit for {name} is {limit}, and the {}{on_gate} in shot {index} {found}.",
+            kind.description()
+        )
+    } else if check.doubt == Some(Doubt::Resolution) {
         let best = check.favourable.unwrap_or(check.value);
         let low = show(best.min(check.value).max(0.0));
         let high = show(best.max(check.value).max(0.0));

@@ -3,6 +3,7 @@
 
 mod causes;
 mod checks;
+mod drive;
 mod report;
 mod row;
 mod warnings;

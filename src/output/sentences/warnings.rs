@@ -1,5 +1,6 @@
 //! The text of every doubt and note.
 
+use super::drive;
 use crate::config::UnusualValue;
 use crate::judging::{Skipped, Warning};
 use crate::support::flags::flag_for;
@@ -32,10 +33,7 @@ pub(crate) fn warning(warning: &Warning) -> String {
         Warning::ThresholdIgnored { recording } => {
             format!("{recording}: --threshold is ignored, as no channel is analog")
         }
-        Warning::WeakChannel { recording, channel, finding } => format!(
-            "{recording}: {channel} {finding}; check its probe, or pass --threshold \
-             '{channel}=VOLTS'"
-        ),
+        Warning::Drive(found) => drive::warning(found),
         Warning::SeparateAcquisitions => {
             "The files' time axes differ, so they are separate shots, \
              and the skew between them was never seen. Give --repeatability, a bound on the \

@@ -67,11 +67,9 @@ impl Channel {
     }
 
     pub(super) fn find_pulses(&mut self, levels: PulseLevels) {
-        let band = (levels.full - levels.end) / levels.gain.abs();
-        let found = Threshold { volts: levels.timing / levels.gain, hysteresis_volts: band };
-        if found.volts.is_finite() {
-            self.threshold = Some(found);
-        }
+        let volts = levels.timing / levels.gain;
+        let hysteresis_volts = self.threshold.map_or(0.0, |it| it.hysteresis_volts);
+        self.threshold = volts.is_finite().then_some(Threshold { volts, hysteresis_volts });
         self.pulses = Some(Box::new(levels));
     }
 

@@ -170,7 +170,7 @@ impl Line {
         let levels = self.own_levels();
         PulseLevels {
             start: f64::INFINITY,
-            timing: never,
+            timing: self.threshold.unwrap_or(never),
             full: never,
             full_in_train: never,
             end: never,

@@ -89,12 +89,27 @@ pub(super) fn narrow(shot: &mut Shot, swept: &[Swept]) {
         time.high = less(time.high, -earlier);
     };
     shot.trigger.iter_mut().for_each(widen);
-    for (record, hull) in shot.gates.iter_mut().zip(hulls) {
+    for (gate, hull) in hulls.into_iter().enumerate() {
+        let record = &mut shot.gates[gate];
         record.rise = Bounds { value: hull.value.max(hull.low).min(hull.high), ..hull };
+        if let Some(late) = shot.later_rises.get_mut(gate) {
+            narrow_later(late, assembled[gate], record.rise);
+        }
         if let Some(pulses) = &mut record.pulses {
             widen(&mut pulses.first_fall);
         }
     }
+}
+
+/// Gives a train's later rises the first one's interval, and whatever theirs had beyond it. So
+/// like edges keep their small skew, and a shelf in a later pulse still shows.
+fn narrow_later(late: &mut Bounds<Duration>, assembled: Bounds<Instant>, swept: Bounds<Instant>) {
+    if late.high == Duration::MAX || swept.high == Instant::MAX {
+        return;
+    }
+    let least_high = late.value + (swept.high - swept.value);
+    late.high = (late.high + (swept.high - assembled.high)).max(least_high);
+    late.low = (late.low + (swept.low - assembled.low)).min(late.value);
 }
 
 /// Leaves a time that has no bound without one.

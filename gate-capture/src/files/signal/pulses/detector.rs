@@ -369,6 +369,7 @@ impl Detector {
             self.report(None, self.uncertainty.widen(Moment { earliest, at, latest: at }));
         }
         self.previous.at = at;
+        self.last_fall = Instant::MIN;
     }
 
     /// Logs whatever is under way, as no more of it will be seen.

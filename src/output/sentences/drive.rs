@@ -1,0 +1,181 @@
+//! The words for what analog gates showed. Each doubt says what settles it.
+
+use gate_capture::Instant;
+use gate_capture::files::{DriveDoubt, DriveNote};
+
+use crate::judging::{DriveFinding, DriveLines, DriveWarning, Runts};
+use crate::report::{GateDrive, Report};
+use crate::units::{si, symbol};
+
+const GIVE_LEVELS: &str = "gate.non_trigger_level and gate.trigger_level from the data sheet";
+
+impl DriveLines {
+    fn name(&self, line: usize) -> &str {
+        &self.lines[line].name
+    }
+
+    fn level(&self, line: usize, value: f64) -> String {
+        si::format(value, symbol(self.lines[line].quantity))
+    }
+
+    /// For a gate whose levels may be no more than those of another kind of probe.
+    fn probe_advice(&self, gate: usize) -> String {
+        format!(
+            "If that is due to the probe, pass --scale or --threshold '{}=VOLTS'; otherwise set \
+             {GIVE_LEVELS}.",
+            self.name(gate)
+        )
+    }
+}
+
+fn time(at: Instant) -> String {
+    si::time(at.seconds())
+}
+
+pub(super) fn warning(warning: &DriveWarning) -> String {
+    let of = &*warning.of;
+    let text = match warning.finding {
+        DriveFinding::Doubt(found) => doubt(found, of),
+        DriveFinding::Note(found) => note(found, of),
+        DriveFinding::ThresholdReplaced { gate } => format!(
+            "--threshold is ignored for {}, as gate.trigger_level applies to the gates.",
+            of.name(gate)
+        ),
+        DriveFinding::ActiveLow { gate } => format!(
+            "{} is active when low, so it is not the gate itself, and its drive is not judged.",
+            of.name(gate)
+        ),
+    };
+    format!("{}: {text}", of.recording)
+}
+
+fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
+    match doubt {
+        DriveDoubt::Runt { gate, at, peak } => format!(
+            "{} gives a runt pulse of {} at {}, which may fire a thyristor. To decide it, record \
+             the whole pulse and set {GIVE_LEVELS}.",
+            of.name(gate),
+            of.level(gate, peak),
+            time(at),
+        ),
+        DriveDoubt::PeaksBetweenLevels { gate, peak } => format!(
+            "{}'s pulse reaches {}, which is not clear of gate.trigger_level, so it may not fire. \
+             Measure the gate current, with --scale and levels in amperes.",
+            of.name(gate),
+            of.level(gate, peak),
+        ),
+        DriveDoubt::RestsBetweenLevels { gate, rest } => format!(
+            "{} rests at {}, above gate.non_trigger_level, so it may fire with no trigger. Check \
+             the probe's offset.",
+            of.name(gate),
+            of.level(gate, rest),
+        ),
+        DriveDoubt::SwingDiffers { gate, swing, others } => format!(
+            "{} swings by {}, and the other gates by {}. {}",
+            of.name(gate),
+            of.level(gate, swing),
+            of.level(gate, others),
+            of.probe_advice(gate),
+        ),
+        DriveDoubt::RestDiffers { gate, rest, others } => format!(
+            "{} rests at {}, and the other gates at {}. {}",
+            of.name(gate),
+            of.level(gate, rest),
+            of.level(gate, others),
+            of.probe_advice(gate),
+        ),
+        DriveDoubt::RestsHigh { gate, rest } => format!(
+            "{} rests at {}, which may fire a thyristor. {}",
+            of.name(gate),
+            of.level(gate, rest),
+            of.probe_advice(gate),
+        ),
+        DriveDoubt::PeaksLow { gate, top } => format!(
+            "{} reaches only {}, which may not fire a thyristor. {}",
+            of.name(gate),
+            of.level(gate, top),
+            of.probe_advice(gate),
+        ),
+        DriveDoubt::SlowRise { gate, rise_time, budget } => format!(
+            "{} takes {} to rise from 10 % to 90 %. That is more than the skew budget of {}, and \
+             thyristors do not share one level. To decide it, set {GIVE_LEVELS}.",
+            of.name(gate),
+            si::time(rise_time.seconds()),
+            si::time(budget.seconds()),
+        ),
+        DriveDoubt::StartUnseen { gate, at } => format!(
+            "{} was not seen to rise from rest at {}. Start the capture earlier, or leave longer \
+             between shots.",
+            of.name(gate),
+            time(at),
+        ),
+        DriveDoubt::Copied { line, original } => format!(
+            "{} is a copy of {}, noise and all, so one of them was not recorded. Export it again, \
+             or name other channels with --gates and --trigger.",
+            of.name(line),
+            of.name(original),
+        ),
+        DriveDoubt::Noisy { line, reach } => format!(
+            "The noise on {} reaches {} from rest, which could hide a pulse or make one. Use a \
+             finer range or a bandwidth limit, or pass a higher --threshold.",
+            of.name(line),
+            of.level(line, reach),
+        ),
+        DriveDoubt::Overloaded { gate } => format!(
+            "{}'s pulses are beyond the instrument's range. Use a coarser range, or pass \
+             --threshold.",
+            of.name(gate),
+        ),
+        other => format!("The analog gates are in doubt: {other:?}."),
+    }
+}
+
+fn note(note: DriveNote, of: &DriveLines) -> String {
+    let advice = |line| format!("check its probe, or pass --threshold '{}=VOLTS'", of.name(line));
+    match note {
+        DriveNote::Flat { line } => {
+            format!("{} shows no two levels, so it has no edges; {}", of.name(line), advice(line))
+        }
+        DriveNote::Crosstalk { gate, swing, strongest } => format!(
+            "{} swings only {} beside a gate of {}, which is taken for crosstalk; {}",
+            of.name(gate),
+            of.level(gate, swing),
+            of.level(gate, strongest),
+            advice(gate),
+        ),
+        other => format!("{other:?}"),
+    }
+}
+
+pub(super) fn runts(runts: &Runts) -> String {
+    let Runts { of, found } = runts;
+    format!(
+        "Gate {} gave a runt pulse of {} at {} in {}, above gate.non_trigger_level; {} in all.",
+        found.gate + 1,
+        of.level(found.gate, found.first_peak),
+        time(found.first_at),
+        of.recording,
+        si::count(found.count, "runt"),
+    )
+}
+
+impl Report {
+    /// The headings of [`drive_rows`](Self::drive_rows).
+    pub(crate) const DRIVE_HEADINGS: [&str; 5] = ["Gate", "Rest", "Top", "Peak", "Rise time"];
+
+    /// Each analog gate's drive, at its worst over the run.
+    pub(crate) fn drive_rows(&self) -> Vec<[String; 5]> {
+        let row = |drive: &GateDrive| {
+            // Digits below a thousandth are noise.
+            let level = |value: f64| si::format((value * 1e3).round() / 1e3 + 0.0, &drive.unit);
+            [
+                drive.gate.to_string(),
+                level(drive.rest),
+                level(drive.top),
+                level(drive.peak),
+                si::time(drive.rise_time_s),
+            ]
+        };
+        self.gate_drive.iter().map(row).collect()
+    }
+}
