@@ -1,0 +1,144 @@
+//! Verdicts that got worse, and what the baseline judged and the new run did not.
+
+use super::noise::Rate;
+use super::run::{Check, Counts, Outcome, Run};
+use crate::report::Verdict;
+
+/// Each pair is a name in `not_judged`, and a broader one that includes it.
+const PARTS_OF_GAPS: [(&str, &str); 1] = [("gate_current", "gate_drive")];
+
+/// A sentence for each regression.
+pub(super) fn regressions(baseline: &Run, new: &Run) -> Vec<String> {
+    let mut found = Vec::new();
+    if new.verdict > baseline.verdict {
+        let [before, after] = [baseline.verdict, new.verdict].map(Verdict::name);
+        found.push(format!("The verdict went from {before} to {after}."));
+    }
+    if new.verdict == Verdict::Error {
+        let reason = new.reasons.first().map_or("", String::as_str);
+        found.push(format!("The new run ended in an error. {reason}").trim_end().to_owned());
+    } else if baseline.complete && !new.complete {
+        found.push("The new run did not finish.".to_owned());
+    }
+    if !new.has_started() {
+        return found;
+    }
+    found.extend(new.checks.iter().filter_map(|check| worse_check(baseline, check)));
+    found.extend(worse_steps(baseline, new));
+    found.extend(more_faults(&baseline.counts, &new.counts));
+    found.extend(no_longer_timed(baseline, new));
+
+    let unjudged = no_longer_judged(baseline, new);
+    if !unjudged.is_empty() {
+        found
+            .push(format!("The baseline judged {}, and the new run did not.", unjudged.join(", ")));
+    }
+    found
+}
+
+fn worse_check(baseline: &Run, new: &Check) -> Option<String> {
+    let name = &new.name;
+    let after = new.verdict;
+    let Some(before) = baseline.check_like(new) else {
+        return (after == Outcome::Fail)
+            .then(|| format!("{name} fails, and the baseline did not check it."));
+    };
+    if after > before.verdict && after != Outcome::Skipped {
+        return Some(format!("{name} went from {} to {after}.", before.verdict));
+    }
+    // Spurious pulses are counted over the whole run, so `more_faults` compares their rate.
+    let counts_gates = new.unit.is_empty() && name != "spurious_gate";
+    let (from, to) = before.value.zip(new.value)?;
+    let is_worse = if new.is_minimum { to < from } else { to > from };
+    (counts_gates && is_worse).then(|| format!("{name} went from {from} to {to}."))
+}
+
+fn worse_steps(baseline: &Run, new: &Run) -> Vec<String> {
+    let mut found = Vec::new();
+    for before in &baseline.steps {
+        let name = &before.name;
+        match new.steps.iter().find(|step| step.name == *name) {
+            Some(after) if after.verdict <= before.verdict => {}
+            Some(after) => found.push(format!(
+                "Step \"{name}\" went from {} to {}.",
+                before.verdict, after.verdict
+            )),
+            None => found.push(format!("The new run has no step \"{name}\".")),
+        }
+    }
+    found
+}
+
+/// For a board that was already bad: whether it is so more often.
+fn more_faults(baseline: &Counts, new: &Counts) -> Vec<String> {
+    let not_passed = |counts: &Counts| counts.shots.saturating_sub(counts.pass);
+    let figures = [
+        ("Failed shots", baseline.fail, new.fail),
+        ("Shots that did not pass", not_passed(baseline), not_passed(new)),
+        ("Spurious pulses", baseline.spurious, new.spurious),
+    ];
+    let mut found = Vec::new();
+    for (what, before, after) in figures {
+        let rate = |events: u64, counts: &Counts| Rate {
+            events: events as f64,
+            shots: counts.shots as f64,
+        };
+        let repeats_failures = !found.is_empty() && after == new.fail;
+        if rate(after, new).exceeds(rate(before, baseline)) && !repeats_failures {
+            found.push(format!(
+                "{what} went from {before} in {} shots to {after} in {}.",
+                baseline.shots, new.shots
+            ));
+        }
+    }
+    found
+}
+
+fn no_longer_timed(baseline: &Run, new: &Run) -> Vec<String> {
+    let is_timed = |run: &Run, gate: usize| {
+        run.channels.iter().any(|channel| channel.gate == gate && channel.gate_delay.is_some())
+    };
+    let mut found = Vec::new();
+    if baseline.has_trigger() && !new.has_trigger() {
+        found.push("The new run has no trigger, so the delay after it was not seen.".to_owned());
+    }
+    let gates = baseline.channels.iter().map(|channel| channel.gate);
+    let lost: Vec<String> = gates
+        .filter(|gate| is_timed(baseline, *gate) && !is_timed(new, *gate))
+        .map(|gate| gate.to_string())
+        .collect();
+    if !lost.is_empty() {
+        let gates = if lost.len() == 1 { "gate" } else { "gates" };
+        found.push(format!("The new run never timed {gates} {}.", lost.join(", ")));
+    }
+    found
+}
+
+/// The names of checks that the new run lacks, and of new entries in its `not_judged`.
+fn no_longer_judged<'a>(baseline: &'a Run, new: &'a Run) -> Vec<&'a str> {
+    let was_judged = |check: &Check| match check.verdict {
+        Outcome::Pass | Outcome::Fail => true,
+        Outcome::Inconclusive => check.value.is_some(),
+        Outcome::Skipped => false,
+    };
+    let mut names = Vec::new();
+    for before in baseline.checks.iter().filter(|check| was_judged(check)) {
+        if !new.check_like(before).is_some_and(was_judged) {
+            names.push(before.name.as_str());
+        }
+    }
+
+    let Some(old_gaps) = &baseline.not_judged else { return names };
+    let was_gap = |name: &str| old_gaps.iter().any(|gap| gap == name);
+    for gap in new.not_judged.iter().flatten() {
+        let was_part_of_gap =
+            PARTS_OF_GAPS.iter().any(|(part, whole)| part == gap && was_gap(whole));
+        // Another release may not have known the name, and so would not have listed it.
+        let was_known = baseline.program.get("version") == new.program.get("version")
+            || baseline.checks.iter().any(|check| check.name.contains(gap.as_str()));
+        if was_known && !was_gap(gap) && !was_part_of_gap && !names.contains(&gap.as_str()) {
+            names.push(gap);
+        }
+    }
+    names
+}
