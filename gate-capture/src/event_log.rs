@@ -58,6 +58,13 @@ impl EventLog {
         edges.filter_map(|(level, when)| (level == to).then_some(when)).collect()
     }
 
+    /// How many of a gate's rises were stamped before the trigger's.
+    pub(crate) fn rises_seen_before(&self, gate: usize, trigger: usize) -> usize {
+        let triggers = self.edges(trigger, Level::High);
+        let pairs = self.edges(gate, Level::High).into_iter().zip(triggers);
+        pairs.filter(|(gate, trigger)| gate.at < trigger.at).count()
+    }
+
     pub(crate) fn blind_spans(&self) -> Vec<(Instant, Instant)> {
         let spans = self.events.iter().filter_map(|event| match *event {
             Event::Blind { from, to } if from < to => Some((from, to)),

@@ -16,20 +16,24 @@ pub(super) fn load(path: &Path, rig: &RigIdentity) -> Result<Calibration, Error>
     let damaged =
         |error: serde_json::Error| refuse(format!("is no calibration ({error}); {REMEDY}"));
     let bytes = std::fs::read(path).map_err(Error::io("read rig.calibration", path))?;
-    let document: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+    let document: Value =
+        serde_json::from_slice(without_byte_order_mark(&bytes)).map_err(damaged)?;
     if let Some(format) = document["format"].as_i64() {
         version::require_known(format, version::CALIBRATION)
             .map_err(|problem| refuse(format!("{problem}, or {REMEDY}")))?;
     }
     let calibration: Calibration = serde_json::from_value(document).map_err(damaged)?;
 
-    let [made_for, this] = [&calibration.made_for, rig].map(|it| serde_json::json!(it));
-    let mut fields = this.as_object().into_iter().flatten();
-    if let Some((key, value)) = fields.find(|&(key, value)| made_for[key] != *value) {
-        let was = &made_for[key];
-        return Err(refuse(format!(
-            "was made for {key} {was}, and this rig has {value}; {REMEDY}"
-        )));
+    // Compared as JSON, so that a difference is named as the file names it.
+    let made_for = serde_json::json!(calibration.made_for);
+    if let Value::Object(this_rig) = serde_json::json!(rig) {
+        for (key, value) in this_rig {
+            let was = &made_for[&key];
+            if *was != value {
+                let problem = format!("was made for {key} {was}, and this rig has {value}");
+                return Err(refuse(format!("{problem}; {REMEDY}")));
+            }
+        }
     }
     let is_sane =
         |channel: &ChannelOffset| channel.offset_s.abs() < 1.0 && channel.uncertainty_s > 0.0;
@@ -40,6 +44,11 @@ pub(super) fn load(path: &Path, rig: &RigIdentity) -> Result<Calibration, Error>
         return Err(refuse(format!("{problem}; {REMEDY}")));
     }
     Ok(calibration)
+}
+
+/// Some Windows editors add one.
+fn without_byte_order_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
 }
 
 /// An earlier calibration may be replaced, and no other file.

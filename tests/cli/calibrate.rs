@@ -73,6 +73,8 @@ fn a_file_for_another_rig_or_a_damaged_one_is_refused() {
     }
 
     let good = bench.read_json("calibration.json");
+    bench.write("calibration.json", format!("\u{feff}{good}\r\n"));
+    run_calibrated(&bench, "").exits(0);
     for (pointer, value, problem) in [
         ("/format", json!(2), "has format 2"),
         ("/made_for/source", json!("pio"), "made for source \"pio\""),

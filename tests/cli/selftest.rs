@@ -170,3 +170,30 @@ fn it_replaces_its_own_file_and_no_other() {
     }
     bench.run(&format!("{quick} --out absent/file.json")).exits(2).says("cannot write");
 }
+
+/// With one signal on every input, a gate's input may be a little faster than the trigger's. It is
+/// then seen one sample before the trigger in some shots: 3 in 40, at this rate.
+#[test]
+fn a_perfect_rig_whose_gates_lead_by_3_ns_passes_everything() {
+    for delays in ["[-3e-9,0,0,0,0,0]", "[-3e-9,-3e-9,-3e-9,-3e-9,-3e-9,-3e-9]"] {
+        let rig = SELFTEST.replace("selftest", &format!("--set virtual.delays={delays}"));
+        let bench = Bench::new();
+        bench.run(&format!("selftest {rig} --steps loopback,delay")).exits(0);
+        bench.run(&format!("calibrate {rig}")).exits(0);
+        for calibration in ["none", "calibration.json"] {
+            let run = format!("run {rig} --set rig.calibration={calibration} --shots 100");
+            let report =
+                bench.run(&format!("{run} --json --out {calibration}.out")).exits(0).json();
+            assert_eq!(report["counts"]["pass"], 100);
+            bench.run(&format!("replay {calibration}.out/capture.vcd")).exits(0);
+        }
+    }
+}
+
+#[test]
+fn a_gate_that_leads_by_more_than_the_sampling_explains_still_fails() {
+    let rig = SELFTEST.replace("selftest", "--set virtual.delays=[-1.3e-7,0,0,0,0,0]");
+    run(&format!("selftest {rig} --steps loopback --shots 10")).exits(1).says("Gate 1");
+    run(&format!("calibrate {rig}")).exits(2);
+    run(&format!("run {rig} --shots 10")).exits(1);
+}

@@ -25,7 +25,7 @@ impl PinDriver {
     /// Each is pulled towards idle, so that a loose wire is a missing gate and not noise.
     pub(super) fn make_inputs(&self, pins: &[Pin]) -> Result<(), RigError> {
         let Some(rppal) = &self.rppal else {
-            pin_modes::make_inputs(self.registers, mask_of(pins.iter().map(|pin| pin.gpio)));
+            pin_modes::make_inputs(self.registers, mask(pins));
             for pin in pins {
                 let pull = if pin.active_low { Pull::Up } else { Pull::Down };
                 pin_modes::set_pull(self.registers, pin.gpio, pull);
@@ -39,6 +39,7 @@ impl PinDriver {
             // Its former mode may have been an output, which would fight the board.
             input.set_reset_on_drop(false);
         }
+        self.enable_pads(pins);
         Ok(())
     }
 
@@ -54,10 +55,21 @@ impl PinDriver {
             outputs.push(output);
         }
         if self.rppal.is_none() {
-            pin_modes::make_outputs(self.registers, mask_of(pins.iter().map(|pin| pin.gpio)));
+            pin_modes::make_outputs(self.registers, mask(pins));
+        } else {
+            self.enable_pads(pins);
         }
         Ok(outputs)
     }
+
+    /// rppal leaves a pin's pad as it is if the pin already has the right direction.
+    fn enable_pads(&self, pins: &[Pin]) {
+        pin_modes::enable_pads(self.registers, mask(pins));
+    }
+}
+
+fn mask(pins: &[Pin]) -> u32 {
+    mask_of(pins.iter().map(|pin| pin.gpio))
 }
 
 fn rppal_output(rppal: &Gpio, pin: Pin) -> Result<OutputPin, RigError> {

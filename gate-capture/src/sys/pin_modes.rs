@@ -115,11 +115,19 @@ fn rp1_pad(pin: u8) -> usize {
     rp1::FIRST_PAD + 4 * usize::from(pin)
 }
 
-/// An RP1 pin that nothing has used has no function, and its pad neither reads nor drives.
+/// Lets RP1 pins be read and driven. After a reset their pads do neither.
+pub(crate) fn enable_pads(registers: &Registers, pins: u32) {
+    if registers.chip == Chip::Rp1 {
+        for pin in pins_in(pins) {
+            let field = rp1::PAD_INPUT_ENABLE | rp1::PAD_OUTPUT_DISABLE;
+            registers.modify(rp1_pad(pin), field, rp1::PAD_INPUT_ENABLE);
+        }
+    }
+}
+
 fn connect_rp1_pins(registers: &Registers, pins: u32) {
+    enable_pads(registers, pins);
     for pin in pins_in(pins) {
-        let field = rp1::PAD_INPUT_ENABLE | rp1::PAD_OUTPUT_DISABLE;
-        registers.modify(rp1_pad(pin), field, rp1::PAD_INPUT_ENABLE);
         registers.route(pin, control::FUNCTION_RIO);
     }
 }

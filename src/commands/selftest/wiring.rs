@@ -72,8 +72,9 @@ impl Wiring {
             return "The virtual board needs no wiring.".to_owned();
         }
         let Self { signal, gates, inputs, delayed_gate, .. } = self;
-        let loopback =
-            format!("With no board and no front end connected, wire {signal} to {inputs}.");
+        let loopback = format!(
+            "Leave the board and the front ends disconnected.\nWire {signal}\nto {inputs}."
+        );
         match step {
             Step::Machine => "Disconnect the board under test. Nothing is fired.".to_owned(),
             Step::Outputs => "Disconnect any fixture: busy will go high for a moment.".to_owned(),
@@ -82,9 +83,9 @@ impl Wiring {
             }
             Step::Open => format!("Disconnect the board, and hold {gates} at its idle level."),
             Step::Loopback => loopback,
-            Step::Load => format!("As for loopback. {loopback}"),
+            Step::Load => format!("The wiring is that of loopback.\n{loopback}"),
             Step::Delay => format!(
-                "{loopback}\nThen put a 1 kΩ resistor in the wire to {delayed_gate} and a \
+                "{loopback}\nThen put a 1 kΩ resistor in the wire to {delayed_gate}\nand a \
                  capacitor of about {} from that input to ground.",
                 si::format(two_digits(self.capacitor_f), "F")
             ),

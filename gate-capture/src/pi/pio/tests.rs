@@ -179,19 +179,25 @@ fn what_cannot_work_is_an_error_with_its_remedy() {
     type Change = fn(&mut Driver);
     const STALL: Fault = Fault::Stall { after: 0, nanos: 100 };
     let cases: [(Change, &str); 13] = [
-        (|it| it.has_cyclic_dma = false, "no cyclic DMA"),
-        (|it| it.stalls_at_start = true, "(the FIFO stalled); lower the sample rate"),
-        (|it| it.heavy_channel_is_free = false, "heavy DMA channels are in use"),
-        (|it| it.firmware.set(Firmware::EmptyReads), "its flags cannot be read"),
-        (|it| it.firmware.set(Firmware::ZeroReads), "a stall caused on purpose set no flag"),
-        (|it| it.firmware.set(Firmware::IgnoredWrites), "its flags cannot be cleared"),
-        (|it| it.every_period = Some(Fault::Underrun), "the DMA read an empty FIFO"),
-        (|it| it.open_error = Some(libc::EACCES), "open /dev/pio0: Permission denied"),
-        (|it| it.every_period = Some(STALL), "(the FIFO stalled); lower the sample rate"),
-        (|it| it.every_period = Some(Fault::DeadDma), "the DMA stopped"),
-        (|it| it.every_period = Some(Fault::Errno(libc::EIO)), "call SM_XFER_DATA32 on /dev/pio0"),
-        (|it| it.drift = 1.0, "more samples came than the clock allows"),
-        (|it| it.trigger_shorted = true, "fired on GPIO 22 but the pin did not follow"),
+        (|driver| driver.has_cyclic_dma = false, "no cyclic DMA"),
+        (|driver| driver.stalls_at_start = true, "(the FIFO stalled); lower the sample rate"),
+        (|driver| driver.heavy_channel_is_free = false, "heavy DMA channels are in use"),
+        (|driver| driver.firmware.set(Firmware::EmptyReads), "its flags cannot be read"),
+        (
+            |driver| driver.firmware.set(Firmware::ZeroReads),
+            "a stall caused on purpose set no flag",
+        ),
+        (|driver| driver.firmware.set(Firmware::IgnoredWrites), "its flags cannot be cleared"),
+        (|driver| driver.every_period = Some(Fault::Underrun), "the DMA read an empty FIFO"),
+        (|driver| driver.open_error = Some(libc::EACCES), "open /dev/pio0: Permission denied"),
+        (|driver| driver.every_period = Some(STALL), "(the FIFO stalled); lower the sample rate"),
+        (|driver| driver.every_period = Some(Fault::DeadDma), "the DMA stopped"),
+        (
+            |driver| driver.every_period = Some(Fault::Errno(libc::EIO)),
+            "call SM_XFER_DATA32 on /dev/pio0",
+        ),
+        (|driver| driver.drift = 1.0, "more samples came than the clock allows"),
+        (|driver| driver.trigger_shorted = true, "fired on GPIO 22 but the pin did not follow"),
     ];
     for (change, expected) in cases {
         let error = error_from(change, &[16, 17], 25e6);
@@ -269,4 +275,16 @@ fn flags_that_stop_coming_in_a_run_end_it() {
     let error = source.read(&mut events).unwrap_err().to_string();
     assert!(error.contains("its flags cannot be read"), "{error}");
     assert_eq!(events, []);
+}
+
+#[test]
+fn a_gate_that_leads_by_3_ns_is_no_fault() {
+    let board = SimulatedBoard::new(&six_gates(Some(MILLI)), &[-3, 0, 0, -3, 0, 0]);
+    let mut source = Driver::new(&board).sampler(rate(25e6)).unwrap();
+    source.allow_triggers(100);
+    let mut stream = EventLog::default();
+    stream.read_for(&mut source, nanos(250 * MILLI));
+
+    assert!(stream.rises_seen_before(0, 6) > 0);
+    stream.assert_no_false_fault(board.borrow().framing(), 100);
 }

@@ -251,3 +251,25 @@ fn a_loop_too_slow_for_the_shortest_pulse_still_fires_and_claims_nothing() {
     assert_eq!(stream.edges(6, Level::High).len(), 2);
     assert!(stream.coverage() < 0.001);
 }
+
+#[test]
+fn a_gate_that_leads_an_outside_trigger_by_3_ns_is_no_fault() {
+    let board = SimulatedBoard::new(&six_gates(None), &[-3, 0, 0, -3, 0, 0]);
+    let mut source = poll(&board, 100, std::iter::empty());
+    let mut stream = EventLog::default();
+    for phase in 0..100 {
+        let start = board.borrow().now + 2 * MILLI + phase;
+        board.borrow_mut().trigger(start, true);
+        board.borrow_mut().trigger(start + 10_000, false);
+        while board.borrow().now < start + 250_000 {
+            stream.read(&mut source);
+        }
+    }
+    stream.read(&mut source);
+
+    assert!(stream.rises_seen_before(0, 6) > 0);
+    // A whole shot may fall in one of the loop's sleeps.
+    let triggers = stream.edges(6, Level::High).len();
+    assert!(triggers >= 95);
+    stream.assert_no_false_fault(board.borrow().framing(), triggers);
+}
