@@ -40,7 +40,6 @@ fn no_sibling_modules_import_each_other_in_a_circle() {
 }
 
 #[test]
-#[ignore = "not yet true of the source"]
 fn the_top_level_of_the_program_points_only_down() {
     let modules = Modules::read(&in_project("src/main.rs"));
     let layer = |name: &str| LAYERS.iter().position(|row| row.contains(&name));
@@ -61,7 +60,6 @@ fn flags_in(text: &str) -> impl Iterator<Item = &str> {
 }
 
 #[test]
-#[ignore = "not yet true of the source"]
 fn the_libraries_name_no_flag_of_the_program() {
     let overview = run("--help").exits(0).stdout;
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);

@@ -17,6 +17,7 @@ mod instrument;
 mod layouts;
 mod random;
 mod scores;
+mod stack;
 #[path = "../cli/support.rs"]
 mod support;
 mod trial;

@@ -4,6 +4,7 @@
 //! thyristors' data sheet. A board that is near any of them is neither good nor faulty.
 
 use crate::board::US;
+use crate::stack;
 use crate::waveform::{Span, Waveform};
 
 /// Below this no thyristor fires.
@@ -14,12 +15,14 @@ pub(crate) const TRIGGER_LEVEL_V: f64 = 2.6;
 const WINDOW: f64 = 50.0 * US;
 /// Pulses further apart than this are separate firings.
 const QUIET: f64 = 200.0 * US;
+/// Well inside the budget of 706 ns, whichever gates are late.
+const SAFE_SKEW: f64 = 560.0;
 
 struct Limits {
     /// The level at which the most sensitive thyristor is taken to fire.
     sensitive_v: f64,
-    /// From the first gate at that level to the last at the trigger level. The budget is 706 ns.
-    skew: f64,
+    /// On the last device to fire. The stack's limit is 3 kV. With `None`, only `SAFE_SKEW` will do.
+    peak_v: Option<f64>,
     /// Of a first pulse above the trigger level. The slowest thyristor needs 2.4 us.
     width: f64,
     /// Between the ends of two gates' trains: a time, and a share of the firing's length.
@@ -30,7 +33,7 @@ struct Limits {
 /// A board inside these is surely good.
 const STRICT: Limits = Limits {
     sensitive_v: NON_TRIGGER_V,
-    skew: 560.0,
+    peak_v: None,
     width: 2.8 * US,
     train_difference: 10.0 * US,
     train_share: 0.0,
@@ -39,7 +42,7 @@ const STRICT: Limits = Limits {
 /// A board outside these is surely faulty.
 const LENIENT: Limits = Limits {
     sensitive_v: 1.0,
-    skew: 780.0,
+    peak_v: Some(3060.0),
     width: 2.1 * US,
     train_difference: 1.5 * QUIET,
     train_share: 0.2,
@@ -115,6 +118,16 @@ fn during(firing: &Span, gates: &[Vec<Span>]) -> Vec<Vec<Span>> {
     gates.iter().map(|spans| spans.iter().filter(is_inside).copied().collect()).collect()
 }
 
+/// The last gate's thyristor needs the whole trigger level, and the others are the most sensitive.
+fn skew_is_within(limits: &Limits, mut earliest: Vec<f64>, latest: Vec<f64>) -> bool {
+    let last = (0..latest.len()).max_by(|a, b| latest[*a].total_cmp(&latest[*b])).unwrap();
+    if earliest.iter().all(|time| latest[last] - time <= SAFE_SKEW) {
+        return true;
+    }
+    earliest[last] = latest[last];
+    limits.peak_v.is_some_and(|limit_v| !stack::exceeds(limit_v, &earliest, last))
+}
+
 /// Each slice has one list of pulses a gate. The skew of the first `timed` pulses counts.
 fn firing_is_within(
     limits: &Limits,
@@ -128,9 +141,8 @@ fn firing_is_within(
         return false;
     }
     for pulse in 0..shortest_train.min(timed) {
-        let first = may_fire.iter().map(|spans| spans[pulse].rise).fold(f64::MAX, f64::min);
-        let last = must_fire.iter().map(|spans| spans[pulse].rise).fold(f64::MIN, f64::max);
-        if last - first > limits.skew {
+        let rises = |gates: &[Vec<Span>]| gates.iter().map(|spans| spans[pulse].rise).collect();
+        if !skew_is_within(limits, rises(may_fire), rises(must_fire)) {
             return false;
         }
     }
