@@ -5,11 +5,12 @@ use gate_capture::files::Setting;
 use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
 use super::choice::Choice;
+use super::thresholds;
 use crate::judging::Warning;
 
 pub(super) fn fit_to_choice(catalogue: &mut Catalogue, choice: &Choice, args: &ChannelArgs) {
     let mut warnings = std::mem::take(&mut catalogue.warnings);
-    warnings.retain(|warning| still_matters(warning, catalogue, choice));
+    warnings.retain(|warning| still_matters(warning, catalogue, choice, args));
     if args.gates.is_empty() {
         warnings.extend(repeated_gate(catalogue, choice));
     }
@@ -17,13 +18,20 @@ pub(super) fn fit_to_choice(catalogue: &mut Catalogue, choice: &Choice, args: &C
 }
 
 /// A warning about one channel matters only if that channel is used, and no flag has settled it.
-fn still_matters(warning: &Warning, catalogue: &Catalogue, choice: &Choice) -> bool {
+fn still_matters(
+    warning: &Warning,
+    catalogue: &Catalogue,
+    choice: &Choice,
+    args: &ChannelArgs,
+) -> bool {
     let Warning::OfFile { file: path, warning } = warning else { return true };
     let Some(channel) = warning.channel() else { return true };
     choice.lines().any(|entry| {
         let (file, own_channel) = catalogue.place(entry);
+        let is_scaled =
+            thresholds::is_scaled(catalogue, entry, choice.gates.contains(&entry), args);
         let is_settled = warning.settled_by() == Some(Setting::Threshold)
-            && catalogue.entries[entry].threshold_given;
+            && (catalogue.entries[entry].threshold_given || is_scaled);
         catalogue.files[file].path == *path && own_channel == channel && !is_settled
     })
 }

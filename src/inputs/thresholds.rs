@@ -5,6 +5,7 @@ use std::sync::Arc;
 use gate_capture::files::{DriveMeter, DriveRules, Probe, Quantity};
 use gate_capture::{Duration, Lines};
 
+use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
 use super::choice::Choice;
 use super::plan::Input;
@@ -120,6 +121,17 @@ fn check_gates(
         catalogue.warnings.push(Warning::Drive(DriveWarning { of: of.clone(), finding }));
     }
     Ok(())
+}
+
+/// Whether `--scale` says what an entry's numbers mean.
+pub(super) fn is_scaled(
+    catalogue: &Catalogue,
+    entry: usize,
+    is_gate: bool,
+    args: &ChannelArgs,
+) -> bool {
+    let is_named = matches!(named(catalogue, entry, "--scale", &args.scale), Ok(Some(_)));
+    is_named || (is_gate && general(&args.scale).is_some())
 }
 
 fn probe_of(

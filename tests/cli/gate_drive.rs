@@ -100,6 +100,7 @@ fn what_may_or_may_not_fire_is_a_doubt_that_says_what_settles_it() {
     let late = || Scope::of(|at| pulse(at + 3.0, 10.0, 15.0));
     let shelf =
         lines(&[(0.5, 0.0), (0.55, 6.0), (3.54, 6.0), (3.59, 15.0), (13.5, 15.0), (13.6, 0.0)]);
+    let twice = |at, second| sum([pulse(at, 4.0, 15.0), pulse(at + 8.0, 4.0, second)]);
     let biased = |volts| move |at| sum([pulse(at, 10.0, 15.0), level(volts)]);
     let benches = [
         ("G3 gives a runt pulse of 2.", board().plus(pulse(-5.0, 1.0, 2.0))),
@@ -108,6 +109,12 @@ fn what_may_or_may_not_fire_is_a_doubt_that_says_what_settles_it() {
         ("G3 gives a runt", board().plus(pulse(15.0, 2.0, 8.0))),
         ("G3 gives a runt", board().plus(pulse(-9.0, 2.0, 8.0))),
         ("G3 takes 3", late().with(shelf)),
+        ("G3 starts to rise", board().plus(pulse(-0.2, 3.0, 2.5))),
+        ("G3 gives a runt", Scope::of(|at| twice(at, 15.0)).with(twice(THIRD, 7.0))),
+        (
+            "G1 reaches only 80",
+            Scope { trigger: None, noise: 0.0005, ..Scope::of(|at| pulse(at, 10.0, 0.0805)) },
+        ),
         ("G1 takes 9", Scope::of(|at| ramp(at, 1.15))),
         ("G3 swings by 11", board().with(pulse(THIRD, 10.0, 11.5))),
         ("G3 swings by 19", board().with(pulse(THIRD, 10.0, 19.2))),
@@ -300,6 +307,8 @@ fn active_low_lines_are_swept_downwards() {
     assert_near(&report["gate_drive"][0]["rest"], 5.0, 0.02);
     let runt = scope.clone().plus(pulse(-5.0, 1.0, -2.0));
     replay(&runt, "--set rig.active_low=true").exits(3).says("runt pulse of 2.9");
+    let dips = Scope::of(|at| low(pulse(at, 10.0, -0.5)));
+    replay(&dips, "--set rig.active_low=true").exits(3).says("reaches only 4.");
     let report = replay(&scope, &format!("--json --set rig.active_low=true {LEVELS}"));
     assert!(is_unjudged(&report.exits(0).says("not the gate itself").json(), "gate_drive"));
 }

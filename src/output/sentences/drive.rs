@@ -103,6 +103,12 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
             si::time(rise_time.seconds()),
             si::time(budget.seconds()),
         ),
+        DriveDoubt::LeadsTrigger { gate, by } => format!(
+            "{} starts to rise {} before the trigger, and may have fired with none. If the \
+             trigger's probe lags, correct that in the scope, or pass --no-trigger.",
+            of.name(gate),
+            si::time(by.seconds()),
+        ),
         DriveDoubt::StartUnseen { gate, at } => format!(
             "{} was not seen to rise from rest at {}. Start the capture earlier, or leave longer \
              between shots.",

@@ -11,6 +11,8 @@ use crate::{Duration, Error, Event, Flow, Instant, Level, Moment, Source};
 pub(crate) const BATCH: usize = 2048;
 /// Events that may wait for an analog line which lingers inside its hysteresis band.
 const MOST_WAITING: usize = 16_384;
+/// Reads that the stream may stand still for, while it waits for such a line.
+const MOST_STALLS: u32 = 512;
 
 /// A format's reader.
 pub(crate) trait Scan: Send + 'static {
@@ -83,6 +85,7 @@ pub(crate) struct Edges {
     waiting: Vec<Event>,
     /// The time of the last event given out.
     released: Instant,
+    stalls: u32,
 }
 
 impl Edges {
@@ -97,6 +100,7 @@ impl Edges {
             starting: true,
             waiting: Vec::new(),
             released: start,
+            stalls: 0,
         }
     }
 
@@ -170,7 +174,7 @@ impl Edges {
     /// Gives out the events that no later value can precede.
     fn release(&mut self, events: &mut Vec<Event>) {
         let mut settled = self.now;
-        let crowded = self.waiting.len() > MOST_WAITING;
+        let crowded = self.waiting.len() > MOST_WAITING || self.stalls > MOST_STALLS;
         for (line, analog) in self.analog.iter_mut().enumerate() {
             let Some(analog) = analog else { continue };
             if !self.uncertainty.sampled {
@@ -188,6 +192,7 @@ impl Edges {
         self.give_out(settled, events);
         // More may yet change at `settled` itself.
         let until = settled - Duration::from_picos(1);
+        self.stalls = if until > self.released { 0 } else { self.stalls.saturating_add(1) };
         if until >= self.released {
             events.push(Event::Watched { until });
             self.released = until;

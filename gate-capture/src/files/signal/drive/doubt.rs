@@ -23,6 +23,8 @@ pub enum DriveDoubt {
     PeaksLow { gate: usize, top: f64 },
     /// A rise takes longer than the skew budget, and thyristors do not share one level.
     SlowRise { gate: usize, rise_time: Duration, budget: Duration },
+    /// A gate was this far on its way up before the trigger rose.
+    LeadsTrigger { gate: usize, by: Duration },
     /// A gate was not at rest when the pulse at `at` began.
     StartUnseen { gate: usize, at: Instant },
     /// Two noisy lines agree sample for sample.

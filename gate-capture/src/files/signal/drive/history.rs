@@ -18,13 +18,22 @@ pub(super) struct History {
     shift: Option<Duration>,
     pub(super) pulses: Vec<Pulse>,
     trace: Vec<Sample>,
-    /// How many pulses and runts there have been.
-    pub(super) count: u64,
+    /// Its lowest pulse so far.
+    pub(super) lowest: Option<Lowest>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lowest {
+    /// Of the gate's usual swing.
+    pub(super) share: f64,
+    pub(super) at: Instant,
+    pub(super) peak: f64,
+    pub(super) is_in_train: bool,
 }
 
 impl History {
     pub(super) fn new(plan: Plan) -> Self {
-        Self { plan, shift: None, pulses: Vec::new(), trace: Vec::new(), count: 0 }
+        Self { plan, shift: None, pulses: Vec::new(), trace: Vec::new(), lowest: None }
     }
 
     /// Notes that the stream has a change of this line `at` this time.
@@ -38,9 +47,21 @@ impl History {
     pub(super) fn collect(&mut self) {
         if let (Some(_), Some(log)) = (self.shift, &self.plan.levels.log) {
             let mut entries = log.entries();
-            self.count += entries.pulses.len() as u64;
             self.pulses.append(&mut entries.pulses);
             self.trace.append(&mut entries.trace);
+        }
+    }
+
+    pub(super) fn note_height(&mut self, pulse: &Pulse) {
+        let levels = &self.plan.levels;
+        let share = (pulse.top - levels.rest) / levels.swing;
+        if !pulse.lacks_top && self.lowest.is_none_or(|lowest| share < lowest.share) {
+            self.lowest = Some(Lowest {
+                share,
+                at: self.in_stream(pulse.began),
+                peak: self.plan.as_probed(pulse.peak),
+                is_in_train: pulse.is_in_train,
+            });
         }
     }
 

@@ -25,8 +25,6 @@ pub struct DriveMeter {
     doubts: Doubts,
     notes: Vec<DriveNote>,
     runts: Vec<Runts>,
-    /// For each gate, its first low pulse in a train.
-    low_in_train: Vec<Option<DriveDoubt>>,
 }
 
 /// What a whole stream showed, apart from its shots.
@@ -65,7 +63,6 @@ impl DriveMeter {
             framing: framing.clone(),
             rules,
             trigger,
-            low_in_train: vec![None; lines.len()],
             gates: lines.into_iter().map(|plan| plan.map(History::new)).collect(),
             now: Instant::MIN,
             doubts,
@@ -121,6 +118,7 @@ impl DriveMeter {
         }
 
         let mut swept = Vec::new();
+        let mut starts = Vec::new();
         for (gate, record) in shot.gates.iter_mut().enumerate() {
             let Some(Some(history)) = self.gates.get(gate) else { continue };
             if record.rise.value == Instant::MAX || record.stuck == Answer::Yes {
@@ -134,6 +132,14 @@ impl DriveMeter {
             let Some(pulse) = found else { continue };
             let plan = &history.plan;
             let measured = *drive.gates[gate].insert(GateDrive::of(pulse, plan));
+            if let Some(edge) = pulse.edge {
+                // Past the noise, the rise has surely begun.
+                let start = pulse.rise.crossing(plan.levels.clear()).unwrap_or(edge);
+                let uncertainty = self.framing.corrections.get(gate).map(|it| it.uncertainty);
+                let latest =
+                    record.rise.value + (start.latest - edge.at) + uncertainty.unwrap_or_default();
+                starts.push((gate, latest));
+            }
             match plan.method {
                 Method::SharedSweep | Method::OwnSweep => {
                     swept.push(Swept { gate, plan, pulse });
@@ -151,6 +157,7 @@ impl DriveMeter {
                 Method::DataSheet | Method::NoPulses => {}
             }
         }
+        doubt_early_starts(shot, &starts, &drive, &mut doubts);
         sweep::doubt_levels(&swept, &mut doubts);
         sweep::narrow(shot, &swept);
         drive.doubts = doubts.0;
@@ -178,18 +185,24 @@ impl DriveMeter {
                 self.account_for(index, &pulse);
             }
         }
-        // Low pulses are part of a train only if the other gates have as many.
-        let counts = self.gates.iter().flatten().map(|gate| gate.count);
-        let fewest = counts.filter(|&count| count > 0).min().unwrap_or(0);
-        for (gate, doubt) in self.gates.iter().zip(&self.low_in_train) {
-            if let (Some(gate), Some(doubt)) = (gate, doubt)
-                && gate.count > fewest
-            {
-                self.doubts.add(*doubt);
-            }
-        }
+        self.doubt_low_pulses();
         self.runts.sort_by_key(|runts| runts.gate);
         DriveSummary { doubts: self.doubts.0, notes: self.notes, runts: self.runts }
+    }
+
+    /// Lower pulses are part of a train only if every gate has them.
+    fn doubt_low_pulses(&mut self) {
+        let mut lowest_pulses = Vec::new();
+        for (gate, history) in self.gates.iter().enumerate() {
+            let swept = history.as_ref().filter(|it| it.plan.method.is_swept());
+            lowest_pulses.extend(swept.and_then(|it| it.lowest).map(|lowest| (gate, lowest)));
+        }
+        let highest = lowest_pulses.iter().map(|(_, it)| it.share).fold(0.0, f64::max);
+        for (gate, lowest) in lowest_pulses {
+            if lowest.is_in_train && lowest.share < highest - sweep::LIKE_SHARE {
+                self.doubts.add(DriveDoubt::Runt { gate, at: lowest.at, peak: lowest.peak });
+            }
+        }
     }
 
     fn offset(&self, gate: usize) -> Duration {
@@ -228,7 +241,8 @@ impl DriveMeter {
 
     /// Sorts a pulse that is about to be forgotten.
     fn account_for(&mut self, gate: usize, pulse: &Pulse) {
-        let Some(history) = &self.gates[gate] else { return };
+        let Some(history) = &mut self.gates[gate] else { return };
+        history.note_height(pulse);
         let plan = &history.plan;
         if pulse.peak >= plan.levels.full {
             return;
@@ -237,6 +251,9 @@ impl DriveMeter {
         let peak = plan.as_probed(pulse.peak);
         let doubt = DriveDoubt::Runt { gate, at, peak };
         let is_whole = !pulse.lacks_start && !pulse.lacks_top;
+        let is_judged_as_train = plan.method.is_swept()
+            && pulse.is_in_train
+            && (pulse.edge.is_some() || !pulse.lacks_top);
         if plan.method == Method::DataSheet && is_whole {
             match self.runts.iter_mut().find(|runts| runts.gate == gate) {
                 Some(runts) => {
@@ -248,9 +265,7 @@ impl DriveMeter {
                 }
                 None => self.runts.push(Runts { gate, count: 1, first_at: at, first_peak: peak }),
             }
-        } else if pulse.is_in_train && plan.method != Method::DataSheet {
-            self.low_in_train[gate].get_or_insert(doubt);
-        } else {
+        } else if !is_judged_as_train {
             self.doubts.add(doubt);
         }
     }
@@ -258,6 +273,25 @@ impl DriveMeter {
 
 /// A runt that answers a trigger may begin a little before it, by its noise or the sampling.
 const RUNT_LEAD: Duration = Duration::from_nanos(500);
+
+/// A gate that starts to rise before its trigger may have fired with none. `starts` has the latest
+/// time by which each gate had begun.
+fn doubt_early_starts(
+    shot: &Shot,
+    starts: &[(usize, Instant)],
+    drive: &ShotDrive,
+    doubts: &mut Doubts,
+) {
+    let Some(trigger) = shot.trigger else { return };
+    // With no delay at all, a gate starts half of an ordinary rise before the trigger is half-way up.
+    let rise_times = drive.gates.iter().flatten().map(|gate| gate.rise_time.value);
+    let allowed = Duration::from_picos(rise_times.min().unwrap_or_default().picos() / 2);
+    for &(gate, start) in starts {
+        if start + allowed < trigger.low {
+            doubts.add(DriveDoubt::LeadsTrigger { gate, by: trigger.value - start });
+        }
+    }
+}
 
 fn may_not_have_fired(record: &mut GateRecord) {
     record.rise = Bounds { high: Instant::MAX, ..record.rise };

@@ -28,6 +28,12 @@ pub(super) enum Method {
     NoPulses,
 }
 
+impl Method {
+    pub(super) fn is_swept(self) -> bool {
+        matches!(self, Self::SharedSweep | Self::OwnSweep)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Plan {
     pub(super) method: Method,
@@ -43,10 +49,14 @@ impl Plan {
 
     /// What one volt on a gate roughly amounts to in this line's unit.
     pub(super) fn volt(&self) -> f64 {
-        match self.quantity {
-            Quantity::Voltage => 1.0,
-            Quantity::Current => 0.1,
-        }
+        volt(self.quantity)
+    }
+}
+
+fn volt(quantity: Quantity) -> f64 {
+    match quantity {
+        Quantity::Voltage => 1.0,
+        Quantity::Current => 0.1,
     }
 }
 
@@ -114,10 +124,7 @@ impl Line {
 
     /// Whether it has no pulses, going by its own samples alone.
     fn seems_dead(&self) -> bool {
-        match self.threshold {
-            Some(threshold) => self.is_flat() || self.peak < threshold,
-            None => self.is_flat() || self.swing < LEAST_SWING_VOLTS,
-        }
+        self.is_flat() || self.threshold.is_some_and(|threshold| self.peak < threshold)
     }
 
     /// Levels for pulses like those of a gate that swings by `usual`, swept over `swept`.
@@ -136,7 +143,8 @@ impl Line {
         let above_end = end + self.noise.reach.min(0.2 * self.swing) + 0.02 * self.swing;
         let above_timing = timing + self.half_band.max(self.noise.deviation);
         let full = (self.rest + FULL_SHARE * usual).max(above_timing);
-        let full = full.max(above_end.min(self.at(FULL_SHARE)));
+        let above_noise = above_end.max(self.rest + self.noise.reach);
+        let full = full.max(above_noise.min(self.at(FULL_SHARE)));
         PulseLevels {
             gain: self.gain,
             active_low: self.active_low,
@@ -147,7 +155,7 @@ impl Line {
             start,
             timing,
             full,
-            full_in_train: above_end.min(full),
+            full_in_train: above_noise.min(full),
             end,
             quiet: self.quiet,
             log: Some(Log::default()),
@@ -242,7 +250,9 @@ impl Plans {
         if *method == Method::NoPulses || line.rest >= levels.end {
             return;
         }
-        if line.rest + line.noise.reach >= levels.timing.max(levels.end) {
+        // On a pulse of some length, the noise itself lifts a few samples by two deviations.
+        let hidden = line.noise.reach - 2.0 * line.noise.deviation - line.noise.step;
+        if line.rest + hidden >= levels.timing.max(levels.end) {
             self.doubts.add(DriveDoubt::Noisy { line: line.index, reach: line.noise.reach });
         }
         if line.is_overloaded && line.threshold.is_none() && line.index < framing.lines.gates {
@@ -259,13 +269,15 @@ impl Plans {
 
     /// A trigger is logic, so only the crossing of its threshold counts.
     fn for_trigger(&mut self, line: &Line) -> Plan {
-        let mut plan = if line.seems_dead() {
+        let is_hum = line.threshold.is_none() && line.swing < LEAST_SWING_VOLTS;
+        let mut plan = if line.seems_dead() || is_hum {
             self.without_pulses(line)
         } else {
             let mut levels = line.own_levels();
             let noise = 2.0 * line.noise.deviation;
             levels.start = (levels.timing - noise).max(levels.start);
-            levels.full = levels.timing + noise.max(line.half_band);
+            let above_noise = line.rest + line.noise.reach;
+            levels.full = (levels.timing + noise.max(line.half_band)).max(above_noise);
             levels.full_in_train = levels.full;
             line.plan(Method::OwnSweep, levels)
         };
@@ -293,8 +305,9 @@ impl Plans {
             return line.plan(Method::BetweenLevels, levels);
         }
         levels.timing = sheet.trigger;
-        levels.full = sheet.trigger;
-        levels.full_in_train = sheet.trigger;
+        // Noise makes a first crossing early, and must not make one by itself.
+        levels.full = (sheet.trigger + line.noise.deviation).max(line.rest + line.noise.reach);
+        levels.full_in_train = levels.full;
         levels.end = sheet.trigger;
         line.plan(Method::DataSheet, levels)
     }
@@ -305,7 +318,7 @@ impl Plans {
         let mut live = Vec::new();
         for gate in gates {
             // Scaled to its own swing, a dead gate that picks up a neighbour would look good.
-            if gate.swing < LEAST_DRIVE_VOLTS.min(strongest / 3.0) {
+            if gate.swing < (LEAST_DRIVE_VOLTS * volt(gate.quantity)).min(strongest / 3.0) {
                 let swing = gate.swing;
                 self.notes.push(DriveNote::Crosstalk { gate: gate.index, swing, strongest });
                 self.lines[gate.index] = Some(gate.plan(Method::NoPulses, gate.fixed_levels()));

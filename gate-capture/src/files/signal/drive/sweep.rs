@@ -12,7 +12,7 @@ use crate::{Bounds, Duration, Instant, Shot};
 /// The sweep runs from 10 % to 90 % in this many steps.
 const STEPS: u32 = 32;
 /// Like gates differ by less than this share of their swing.
-const LIKE_SHARE: f64 = 0.2;
+pub(super) const LIKE_SHARE: f64 = 0.2;
 /// The most sensitive thyristors fire a little above this.
 const HIGHEST_REST_VOLTS: f64 = 0.5;
 
@@ -138,6 +138,9 @@ pub(super) fn doubt_levels(swept: &[Swept], doubts: &mut Doubts) {
             }
         }
         if plan.levels.active_low {
+            if swing < LEAST_DRIVE_VOLTS * plan.volt() {
+                doubts.add(DriveDoubt::PeaksLow { gate, top: plan.as_probed(one.pulse.top) });
+            }
             continue;
         }
         if rest > HIGHEST_REST_VOLTS * plan.volt() {

@@ -1,25 +1,16 @@
 //! Follows one line through rest, rise, pulse and tail.
 
+use super::aftermath::Aftermath;
+use super::excursion::Excursion;
 use super::trace::Tracer;
-use super::{Pulse, PulseLevels, Rise};
-use crate::files::signal::plateau::Plateau;
+use super::{Pulse, PulseLevels};
 use crate::files::signal::sample::{OVER_RANGE, Sample, Uncertainty};
 use crate::{Duration, Instant, Level, Moment};
 
-/// A pulse has ended once it has stayed low for this long, so ringing does not end it.
-const LEAST_GAP: Duration = Duration::from_nanos(200);
-/// Ringing follows a fall, an undershoot or more ringing within this time.
-const RINGING_DELAY: Duration = Duration::from_nanos(1000);
-/// Anything wider is a pulse of its own.
-const WIDEST_LOBE: Duration = Duration::from_nanos(500);
-/// Ringing dies away. What goes on for longer is reported.
-const MOST_LOBES: u32 = 20;
 /// A pulse that has lasted this long has shown its top.
 const TIME_TO_TOP: Duration = Duration::from_nanos(1000);
-/// Noise does not repeat the highest value this often in a row, but clipping does.
-const CLIPPED_SAMPLES: u32 = 4;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
     Unknown,
     Resting,
@@ -31,25 +22,6 @@ enum State {
         smoothed: f64,
         lowest: f64,
     },
-}
-
-/// One departure from rest, which may turn out to be noise, ringing, a runt or a pulse.
-#[derive(Clone, Copy, Debug, Default)]
-struct Excursion {
-    began: Instant,
-    peak: f64,
-    plateau: Plateau,
-    /// Its rise, once that has been reported.
-    edge: Option<Moment>,
-    /// Its fall, while it has not yet stayed low for long enough.
-    fall: Option<Moment>,
-    is_from_tail: bool,
-    lacks_start: bool,
-    /// How long it has now been clear of the noise, and the longest that it has.
-    lobe: Duration,
-    widest_lobe: Duration,
-    samples_at_ceiling: u32,
-    is_clipped: bool,
 }
 
 #[derive(Debug)]
@@ -65,12 +37,8 @@ pub(crate) struct Detector {
     state: State,
     previous: Sample,
     excursion: Excursion,
-    rise: Rise,
+    aftermath: Aftermath,
     tracer: Tracer,
-    last_fall: Instant,
-    /// The last time of anything that can set the line ringing.
-    disturbed: Instant,
-    lobes: u32,
     /// No change may be reported before this, as other lines have been let go on.
     not_before: Instant,
     /// The changes that have been settled, for the caller to take.
@@ -88,12 +56,9 @@ impl Detector {
             undershoot: levels.rest - levels.noise.reach.max(0.1 * levels.swing),
             state: State::Unknown,
             previous: Sample { at: Instant::MIN, value: levels.rest },
-            excursion: Excursion::default(),
-            rise: Rise::new(0.005 * levels.swing, uncertainty),
+            excursion: Excursion::new(levels, uncertainty),
+            aftermath: Aftermath::NONE,
             tracer: Tracer::new(levels),
-            last_fall: Instant::MIN,
-            disturbed: Instant::MIN,
-            lobes: 0,
             not_before: Instant::MIN,
             changes: Vec::new(),
         }
@@ -102,17 +67,16 @@ impl Detector {
     /// Takes the next value, or NaN if there is none.
     #[inline]
     pub(crate) fn sample(&mut self, at: Instant, volts: f64) {
-        let mut value = volts * self.levels.gain;
-        if volts.is_nan() {
-            return self.lose_sight(at);
-        }
-        if volts.abs() >= OVER_RANGE {
-            let floor = self.levels.rest - self.levels.swing;
-            value = if value > 0.0 { self.levels.ceiling } else { floor };
+        let value = volts * self.levels.gain;
+        if volts.abs() < OVER_RANGE {
             self.step(Sample { at, value });
-            self.excursion.is_clipped |= value > floor;
+        } else if volts.is_nan() {
+            self.lose_sight(at);
+        } else if value > 0.0 {
+            self.step(Sample { at, value: self.levels.ceiling });
+            self.excursion.is_clipped = true;
         } else {
-            self.step(Sample { at, value });
+            self.step(Sample { at, value: self.levels.rest - self.levels.swing });
         }
     }
 
@@ -129,8 +93,9 @@ impl Detector {
 
     /// The earliest `at` that a later change can have.
     pub(crate) fn undecided_from(&self) -> Instant {
+        let lowest_timing = self.levels.timing.min(self.levels.full_in_train);
         let pending = match self.state {
-            State::Rising => self.rise.crossing(self.levels.timing),
+            State::Rising => self.excursion.rise.crossing(lowest_timing),
             State::On => self.excursion.fall,
             State::Unknown | State::Resting | State::Tail { .. } => None,
         };
@@ -149,8 +114,8 @@ impl Detector {
 
     /// Settles what the recording's end has left open.
     pub(crate) fn finish(&mut self) {
-        let is_undecided = matches!(self.state, State::Rising) && self.excursion.peak > self.clear;
-        if is_undecided && !self.is_ringing() {
+        self.accept_low_pulse();
+        if self.may_be_pulse() {
             self.lose_sight(self.previous.at);
         } else {
             self.break_off();
@@ -175,7 +140,7 @@ impl Detector {
     #[inline]
     fn watch_undershoot(&mut self, sample: Sample) {
         if sample.value < self.undershoot {
-            self.disturbed = sample.at;
+            self.aftermath.disturbed = sample.at;
         }
     }
 
@@ -185,33 +150,22 @@ impl Detector {
             when = self.uncertainty.widen(when);
         }
         self.previous = sample;
-        let levels = &self.levels;
-        let is_on = sample.value >= levels.full || levels.rest >= levels.end;
+        let is_on = sample.value >= self.levels.full || self.levels.rest >= self.levels.end;
         self.report(Some(is_on), when);
         self.state = State::Resting;
         if is_on || sample.value > self.clear {
-            self.start_excursion(sample, false);
+            self.excursion.restart(sample, sample);
             self.excursion.lacks_start = true;
             self.state = if is_on { State::On } else { State::Rising };
         }
     }
 
     fn begin(&mut self, sample: Sample, is_from_tail: bool) {
-        self.start_excursion(sample, is_from_tail);
+        self.excursion.restart(self.previous, sample);
+        self.excursion.is_from_tail = is_from_tail;
+        self.excursion.lacks_start = is_from_tail && self.previous.value > self.clear;
         self.state = State::Rising;
         self.while_rising(sample);
-    }
-
-    fn start_excursion(&mut self, sample: Sample, is_from_tail: bool) {
-        self.rise.clear();
-        self.rise.climb(self.previous, sample);
-        self.excursion = Excursion {
-            began: self.previous.at,
-            peak: sample.value,
-            is_from_tail,
-            lacks_start: is_from_tail && self.previous.value > self.clear,
-            ..Excursion::default()
-        };
     }
 
     fn while_rising(&mut self, sample: Sample) {
@@ -220,35 +174,45 @@ impl Detector {
             self.state = State::Resting;
             return;
         }
-        if self.has_stayed_below(self.foot, sample).is_some() {
+        if sample.value < self.levels.end && self.previous.value >= self.levels.end {
+            self.accept_low_pulse();
+            if self.state == State::On {
+                return self.while_on(sample);
+            }
+        }
+        if self.excursion.lasting_fall(self.foot, self.previous, sample).is_some() {
             if is_clear {
                 self.end_runt();
             }
             return self.start_tail(sample);
         }
-        self.follow(sample);
-
-        let excursion = &mut self.excursion;
-        if sample.value > self.clear {
-            excursion.lobe += sample.at - self.previous.at;
-            excursion.widest_lobe = excursion.widest_lobe.max(excursion.lobe);
-        } else {
-            excursion.lobe = Duration::ZERO;
-        }
+        self.excursion.follow(self.previous, sample, &self.levels);
+        self.excursion.time_lobe(sample.value > self.clear, sample.at - self.previous.at);
         if sample.value >= self.levels.full {
             self.turn_on(self.levels.full);
-        } else if sample.value >= self.levels.full_in_train
-            && self.is_in_train()
-            && !self.is_ringing()
-        {
+        }
+    }
+
+    /// Reports a train's lower pulse. That waits for its end, since it may yet prove to be a shelf.
+    fn accept_low_pulse(&mut self) {
+        let is_in_train = self.may_be_pulse() && self.aftermath.is_train(&self.excursion);
+        let is_up = self.previous.value >= self.levels.end;
+        if is_in_train && is_up && self.excursion.peak >= self.levels.full_in_train {
             self.turn_on(self.levels.full_in_train);
         }
+    }
+
+    fn may_be_pulse(&self) -> bool {
+        self.state == State::Rising
+            && self.excursion.peak > self.clear
+            && !self.aftermath.is_ringing(&self.excursion)
     }
 
     /// Reports the rise of an excursion that has reached `full`.
     fn turn_on(&mut self, full: f64) {
         let levels = [self.levels.start.min(full), self.levels.timing.min(full), full];
-        if let [Some(start), Some(timing), Some(end)] = levels.map(|it| self.rise.crossing(it)) {
+        let crossings = levels.map(|level| self.excursion.rise.crossing(level));
+        if let [Some(start), Some(timing), Some(end)] = crossings {
             let when = Moment { earliest: start.earliest, at: timing.at, latest: end.latest };
             self.excursion.edge = Some(self.report(Some(true), when));
             self.excursion.fall = None;
@@ -258,8 +222,8 @@ impl Detector {
 
     #[inline]
     fn while_on(&mut self, sample: Sample) {
-        match self.has_stayed_below(self.levels.end, sample) {
-            None => self.follow(sample),
+        match self.excursion.lasting_fall(self.levels.end, self.previous, sample) {
+            None => self.excursion.follow(self.previous, sample, &self.levels),
             Some(fall) => {
                 self.turn_off(fall);
                 self.start_tail(sample);
@@ -272,57 +236,20 @@ impl Detector {
         if self.excursion.edge.is_some() {
             self.log_pulse(false);
         }
-        self.last_fall = fall.at;
-        self.disturbed = fall.at;
-        self.lobes = 0;
-    }
-
-    /// The fall through `level`, once the line has stayed below it for long enough.
-    #[inline]
-    fn has_stayed_below(&mut self, level: f64, sample: Sample) -> Option<Moment> {
-        if sample.value >= level {
-            let fall = self.excursion.fall.take()?;
-            let back = self.previous.crossing(sample, level);
-            return (back.at - fall.at >= LEAST_GAP).then_some(fall);
-        }
-        let previous = self.previous;
-        let fall = *self.excursion.fall.get_or_insert_with(|| previous.crossing(sample, level));
-        (sample.at - fall.at >= LEAST_GAP).then_some(fall)
-    }
-
-    /// Adds a sample to the excursion's shape.
-    #[inline]
-    fn follow(&mut self, sample: Sample) {
-        let excursion = &mut self.excursion;
-        excursion.plateau.add(self.previous.value, sample.at - self.previous.at);
-        if sample.value > excursion.peak {
-            excursion.peak = sample.value;
-            self.rise.climb(self.previous, sample);
-        }
-        if sample.value < self.levels.ceiling {
-            excursion.samples_at_ceiling = 0;
-        } else if excursion.samples_at_ceiling + 1 < CLIPPED_SAMPLES {
-            excursion.samples_at_ceiling += 1;
-        } else {
-            // Without noise that moves the last bit, a flat top is no sign of anything.
-            let noise = self.levels.noise;
-            excursion.is_clipped |= noise.deviation > 0.7 * noise.step && self.uncertainty.sampled;
-        }
+        self.aftermath = Aftermath::of_fall(fall.at, self.levels.quiet);
     }
 
     fn start_tail(&mut self, sample: Sample) {
         let level = self.previous.value.min(sample.value);
-        self.state = State::Tail { smoothed: level, lowest: level };
         self.in_tail(sample, level, level);
     }
 
     /// A tail passes slowly through the levels at which pulses begin. Only a new rise starts one.
     fn in_tail(&mut self, sample: Sample, smoothed: f64, lowest: f64) {
-        let PulseLevels { rest, swing, noise, .. } = self.levels;
+        let PulseLevels { rest, swing, noise, full, .. } = self.levels;
         self.watch_undershoot(sample);
-        let has_risen = sample.value > lowest + noise.reach + 0.02 * swing;
-        if (has_risen && sample.value > self.idle) || sample.value >= self.levels.full + noise.reach
-        {
+        let new_rise = (lowest + noise.reach + 0.02 * swing).max(self.idle);
+        if sample.value > new_rise.min(full + noise.reach) {
             return self.begin(sample, lowest > self.foot);
         }
         let smoothed = smoothed + (sample.value - smoothed) / 4.0;
@@ -334,83 +261,48 @@ impl Detector {
         }
     }
 
-    fn is_in_train(&self) -> bool {
-        self.excursion.began <= self.last_fall + self.levels.quiet
-    }
-
-    fn follows_disturbance(&self) -> bool {
-        let is_soon = self.excursion.began <= self.disturbed + RINGING_DELAY;
-        is_soon && self.is_in_train() && self.lobes < MOST_LOBES
-    }
-
-    fn is_ringing(&self) -> bool {
-        self.follows_disturbance() && self.excursion.widest_lobe <= WIDEST_LOBE
-    }
-
     /// Ends an excursion that stood clear of the noise, and never became a pulse.
     fn end_runt(&mut self) {
-        // A low back porch comes back up after its undershoot, and may then last.
-        let is_porch = self.excursion.is_from_tail && self.follows_disturbance();
-        if self.is_ringing() || is_porch {
-            self.lobes += 1;
-            self.disturbed = self.previous.at;
+        if self.aftermath.is_ringing(&self.excursion) || self.aftermath.is_porch(&self.excursion) {
+            self.aftermath.add_lobe(self.previous.at);
         } else {
             self.log_pulse(false);
         }
     }
 
     fn lose_sight(&mut self, at: Instant) {
-        let mut earliest = self.previous.at;
-        if matches!(self.state, State::Rising) && self.excursion.peak > self.clear {
-            earliest = self.excursion.began;
-        }
-        if !matches!(self.state, State::Unknown) {
+        if self.state != State::Unknown {
+            self.accept_low_pulse();
+            let earliest =
+                if self.may_be_pulse() { self.excursion.began } else { self.previous.at };
             self.break_off();
             self.report(None, self.uncertainty.widen(Moment { earliest, at, latest: at }));
         }
         self.previous.at = at;
-        self.last_fall = Instant::MIN;
+        self.aftermath = Aftermath::NONE;
     }
 
     /// Logs whatever is under way, as no more of it will be seen.
     fn break_off(&mut self) {
-        let excursion = self.excursion;
-        match self.state {
-            State::On => match excursion.fall {
-                Some(fall) => self.turn_off(fall),
-                None => {
-                    if let Some(edge) = excursion.edge {
-                        self.log_pulse(self.previous.at - edge.at < TIME_TO_TOP);
-                    }
-                }
-            },
-            State::Rising if excursion.peak > self.clear && !self.is_ringing() => {
-                self.log_pulse(excursion.fall.is_none());
+        match (self.state, self.excursion.edge, self.excursion.fall) {
+            (State::Unknown, ..) => return,
+            (State::On, _, Some(fall)) => self.turn_off(fall),
+            (State::On, Some(edge), None) => {
+                self.log_pulse(self.previous.at - edge.at < TIME_TO_TOP);
             }
-            State::Unknown => return,
-            State::Rising | State::Resting | State::Tail { .. } => {}
+            (_, _, fall) if self.may_be_pulse() => self.log_pulse(fall.is_none()),
+            _ => {}
         }
         self.tracer.keep(self.previous);
         self.state = State::Unknown;
     }
 
     fn log_pulse(&mut self, lacks_top: bool) {
-        let Some(log) = &self.levels.log else { return };
-        let Excursion { edge, began, peak, plateau, is_clipped, lacks_start, .. } = self.excursion;
-        let rest = self.levels.rest;
-        // A very short pulse holds no level.
-        let has_top = plateau.top >= self.levels.full.min(rest + 0.3 * (peak - rest));
-        log.entries().pulses.push(Pulse {
-            edge,
-            began,
-            rise: self.rise.clone(),
-            top: if has_top { plateau.top.min(peak) } else { peak },
-            peak,
-            is_clipped,
-            is_in_train: self.is_in_train(),
-            lacks_start,
-            lacks_top,
-        });
+        if let Some(log) = &self.levels.log {
+            let is_in_train = self.aftermath.is_train(&self.excursion);
+            let pulse = Pulse { is_in_train, lacks_top, ..self.excursion.to_pulse(&self.levels) };
+            log.entries().pulses.push(pulse);
+        }
     }
 
     /// Reports that the line is on, off or unknown, and gives the time as reported.

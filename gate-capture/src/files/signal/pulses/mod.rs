@@ -1,6 +1,8 @@
 //! Finds the pulses on an analog line, and keeps the shape of each.
 
+mod aftermath;
 mod detector;
+mod excursion;
 mod levels;
 mod log;
 mod rise;

@@ -12,7 +12,7 @@ pub(crate) struct Rise {
     steps: Vec<Step>,
     /// Lower steps are joined, so that a slow edge needs little memory.
     least_height: f64,
-    uncertainty: Uncertainty,
+    pub(super) uncertainty: Uncertainty,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,8 +26,10 @@ impl Rise {
         Self { steps: Vec::new(), least_height, uncertainty }
     }
 
-    pub(super) fn clear(&mut self) {
+    /// An empty rise that takes over this one's memory.
+    pub(super) fn take_empty(&mut self) -> Self {
         self.steps.clear();
+        Self { steps: std::mem::take(&mut self.steps), ..*self }
     }
 
     /// Takes two successive samples, of which the second is the highest so far.

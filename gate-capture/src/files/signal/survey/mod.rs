@@ -20,6 +20,8 @@ use steps::Steps;
 
 /// A channel that turns round this often before its first pulse is not a simulation's.
 const NOISY_REVERSALS: u64 = 6;
+/// Nor is one whose last bit flickers this often.
+const NOISY_FLICKERS: u64 = 4;
 /// A long wait for the next value counts as no more unchanged samples than this.
 const MOST_REPEATS: i64 = 64;
 
@@ -53,6 +55,9 @@ pub(crate) struct ChannelSurvey {
     overloads_downward: bool,
     previous: Option<Sample>,
     shortest_wait: Option<Duration>,
+    /// The sum of the differences within peak-detect pairs, whose two samples have one time.
+    pair_spread: f64,
+    pairs: u64,
 
     block: Mean,
     /// Blocks start short, so that a brief lead-in is seen, and grow to their full length.
@@ -75,6 +80,10 @@ impl ChannelSurvey {
     pub(crate) fn add(&mut self, at: Instant, volts: f64) {
         if let Some(previous) = self.previous.take() {
             self.hold(previous.value, at - previous.at);
+            if at == previous.at && !self.are_changes && volts.abs() < OVER_RANGE {
+                self.pair_spread += (volts - previous.value).abs();
+                self.pairs += 1;
+            }
         }
         if volts.abs() < OVER_RANGE {
             self.previous = Some(Sample { at, value: volts });
@@ -149,26 +158,17 @@ impl ChannelSurvey {
 
         // Where edges are all that a file lists, they must not be taken for noise.
         let largest = if states.is_some() { 0.4 * range } else { f64::INFINITY };
-        let mut deviation = self.noise.deviation(largest);
+        let deviation = self.noise.deviation(largest);
         let held_range = self.upward.plateau.top + self.downward.plateau.top;
         let least_swing = (0.1 * held_range).max(4.0 * deviation);
         let before_rises = self.upward.lead_ins(least_swing);
         let before_falls = self.downward.lead_ins(least_swing);
-
-        let mut is_noisy = steps.reversals >= 32 && 8 * steps.reversals >= steps.samples;
         let firsts = [before_rises.first(), before_falls.first()];
-        if let Some(lead_in) = firsts.into_iter().flatten().min_by_key(|it| it.reversals) {
-            // Pulses that are clipped have no noise, and may fill most of the recording.
-            deviation = deviation.max(lead_in.noise_deviation);
-            is_noisy = lead_in.reversals >= NOISY_REVERSALS;
-        }
-        if steps.reversals < 2 * NOISY_REVERSALS {
-            deviation = 0.0;
-        }
-        let is_last_bit = steps.least <= range / 30.0 || (is_noisy && steps.least <= range / 8.0);
-        let is_flicker = states.is_none() && steps.count > 0;
-        let step = if is_last_bit || is_flicker { steps.least } else { 0.0 };
-        is_noisy &= deviation.max(step) > 1e-4 * range && (deviation > 0.0 || is_last_bit);
+        let lead_in = firsts.into_iter().flatten().min_by_key(|it| it.reversals);
+        let is_noisy = self.is_noisy(lead_in);
+        let noise = self.noise(deviation, lead_in, states.is_some());
+        // A simulation's rounding errors are no noise.
+        let is_measured = is_noisy && noise.deviation.max(noise.step) > 1e-4 * range;
 
         let mut upward = Swing { rest: middle, top: steps.highest, peak: steps.highest };
         let mut downward = Swing { rest: -middle, top: -steps.lowest, peak: -steps.lowest };
@@ -185,12 +185,44 @@ impl ChannelSurvey {
             states,
             median: middle,
             range: (steps.lowest, steps.highest),
-            noise: Noise::new(deviation, step, steps.samples),
+            noise,
             upward,
             downward,
-            fingerprint: is_noisy.then_some(steps.fingerprint),
+            fingerprint: is_measured.then_some(steps.fingerprint),
             ..overloads
         }
+    }
+
+    /// Whether it wavers as a measured signal does, and a simulated one does not.
+    fn is_noisy(&self, lead_in: Option<&LeadIn>) -> bool {
+        let steps = &self.steps;
+        let always_wavers = steps.reversals >= 32 && 8 * steps.reversals >= steps.samples;
+        let wavers = match lead_in {
+            Some(lead_in) if lead_in.reversals >= NOISY_REVERSALS => true,
+            Some(lead_in) => always_wavers && lead_in.reversals >= 2,
+            None => always_wavers,
+        };
+        wavers || (!self.are_changes && steps.flickers >= NOISY_FLICKERS)
+    }
+
+    /// The noise, given its `deviation` over the whole recording.
+    fn noise(&self, mut deviation: f64, lead_in: Option<&LeadIn>, has_pulses: bool) -> Noise {
+        let steps = &self.steps;
+        // Pulses that are clipped have no noise, and may fill most of the recording.
+        deviation = deviation.max(lead_in.map_or(0.0, |it| it.noise_deviation));
+        if steps.reversals < 2 * NOISY_REVERSALS {
+            deviation = 0.0;
+        }
+        // On a clean channel, the least step may be a real one, such as a runt's.
+        let range = steps.highest - steps.lowest;
+        let largest_step = if self.is_noisy(lead_in) { range / 8.0 } else { range / 100.0 };
+        let only_flickers = !has_pulses && steps.count > 0 && range <= 4.0 * steps.least;
+        let step = if steps.least <= largest_step || only_flickers { steps.least } else { 0.0 };
+
+        let mut noise = Noise::new(deviation, step, steps.samples, self.noise.count());
+        // The deviation is that of one side of each pair.
+        noise.reach += 1.25 * self.pair_spread / self.pairs.max(1) as f64;
+        noise
     }
 }
 

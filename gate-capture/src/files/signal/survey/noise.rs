@@ -22,11 +22,13 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    pub(super) fn new(deviation: f64, step: f64, samples: u64) -> Self {
-        // The largest of n Gaussian values is under sqrt(2 ln n) deviations. The rest allows for
-        // chance, and for the error in the deviation itself.
-        let deviations = (2.0 * (samples.max(2) as f64).ln()).sqrt() + 2.5;
-        Self { deviation, step, reach: deviations * deviation + 1.01 * step }
+    /// For a recording of `samples`, with a deviation that was estimated from `estimates` values.
+    pub(super) fn new(deviation: f64, step: f64, samples: u64, estimates: u64) -> Self {
+        // The largest of n Gaussian values is under sqrt(2 ln n) deviations, bar a rare chance.
+        let deviations = (2.0 * (samples.max(2) as f64).ln()).sqrt() + 1.8;
+        // The estimate may be low by chance, and rounding hides part of a step from it.
+        let at_most = deviation * (1.0 + 2.0 / (estimates.max(1) as f64).sqrt()) + 0.25 * step;
+        Self { deviation, step, reach: deviations * at_most + 0.75 * step }
     }
 
     pub(crate) fn scaled(self, factor: f64) -> Self {
@@ -58,6 +60,10 @@ impl NoiseMeter {
             self.counts[0] += repeats;
         }
         self.recent = [self.recent[1], Some(volts)];
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        self.counts.iter().sum()
     }
 
     /// The standard deviation, from the differences up to `largest`.

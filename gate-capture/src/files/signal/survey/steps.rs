@@ -11,9 +11,12 @@ pub(super) struct Steps {
     pub(super) least: f64,
     /// How often a rise followed a fall, or a fall a rise.
     pub(super) reversals: u64,
+    /// How often a sample differed from two equal neighbours, as when a last bit flickers.
+    pub(super) flickers: u64,
     /// Equal for two channels only if they agree sample for sample.
     pub(super) fingerprint: u64,
     previous: f64,
+    previous_step: f64,
     was_rising: bool,
 }
 
@@ -26,6 +29,8 @@ impl Default for Steps {
             count: 0,
             least: f64::INFINITY,
             reversals: 0,
+            flickers: 0,
+            previous_step: 0.0,
             fingerprint: 0,
             previous: f64::NAN,
             was_rising: false,
@@ -51,6 +56,8 @@ impl Steps {
             self.least = self.least.min(step.abs());
             self.reversals += u64::from((step > 0.0) != self.was_rising);
             self.was_rising = step > 0.0;
+            self.flickers += u64::from(step == -self.previous_step);
         }
+        self.previous_step = step;
     }
 }

@@ -1,0 +1,52 @@
+//! What may follow a pulse without being the board's fault: its train, and ringing.
+
+use super::excursion::Excursion;
+use crate::{Duration, Instant};
+
+/// Ringing follows a fall, an undershoot or more ringing within this time.
+const RINGING_DELAY: Duration = Duration::from_nanos(1000);
+/// Anything wider is a pulse of its own.
+const WIDEST_LOBE: Duration = Duration::from_nanos(500);
+/// Ringing dies away. What goes on for longer is reported.
+const MOST_LOBES: u32 = 20;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Aftermath {
+    train_ends: Instant,
+    /// The last time of anything that can set the line ringing.
+    pub(super) disturbed: Instant,
+    lobes: u32,
+}
+
+impl Aftermath {
+    pub(super) const NONE: Self =
+        Self { train_ends: Instant::MIN, disturbed: Instant::MIN, lobes: 0 };
+
+    /// After a pulse that fell `at` this time. Another within `quiet` is part of its train.
+    pub(super) fn of_fall(at: Instant, quiet: Duration) -> Self {
+        Self { train_ends: at + quiet, disturbed: at, lobes: 0 }
+    }
+
+    pub(super) fn is_train(&self, excursion: &Excursion) -> bool {
+        excursion.began <= self.train_ends
+    }
+
+    pub(super) fn is_ringing(&self, excursion: &Excursion) -> bool {
+        self.is_soon(excursion) && excursion.widest_lobe <= WIDEST_LOBE
+    }
+
+    /// A low back porch comes back up after its undershoot, and may then last.
+    pub(super) fn is_porch(&self, excursion: &Excursion) -> bool {
+        self.is_soon(excursion) && excursion.is_from_tail
+    }
+
+    pub(super) fn add_lobe(&mut self, ended: Instant) {
+        self.lobes += 1;
+        self.disturbed = ended;
+    }
+
+    fn is_soon(&self, excursion: &Excursion) -> bool {
+        let is_soon = excursion.began <= self.disturbed + RINGING_DELAY;
+        is_soon && self.is_train(excursion) && self.lobes < MOST_LOBES
+    }
+}
