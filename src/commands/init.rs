@@ -24,6 +24,10 @@ enum Example {
     Prototype,
     /// The paper's 480 V bench
     Bench,
+    /// The paper's stack in a 10 kV supply, so that the load's protection is judged too
+    Supply,
+    /// The same with a link that rings, which needs a train of pulses
+    Ringing,
     /// The prototype, with a Raspberry Pi 4 as the rig
     Pi4,
     /// The prototype, with a Raspberry Pi 5 as the rig
@@ -34,6 +38,8 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let text = match args.from {
         Example::Prototype => config::PROTOTYPE,
         Example::Bench => include_str!("../../configs/bench-480v.toml"),
+        Example::Supply => include_str!("../../configs/supply-10kv.toml"),
+        Example::Ringing => include_str!("../../configs/ringing-10kv.toml"),
         Example::Pi4 => include_str!("../../configs/pi4.toml"),
         Example::Pi5 => include_str!("../../configs/pi5.toml"),
     };

@@ -5,6 +5,10 @@ use gate_capture::{Duration, Framing, Lines, SampleRate, VirtualSettings};
 
 use super::schema::Config;
 use crate::support::Error;
+use crate::units::Seconds;
+
+/// Of each gate in a shot, for the event. What follows them counts as unseen.
+const KEPT_PULSES: usize = 10_000;
 
 impl Config {
     pub(crate) fn stack(&self) -> Stack {
@@ -43,6 +47,15 @@ impl Config {
         self.limits.for_shots()
     }
 
+    /// A judge of this supply and these limits, for another stack.
+    pub(crate) fn judge_of(&self, stack: Stack) -> Result<Judge, emulator::Error> {
+        let step_s = self.solver.step.0;
+        match self.supply() {
+            Some(supply) => Judge::with_supply(stack, &supply, self.shot_limits(), step_s),
+            None => Judge::new(stack, self.shot_limits(), step_s),
+        }
+    }
+
     /// A judge that can solve any shot inside the window.
     pub(crate) fn judge(&self) -> Result<Judge, Error> {
         let limits_skew = self.limits.peak_voltage.is_some() || self.limits.skew.is_some();
@@ -51,7 +64,7 @@ impl Config {
             "limits.peak_voltage",
             "or limits.skew must be set, or any skew would pass",
         )?;
-        let judge = Judge::new(self.stack(), self.shot_limits(), self.solver.step.0);
+        let judge = self.judge_of(self.stack());
         // A gate that was high before the shot is placed up to one window before it.
         let widest_s = 2.0 * self.shot.window.0;
         judge.and_then(|judge| judge.accepts_skew(widest_s).map(|()| judge)).map_err(|error| match error {
@@ -63,6 +76,7 @@ impl Config {
                 "shot.window",
                 &format!("is too long for this stack: {error}. Shorten it, or check the inductance, capacitance and times"),
             ),
+            _ if self.load.is_some() => self.event_error(error),
             _ => error.into(),
         })
     }
@@ -74,6 +88,9 @@ impl Config {
         let gates = (0..lines.gates).filter(|&gate| self.rig.active_low.includes(gate));
         let trigger = (lines.trigger && self.rig.trigger_active_low).then_some(lines.gates);
         framing.active_low = gates.chain(trigger).collect();
+        if self.load.is_some() {
+            framing.kept_pulses = KEPT_PULSES;
+        }
         framing
     }
 
@@ -91,6 +108,7 @@ impl Config {
         settings.seed = given.seed;
         settings.pulse_width = given.pulse_width.duration();
         settings.pulses = given.pulses;
+        settings.pulse_period = given.pulse_period.map(Seconds::duration);
         settings.drop_every = given.drop_every;
         settings.glitch_every = given.glitch_every;
         settings.spurious_every = given.spurious_every;

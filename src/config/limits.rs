@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::range::{self, Ranged};
 use crate::units::{
-    Amperes, AmperesPerSecond, Fraction, GateLevel, Seconds, Volts, VoltsPerSecond,
+    Amperes, AmperesPerSecond, AmperesSquaredSeconds, Fraction, GateLevel, Joules, Seconds, Volts,
+    VoltsPerSecond,
 };
 
 /// Makes each key, its range check, and its hand-over to the emulator from one
@@ -74,6 +75,16 @@ limits! {
     max_gate_peak: Option<GateLevel> = None, in range::GATE_LEVEL;
     /// From 10 % to 90 % of each analog gate's first pulse.
     max_gate_rise_time: Option<Seconds> = None, in range::TIME, for max_gate_rise_time_s;
+    /// In the arc or the test wire, over the whole event.
+    load_energy: Option<Joules> = None, in range::ENERGY, for load_energy_j;
+    /// Of the load's current. With a test wire, unless set, the value that melts it.
+    load_i2t: Option<AmperesSquaredSeconds> = None, in range::I2T, for load_i2t_a2s;
+    /// The highest current in the stack.
+    crowbar_current: Option<Amperes> = None, in range::CURRENT, for crowbar_current_a;
+    /// Of the stack's current, over the whole event.
+    thyristor_i2t: Option<AmperesSquaredSeconds> = None, in range::I2T, for thyristor_i2t_a2s;
+    /// Across the open stack. Give one device's rating, as the snubbers do not share it.
+    reverse_voltage: Option<Volts> = None, in range::VOLTAGE, for reverse_voltage_v;
     /// The share of the time that must be watched for spurious pulses.
     min_coverage: Fraction = Fraction(0.9), in range::SHARE;
     /// The share of all shots that may be blind. One always may.

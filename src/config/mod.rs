@@ -2,6 +2,7 @@
 
 mod convert;
 mod document;
+mod event;
 mod gate;
 mod limits;
 mod range;

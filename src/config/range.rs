@@ -19,6 +19,8 @@ pub(super) const CURRENT_SLOPE: Range = Range::new(0.0, 1e18, "A/s");
 pub(super) const CAPACITANCE: Range = Range::new(1e-12, 1.0, "F");
 pub(super) const INDUCTANCE: Range = Range::new(1e-9, 1e4, "H");
 pub(super) const RESISTANCE: Range = Range::new(0.0, 1e12, "Ω");
+pub(super) const ENERGY: Range = Range::new(0.0, 1e12, "J");
+pub(super) const I2T: Range = Range::new(0.0, 1e15, "A2s");
 pub(super) const CHARGE: Range = Range::new(0.0, 1.0, "C");
 pub(super) const TIME: Range = Range::new(0.0, 3600.0, "s");
 /// A time that may not be zero.

@@ -103,6 +103,8 @@ pub(crate) struct Virtual {
     pub(crate) pulse_width: Seconds,
     /// Pulses in a train.
     pub(crate) pulses: u32,
+    /// From the start of one pulse of a train to the start of the next. Unless set, twice the width.
+    pub(crate) pulse_period: Option<Seconds>,
     /// A gate does not fire.
     pub(crate) drop_every: u64,
     /// A gate gives 20 ns of crosstalk in place of its pulse.
@@ -127,6 +129,7 @@ impl Default for Virtual {
             seed: 1,
             pulse_width: Seconds(10e-6),
             pulses: 1,
+            pulse_period: None,
             drop_every: 0,
             glitch_every: 0,
             spurious_every: 0,

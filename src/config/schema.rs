@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
+use super::event::{Event, FollowOn, Link, Load};
 use super::gate::Gate;
 use super::limits::Limits;
 use super::rig::{Rig, Virtual};
@@ -24,6 +25,14 @@ pub(crate) struct Config {
     #[serde(default)]
     pub(crate) gate: Gate,
     pub(crate) snubber: Snubber,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) link: Option<Link>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) follow_on: Option<FollowOn>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) load: Option<Load>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) event: Option<Event>,
     /// Measured values by position, from 1. No tolerance applies to them.
     #[serde(default)]
     pub(crate) device: BTreeMap<String, Device>,
@@ -66,6 +75,12 @@ pub(crate) struct Stack {
     pub(crate) supply_voltage: Volts,
     /// The series inductor. Less is worse.
     pub(crate) inductance: Henries,
+    /// Its greatest value, which is worst for the load. Needed with a `[load]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) inductance_max: Option<Henries>,
+    /// The resistance of the inductor and the wiring. Needed with a `[load]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) resistance: Option<Ohms>,
     /// Start the worst case from worst static sharing, and not from equal shares.
     #[serde(default)]
     pub(crate) start_from_static_imbalance: bool,
@@ -77,6 +92,9 @@ pub(crate) struct Stack {
 pub(crate) struct Thyristor {
     /// The time to fall from an equal share to zero. Give the shortest that you expect.
     pub(crate) turn_on_time: Seconds,
+    /// The longest, which is worst for the load. Needed with a `[load]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) turn_on_time_max: Option<Seconds>,
     /// The least delay from the gate's edge to the start of the fall.
     #[serde(default)]
     pub(crate) delay_min: Seconds,
@@ -94,6 +112,15 @@ pub(crate) struct Thyristor {
     pub(crate) recovery_charge_max: Option<Coulombs>,
     /// A blocking device that reaches this fires by itself, and the shot fails.
     pub(crate) breakover_voltage: Option<Volts>,
+    /// VT0, of the on-state voltage. Needed with a `[load]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) threshold_voltage: Option<Volts>,
+    /// rT, likewise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) slope_resistance: Option<Ohms>,
+    /// With no gate drive, the stack opens below this. Needed with a `[load]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) latching_current: Option<Amperes>,
 }
 
 /// The balancing network across each thyristor.

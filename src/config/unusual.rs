@@ -28,6 +28,13 @@ impl Config {
         look("snubber.static_resistance", static_ohm, "Ω", &|ohm| ohm < 100.0);
         look("limits.skew", limits.skew.number(), "s", &|s| s >= window_s);
         look("limits.trigger_delay", limits.trigger_delay.number(), "s", &|s| s > window_s);
+        if let Some(supply) = self.supply() {
+            look("load.resistance", Some(supply.load.resistance_ohm), "Ω", &|ohm| ohm >= 1e5);
+            look("load.inductance", Some(supply.load.inductance_h), "H", &|h| h >= 0.1);
+            look("link.resistance", Some(supply.link.resistance_ohm), "Ω", &|ohm| ohm >= 1e5);
+            let mains_ohm = supply.follow_on.map(|mains| mains.resistance_ohm);
+            look("follow_on.resistance", mains_ohm, "Ω", &|ohm| ohm >= 1e6);
+        }
 
         let supply_v = stack.supply_voltage.0;
         if let Some(limit_v) = limits.peak_voltage.number().filter(|volts| *volts >= supply_v) {

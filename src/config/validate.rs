@@ -17,6 +17,7 @@ impl Config {
         self.validate_ranges()?;
         self.validate_devices()?;
         self.validate_relations()?;
+        self.validate_event()?;
         if let Some(problem) = self.gate.problem(&self.limits) {
             return Err(self.problem(problem.key, &problem.message));
         }
@@ -40,7 +41,10 @@ impl Config {
         )
     }
 
-    fn require_within(&self, keys: impl IntoIterator<Item = Ranged>) -> Result<(), Error> {
+    pub(super) fn require_within(
+        &self,
+        keys: impl IntoIterator<Item = Ranged>,
+    ) -> Result<(), Error> {
         for ranged in keys {
             if let Some(problem) = ranged.problem() {
                 return Err(self.problem(&ranged.key, &problem));
@@ -97,6 +101,7 @@ impl Config {
         self.require_within([
             Ranged::new("virtual.jitter", board.jitter, range::TIME),
             Ranged::new("virtual.pulse_width", board.pulse_width, range::SPAN),
+            Ranged::new("virtual.pulse_period", board.pulse_period, range::SPAN),
             Ranged::new("virtual.late_by", board.late_by, range::TIME),
         ])?;
         let delays = board.delays.iter().flatten().filter(|delay| delay.0.is_finite());

@@ -6,6 +6,7 @@
 mod cause;
 mod distribution;
 mod drive;
+mod event;
 mod evidence;
 mod not_judged;
 mod observation;
@@ -18,6 +19,7 @@ mod warning;
 pub(crate) use cause::{Cause, Unfinished, verdict};
 pub(crate) use distribution::latency;
 pub(crate) use drive::{AnalogLines, DriveFinding, DriveLine, DriveLines, DriveWarning, Runts};
+pub(crate) use event::worst_event;
 pub(crate) use evidence::{Evidence, Rules, too_many_blind};
 pub(crate) use not_judged::NotJudged;
 pub(crate) use observation::{Found, Spurious};

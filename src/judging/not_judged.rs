@@ -29,14 +29,17 @@ impl NotJudged {
 
     /// What no shot can be judged for, with this configuration.
     pub(crate) fn by_config(config: &Config) -> Vec<Self> {
-        let mut gaps = vec![Self::LoadProtection];
+        let mut gaps = Vec::new();
+        if !config.protects_load() {
+            gaps.push(Self::LoadProtection);
+        }
         if config.gate.levels().is_none() {
             gaps.push(Self::GateDrive);
         }
         if config.limits.peak_voltage.is_none() {
             gaps.push(Self::PeakVoltage);
         }
-        if config.limits.trigger_delay.is_none() {
+        if config.limits.trigger_delay.is_none() && !config.protects_load() {
             gaps.push(Self::TriggerDelay);
         }
         gaps

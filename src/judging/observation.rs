@@ -1,8 +1,10 @@
 //! From what the capture found to what the emulator judges.
 
-use emulator::{Gate, Observation, Pulse, Reading};
+use emulator::{Gate, HighTime, Observation, Pulse, Reading, Train};
 use gate_capture::files::GateRow;
-use gate_capture::{Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot};
+use gate_capture::{
+    Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot, TrainPulse,
+};
 
 use super::drive::AnalogLines;
 use super::shot::Candidate;
@@ -70,6 +72,7 @@ fn candidate(shot: &Shot) -> Candidate {
         Observation::new(shot.gates.iter().map(|record| gate(record, shot.start)).collect());
     observation.trigger_s = shot.trigger.map(|trigger| time(trigger, shot.start));
     observation.spurious = count(shot.spurious);
+    observation.trains = shot.trains.iter().map(|seen| train(seen, shot.start)).collect();
     let counts = || shot.gates.iter().filter_map(|gate| Some(gate.pulses?.count));
     let uneven_pulses = counts().min() != counts().max();
     Candidate {
@@ -92,6 +95,17 @@ fn gate(record: &GateRecord, start: Instant) -> Gate {
         )
     });
     gate
+}
+
+fn train(seen: &gate_capture::Train, start: Instant) -> Train {
+    let pulse =
+        |pulse: &TrainPulse| HighTime::new(time(pulse.rise, start), time(pulse.fall, start));
+    let mut train = Train::new(seen.pulses.iter().map(pulse).collect());
+    if let Some(span) = seen.unseen.first() {
+        train.unknown_from_s = Some((span.from - start).seconds());
+        train.interrupted = span.interrupted;
+    }
+    train
 }
 
 /// Subtracts in integers first, so that a long recording loses no precision.

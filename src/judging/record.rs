@@ -40,6 +40,7 @@ pub(super) fn of(
         di_dt_a_per_s: nominal.di_dt_a_per_s,
         current_reversed: nominal.current_reversed,
         worst_case: worst_case(&judgement.worst_case, share_v),
+        event: judgement.event.as_ref().map(super::event::record),
     }
 }
 

@@ -58,6 +58,12 @@ pub(crate) enum Warning {
     RiseTimesOnly {
         recording: String,
     },
+    /// `simulate` was given no pulse width.
+    GatesTakenAsHeld,
+    /// A typed train's gaps are so long that a capture would not take it for one shot.
+    GapsEndTheShot {
+        gap_s: f64,
+    },
     CurrentReversed {
         shot: u64,
     },
@@ -88,6 +94,8 @@ impl Warning {
             | Self::ThresholdIgnored { .. }
             | Self::BeganInShot { .. }
             | Self::RiseTimesOnly { .. }
+            | Self::GatesTakenAsHeld
+            | Self::GapsEndTheShot { .. }
             | Self::CurrentReversed { .. }
             | Self::UnevenPulses { .. } => Weight::Note,
         }

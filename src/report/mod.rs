@@ -4,6 +4,7 @@
 mod check;
 mod drive;
 mod environment;
+mod event;
 mod library_names;
 mod recording;
 mod rig;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use check::{Check, CheckVerdict};
 pub(crate) use drive::{GateDrive, GateWaveform};
 pub(crate) use environment::{Machine, Program, Source};
+pub(crate) use event::{EventRecord, WorstEvent};
 pub(crate) use library_names::{FileFormat, ResolutionOrigin};
 pub(crate) use recording::{
     CaptureHeader, FileDescription, Recording, RecordingDescription, ThresholdDescription,
@@ -72,6 +74,10 @@ pub(crate) struct Report {
     pub(crate) skew_budget_s: Option<f64>,
     /// The check that sets the budget, or that fails with no skew.
     pub(crate) skew_budget_set_by: Option<String>,
+    /// The longest delay from the trigger to the gates that keeps the load within its limits, with
+    /// the gates then held; `event.duration` if any will do. Null if none will, or there is no load.
+    #[serde(default)]
+    pub(crate) delay_budget_s: Option<f64>,
     /// For an inconclusive shot, the coarsest resolution that would decide it.
     pub(crate) resolution_needed_s: Option<f64>,
     /// The share of the time that was watched for spurious pulses; of several recordings, the least.
@@ -92,6 +98,9 @@ pub(crate) struct Report {
     /// Its analog gates.
     #[serde(default)]
     pub(crate) worst_shot_waveforms: Vec<GateWaveform>,
+    /// Null with no `[load]`.
+    #[serde(default)]
+    pub(crate) worst_event: Option<WorstEvent>,
     /// Notes: what is odd, but changes no verdict.
     pub(crate) warnings: Vec<String>,
     /// The whole configuration, in SI base units.

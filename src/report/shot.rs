@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::event::EventRecord;
 use super::verdict::ShotVerdict;
 
 /// One shot. Its verdict is not the board's: only a complete report gives that.
@@ -35,6 +36,9 @@ pub(crate) struct ShotRecord {
     /// Whether the nominal loop current reversed, after which the model is unlike real thyristors.
     pub(crate) current_reversed: bool,
     pub(crate) worst_case: WorstCaseRecord,
+    /// Left out with no `[load]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) event: Option<EventRecord>,
 }
 
 /// One gate as measured, and its device in the nominal stack. Currents are magnitudes.

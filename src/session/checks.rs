@@ -73,7 +73,10 @@ fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &St
     row.uncertainty = favourable.and_then(|favourable| finite((check.value - favourable).abs()));
     row.shot = (!check.kind.is_of_stack() && !counts_nothing).then_some(worst.index);
     row.device = check.device.map(|device| device + 1);
-    row.message = sentences::check(worst, stack);
+    let needs_remedy = check.kind.is_of_load() && check.verdict != Verdict::Pass;
+    let remedy = if needs_remedy { judge.remedy(&worst.shot).ok().flatten() } else { None };
+    row.message =
+        sentences::event_check(worst, remedy.as_ref()).or_else(|| sentences::check(worst, stack));
 }
 
 fn show_spurious_pulses(row: &mut Check, evidence: &Evidence) {

@@ -38,6 +38,7 @@ pub(super) fn start(
         max_skew_uncertainty_s: None,
         skew_budget_s: budget.skew_s,
         skew_budget_set_by: budget.set_by.map(|kind| kind.name().to_owned()),
+        delay_budget_s: delay_budget_s(judge),
         resolution_needed_s: None,
         coverage: None,
         static_sharing: static_sharing(&config),
@@ -46,6 +47,7 @@ pub(super) fn start(
         skew_trend: Vec::new(),
         gate_drive: Vec::new(),
         worst_shot: None,
+        worst_event: None,
         worst_shot_waveforms: Vec::new(),
         warnings: Vec::new(),
         config,
@@ -84,6 +86,7 @@ fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
     report.channels = tally.channels();
     report.gate_drive = tally.drive.gates();
     report.skew_trend = tally.skew_trend();
+    report.worst_event = judging::worst_event(tally, judge);
     if let Some(skew) = tally.greatest_skew {
         let uncertainty_s = skew.possible_s - skew.measured_s;
         report.max_skew_s = Some(skew.measured_s);
@@ -106,6 +109,12 @@ fn add_sentences(report: &mut Report, evidence: &Evidence, causes: &[Cause]) {
     report.warnings = notes.map(sentences::warning).collect();
 }
 
+/// An event that cannot be solved has no budget, and its shots end the run with an error.
+fn delay_budget_s(judge: &mut Judge) -> Option<f64> {
+    let duration_s = judge.supply()?.duration_s;
+    Some(judge.delay_budget_s().ok()??.min(duration_s))
+}
+
 /// The peak that worst static sharing alone would give, which every report shows.
 fn static_sharing(config: &Config) -> StaticSharing {
     let mut stack = config.stack();
@@ -113,8 +122,7 @@ fn static_sharing(config: &Config) -> StaticSharing {
     let worst_voltage_v = stack.worst_static_voltage_v();
     stack.start_from_static_imbalance = true;
     let no_skew = Observation::from_delays(&vec![0.0; stack.devices.len()]);
-    let judged = Judge::new(stack, config.shot_limits(), config.solver.step.0)
-        .and_then(|mut judge| judge.judge(&no_skew));
+    let judged = config.judge_of(stack).and_then(|mut judge| judge.judge(&no_skew));
     let peak_with_no_skew_v = judged.ok().map(|judgement| judgement.worst_case.peak_voltage_v);
     StaticSharing { assumed_equal, worst_voltage_v, peak_with_no_skew_v }
 }

@@ -7,6 +7,6 @@ pub(crate) mod si;
 
 pub(crate) use gate_level::{GateLevel, symbol};
 pub(crate) use quantities::{
-    Amperes, AmperesPerSecond, Coulombs, Delay, Farads, Fraction, Henries, Hertz, Number, Ohms,
-    Seconds, Volts, VoltsPerSecond,
+    Amperes, AmperesPerSecond, AmperesSquaredSeconds, Coulombs, Delay, Farads, Fraction, Henries,
+    Hertz, Joules, Metres, Number, Ohms, Seconds, Volts, VoltsPerSecond,
 };

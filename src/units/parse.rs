@@ -13,6 +13,9 @@ pub(crate) enum Unit {
     Ohm,
     Coulomb,
     Hertz,
+    Joule,
+    AmpereSquaredSecond,
+    Metre,
     Fraction,
     VoltPerSecond,
     AmperePerSecond,
@@ -30,6 +33,9 @@ impl Unit {
             Self::Ohm => &["ω", "ohm", "ohms", "r"],
             Self::Coulomb => &["c", "as"],
             Self::Hertz => &["hz", "s/s", "sa/s", "sps", "/s"],
+            Self::Joule => &["j", "joule", "joules", "ws"],
+            Self::AmpereSquaredSecond => &["a2s", "a²s", "a^2s", "a²·s", "a2·s", "a^2*s", "a²sec"],
+            Self::Metre => &["m", "metre", "metres", "meter", "meters"],
             Self::Fraction => &[],
         }
     }
@@ -45,6 +51,9 @@ impl Unit {
             Self::Ohm => ("a resistance", "2.2 Mohm"),
             Self::Coulomb => ("a charge", "1000 uC"),
             Self::Hertz => ("a rate", "25 MHz"),
+            Self::Joule => ("an energy", "10 J"),
+            Self::AmpereSquaredSecond => ("an I2t", "17.6 A2s"),
+            Self::Metre => ("a length", "165 mm"),
             Self::Fraction => ("a percentage", "10 %"),
             Self::VoltPerSecond => ("a voltage slope", "1000 V/us"),
             Self::AmperePerSecond => ("a current slope", "100 A/us"),
@@ -115,6 +124,7 @@ fn scale(suffix: &str, unit: Unit) -> Option<Scale> {
         (Unit::Second, "min" | "mins" | "minute" | "minutes") => Some((0, 60.0)),
         (Unit::Second, "h" | "hour" | "hours") => Some((0, 3600.0)),
         (Unit::Second, "d" | "day" | "days") => Some((0, 86_400.0)),
+        (Unit::Metre, "cm") => Some((-2, 1.0)),
         // Minutes to some, and milliseconds to others.
         (Unit::Second, "m") | (Unit::Fraction, _) => None,
         (Unit::VoltPerSecond | Unit::AmperePerSecond, _) => {
@@ -188,6 +198,12 @@ mod tests {
             ("2 min", Second, 120.0),
             ("8h", Second, 28_800.0),
             ("5 ms", Second, 5e-3),
+            ("500 mJ", Joule, 0.5),
+            ("101 kA²s", AmpereSquaredSecond, 101e3),
+            ("17.6 A^2 s", AmpereSquaredSecond, 17.6),
+            ("0.136 mm", Metre, 0.136e-3),
+            ("16.5 cm", Metre, 0.165),
+            ("0.165 m", Metre, 0.165),
         ];
         for (text, unit, expected) in cases {
             assert_eq!(parse(text, unit), Ok(expected), "{text}");

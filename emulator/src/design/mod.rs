@@ -6,11 +6,13 @@
 //!
 //! [`Stack::devices`]: crate::Stack::devices
 
+mod after_arc;
 mod paper;
 mod parts;
 mod series;
 mod sizing;
 
+pub use after_arc::size_after_arc;
 pub use paper::{ClosedForm, closed_form, max_static_resistance_ohm, recovery_capacitance_f};
 pub use parts::{Parts, allowed_static_resistance_ohm, rate_parts};
 pub use series::Series;

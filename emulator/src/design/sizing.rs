@@ -58,7 +58,7 @@ pub fn size(
 ) -> Result<Sizing, Error> {
     Error::require(limits.peak_voltage_v.is_some(), "peak_voltage_v", "must have a limit")?;
     let mut trial = Trial::new(stack, driver_skew_s)?;
-    let judge = Judge::new(trial.stack.clone(), limits.clone(), stack.turn_on_time_s)?;
+    let judge = Judge::of_turn_on(trial.stack.clone(), limits.clone(), stack.turn_on_time_s)?;
     for &(kind, value) in judge.limits() {
         if let Some(stress) = kind.stress() {
             trial.limits.push(Limit { kind, stress, value });

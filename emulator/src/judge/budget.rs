@@ -1,7 +1,6 @@
 //! How much skew a stack tolerates, and how fine a capture must be to decide a shot.
 
 use super::Judge;
-use super::stresses::Effort;
 use crate::{CheckKind, Observation, Reading, Verdict};
 
 /// Halvings of a search range, which leave a part in a billion of it.
@@ -19,12 +18,23 @@ pub struct SkewBudget {
 
 impl Judge {
     /// The skew budget, searched up to `ceiling_s`. The worst pattern is one gate late.
+    ///
+    /// With a supply, it is for a board whose other gates rise with the trigger.
     pub fn skew_budget(&mut self, ceiling_s: f64) -> SkewBudget {
+        self.least_budget(ceiling_s, Some(Reading::exact(0.0)))
+    }
+
+    /// The same for the worst delay from the trigger to the gates, which matters after an arc.
+    pub fn skew_budget_at_any_delay(&mut self, ceiling_s: f64) -> SkewBudget {
+        self.least_budget(ceiling_s, None)
+    }
+
+    fn least_budget(&mut self, ceiling_s: f64, trigger_s: Option<Reading>) -> SkewBudget {
         let mut least = SkewBudget { skew_s: Some(ceiling_s), set_by: None };
         for k in 0..self.stack.devices.len() {
             let is_new = !self.stack.devices[..k].contains(&self.stack.devices[k]);
             if let Some(ceiling_s) = least.skew_s.filter(|_| is_new) {
-                let budget = self.lateness_budget(k, ceiling_s);
+                let budget = self.lateness_budget(k, ceiling_s, trigger_s);
                 if budget.set_by.is_some() {
                     least = budget;
                 }
@@ -34,14 +44,19 @@ impl Judge {
     }
 
     /// How long after all the others gate `k` may rise.
-    fn lateness_budget(&mut self, k: usize, ceiling_s: f64) -> SkewBudget {
+    fn lateness_budget(
+        &mut self,
+        k: usize,
+        ceiling_s: f64,
+        trigger_s: Option<Reading>,
+    ) -> SkewBudget {
         let mut delays_s = vec![0.0; self.stack.devices.len()];
         let mut budget = SkewBudget { skew_s: None, set_by: None };
         let first_try_s = (self.stack.turn_on_time_s / 16.0).min(ceiling_s);
         let mut passes = |late_s: f64| {
             delays_s[k] = late_s;
-            let checks =
-                self.decide_turn_on(&Observation::from_delays(&delays_s), Effort::LEAST).checks;
+            let shot = Observation { trigger_s, ..Observation::from_delays(&delays_s) };
+            let (checks, _) = self.turn_on(&shot);
             // Other checks, such as the trigger delay, can be met whatever the skew.
             let relevant = checks
                 .iter()

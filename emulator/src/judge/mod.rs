@@ -64,7 +64,8 @@ impl Judge {
         Ok(Self { event, ..Self::of_turn_on(stack, limits, step_s)? })
     }
 
-    fn of_turn_on(stack: Stack, limits: Limits, step_s: f64) -> Result<Self, Error> {
+    /// A judge that passes over the limits of the event.
+    pub(crate) fn of_turn_on(stack: Stack, limits: Limits, step_s: f64) -> Result<Self, Error> {
         stack.validate()?;
         Error::require_positive(step_s, "step_s")?;
         let limits_skew = limits.peak_voltage_v.is_some() || limits.skew_s.is_some();
@@ -159,13 +160,18 @@ impl Judge {
         Ok(decision)
     }
 
+    /// The checks of the edges and of the first turn-on, and its worst case.
+    pub(crate) fn turn_on(&mut self, shot: &Observation) -> (Vec<Check>, WorstCase) {
+        let decision = self.decide_turn_on(shot, Effort::LEAST);
+        (decision.checks, decision.worst_case)
+    }
+
     /// Whether the shot passes or fails.
     fn is_decided(&mut self, shot: &Observation) -> bool {
         let decision = self.decide(shot, Effort::LEAST);
         decision.is_ok_and(|decision| decision.verdict != Verdict::Inconclusive)
     }
 
-    /// The checks of the edges, and of the first turn-on.
     fn decide_turn_on(&mut self, shot: &Observation, effort: Effort) -> Decision {
         let mut checks = Vec::with_capacity(self.limits.len());
         for &(kind, limit) in &self.limits {

@@ -105,7 +105,7 @@ impl VirtualBoard {
                 continue;
             }
             for pulse in 0..i64::from(settings.pulses) {
-                sampler.pulse(gate, rise + times(width, 2 * pulse), width);
+                sampler.pulse(gate, rise + times(settings.pulse_period(), pulse), width);
             }
         }
         if fired.is_multiple_of(settings.blind_every) {

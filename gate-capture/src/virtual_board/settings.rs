@@ -16,8 +16,10 @@ pub struct VirtualSettings {
     pub seed: u64,
     /// The width of the trigger and of each gate pulse; at least one sample is used.
     pub pulse_width: Duration,
-    /// Pulses in a train, with as long between them as each is wide.
+    /// Pulses in a train.
     pub pulses: u32,
+    /// From the start of one of them to the start of the next. `None` is twice their width.
+    pub pulse_period: Option<Duration>,
     /// A gate does not fire.
     pub drop_every: u64,
     /// A gate gives 20 ns of crosstalk, or one sample if that is longer, and no pulse.
@@ -47,6 +49,7 @@ impl VirtualSettings {
             seed: 1,
             pulse_width: Duration::from_nanos(10_000),
             pulses: 1,
+            pulse_period: None,
             drop_every: 0,
             glitch_every: 0,
             spurious_every: 0,
@@ -71,7 +74,14 @@ impl VirtualSettings {
         if !(1..=10_000).contains(&self.pulses) {
             return refuse("pulses", "must be from 1 to 10000".to_owned());
         }
+        if self.pulse_period() < self.pulse_width + self.sample_rate.period() {
+            return refuse("pulse_period", "must be longer than the pulses".to_owned());
+        }
         Ok(())
+    }
+
+    pub(super) fn pulse_period(&self) -> Duration {
+        self.pulse_period.unwrap_or(times(self.pulse_width, 2))
     }
 
     /// The time before a trigger that is kept for a spurious pulse, and for gates that lead.
@@ -84,7 +94,8 @@ impl VirtualSettings {
     pub(super) fn activity(&self) -> Duration {
         let live = self.delays.iter().copied().filter(|delay| *delay != Duration::MAX);
         let late = if self.late_every > 0 { self.late_by } else { Duration::ZERO };
-        let train = times(self.pulse_width, 2 * i64::from(self.pulses));
+        let train =
+            times(self.pulse_period(), i64::from(self.pulses) - 1) + times(self.pulse_width, 2);
         let slack = times(self.jitter, 6) + times(self.sample_rate.period(), 4);
         self.pre_trigger() + live.fold(Duration::ZERO, Duration::max) + late + train + slack
     }

@@ -1,6 +1,7 @@
-//! `design`: size the balancing network, and give the skew budget.
+//! `design`: size the balancing network, and give the budgets for skew and delay.
 
 mod curves;
+mod event;
 mod result;
 mod summary;
 
@@ -24,6 +25,9 @@ pub(crate) struct Args {
     /// The standard series for the capacitor; resistors are E24
     #[arg(long, value_enum, default_value = "e12", ignore_case = true)]
     series: SeriesName,
+    /// With a [load], the width of the pulses in the train to be found
+    #[arg(long, value_name = "TIME", default_value = "10us", value_parser = Seconds::parse_length)]
+    pulse_width: Seconds,
     #[command(flatten)]
     config: ConfigArgs,
     /// Write design.json, and the curves as design.html and curves.csv, to this folder
@@ -51,7 +55,13 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         SeriesName::E24 => Series::E24,
         SeriesName::E96 => Series::E96,
     };
-    let design = Design::new(&config, args.driver_skew.0, series)?;
+    let is_too_short = args.pulse_width <= config.thyristor.delay_max;
+    if config.load.is_some() && (is_too_short || args.pulse_width.0 >= 1.0) {
+        let problem = "must be longer than thyristor.delay_max, and under 1 s".into();
+        return Err(Error::Flag { flag: "--pulse-width", problem });
+    }
+    let mut design = Design::new(&config, args.driver_skew.0, series)?;
+    design.needs = event::Needs::new(&config, args.pulse_width.0)?;
     design.warnings.iter().for_each(|warning| console::warn(warning));
 
     if let Some(folder) = &args.out {

@@ -1,9 +1,10 @@
 //! What `design` works out: its `--json`, from which its summary and page derive.
 
 use emulator::design::{self, Series, Snubber};
-use emulator::{CheckKind, Judge, Stack, WorstCase};
+use emulator::{CheckKind, Stack, WorstCase};
 use serde::Serialize;
 
+use super::event::Needs;
 use crate::config::Config;
 use crate::judging::Warning;
 use crate::output::sentences;
@@ -17,6 +18,8 @@ pub(super) struct Design {
     pub(super) spread_s: f64,
     pub(super) skew_budget_s: Option<f64>,
     pub(super) skew_budget_set_by: Option<&'static str>,
+    #[serde(flatten)]
+    pub(super) needs: Option<Needs>,
     pub(super) closed_form: Stresses,
     pub(super) worst_case: Stresses,
     pub(super) min_capacitance_f: Option<f64>,
@@ -70,7 +73,13 @@ impl Design {
         })?;
         let budget = config.judge()?.skew_budget(config.shot.window.0);
         let max_static_ohm = design::allowed_static_resistance_ohm(&stack, &limits);
-        let sizing = design::size(&stack, &limits, driver_skew_s, series)?;
+        let mut sizing = design::size(&stack, &limits, driver_skew_s, series)?;
+        if let (Some(supply), Some(ideal)) = (config.supply(), &sizing.standard) {
+            let snubber =
+                design::size_after_arc(&stack, &supply, &limits, driver_skew_s, series, ideal)?;
+            sizing.conflict.extend(&snubber.broken);
+            sizing.standard = snubber.broken.is_empty().then_some(snubber);
+        }
 
         let thyristor = &config.thyristor;
         let charge_spread_c =
@@ -100,6 +109,7 @@ impl Design {
             spread_s,
             skew_budget_s: budget.skew_s,
             skew_budget_set_by: budget.set_by.map(CheckKind::name),
+            needs: None,
             closed_form: closed_form(&stack, stack.capacitance_f, driver_skew_s),
             worst_case: design::corner(&stack, driver_skew_s)?.into(),
             min_capacitance_f: sizing.smallest.as_ref().map(|snubber| snubber.capacitance_f),
@@ -154,8 +164,9 @@ impl Parts {
     fn new(config: &Config, snubber: &Snubber) -> Self {
         let limits = config.shot_limits();
         let parts = design::rate_parts(&config.stack(), &limits, snubber);
-        let judge = Judge::new(parts.stack.clone(), limits, config.solver.step.0);
-        let budget = judge.ok().map(|mut judge| judge.skew_budget(config.shot.window.0));
+        let judge = config.judge_of(parts.stack.clone());
+        let budget =
+            judge.ok().map(|mut judge| judge.skew_budget_at_any_delay(config.shot.window.0));
         Self {
             snubber: snubber.into(),
             skew_budget_s: budget.and_then(|budget| budget.skew_s),

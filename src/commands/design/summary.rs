@@ -52,7 +52,17 @@ pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
             si::digits((ratio * 10.0).round() / 10.0)
         ));
     }
-    [vec![budget, basis], advice]
+    let mut above = vec![budget];
+    above.extend(design.needs.iter().flat_map(|needs| needs.sentences(config)));
+    above.push(basis);
+    if design.needs.is_some() {
+        above.push(
+            "The standard parts hold after an arc, at any delay. The other rows are for the \
+             paper's ideal source."
+                .to_owned(),
+        );
+    }
+    [above, advice]
 }
 
 /// What is wrong with the configured resistor, and which one does better.

@@ -1,10 +1,13 @@
 //! `simulate`: one shot from exact gate delays.
 
+mod event_spice;
+mod pulses;
 mod spice;
 mod waveforms;
 
 use std::path::PathBuf;
 
+use emulator::event::Scenario;
 use emulator::{Circuit, Observation, Solver};
 
 use crate::config::Config;
@@ -38,8 +41,21 @@ pub(crate) struct Args {
     /// Write the nominal shot as a netlist for `ngspice -b`
     #[arg(long, value_name = "FILE")]
     spice: Option<PathBuf>,
+    /// What those two files hold [default: the event with a [load], and otherwise turn-on]
+    #[arg(long, value_enum, value_name = "STAGE")]
+    stage: Option<Stage>,
+    #[command(flatten)]
+    pulses: pulses::PulseArgs,
     #[command(flatten)]
     report: ReportArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Stage {
+    /// The first microseconds, device by device, from an ideal source
+    TurnOn,
+    /// From the arc until the breaker has opened
+    Event,
 }
 
 pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
@@ -62,20 +78,32 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         )));
     }
     let delays_s: Vec<f64> = args.delays.iter().map(|delay| delay.0).collect();
-    let shot = Observation::from_delays(&delays_s).missing_after(config.shot.window.0);
-    let judged = Candidate::new(shot).judge(&mut judge, 1, None);
-    let judged = judged.map_err(|error| refuse(error.to_string()))?;
+    let mut shot = Observation::from_delays(&delays_s).missing_after(config.shot.window.0);
+    let note = args.pulses.apply(&mut shot, &config)?;
+    let judged = Candidate::new(shot).judge(&mut judge, 1, None).map_err(|error| match error {
+        Error::Model(error @ emulator::Error::TooManySwitchings) => config.event_error(error),
+        _ => refuse(error.to_string()),
+    })?;
     let circuit = judge.nominal_circuit(&judged.shot);
+    let event = judge.nominal_event(&judged.shot).filter(|_| args.stage != Some(Stage::TurnOn));
+    if args.stage == Some(Stage::Event) && event.is_none() {
+        let problem = "event needs a [load] in the configuration".to_owned();
+        return Err(Error::Flag { flag: "--stage", problem });
+    }
 
     require_outputs_allowed(args)?;
     let source = Source::new(SourceKind::Delays, None);
     let mut session = Session::begin(&args.report, config.clone(), judge, source)?;
+    session.evidence.warnings.extend(note);
     session.add_shot(&judged);
     let mut lines = ShotLines::default();
     lines.push(&judged.record);
     let written = session.folder.as_mut().map_or(Ok(()), |folder| folder.shots.append(&lines));
     session.record_error(written);
-    session.record_lost_output(export(args, &config, &circuit));
+    session.record_lost_output(match &event {
+        Some(event) => export_event(args, &config, event),
+        None => export_turn_on(args, &config, &circuit),
+    });
     session.finish(json)
 }
 
@@ -92,10 +120,20 @@ fn require_outputs_allowed(args: &Args) -> Result<(), Error> {
     exports::require_allowed(&wanted, args.report.out.as_deref(), config.as_slice())
 }
 
-fn export(args: &Args, config: &Config, circuit: &Circuit) -> Result<(), Error> {
+fn export_event(args: &Args, config: &Config, event: &Scenario) -> Result<(), Error> {
+    if let Some(path) = &args.waveforms {
+        waveforms::write_event(path, event, config.event_step_s())?;
+    }
+    if let Some(path) = &args.spice {
+        std::fs::write(path, event_spice::netlist(event)).map_err(Error::io("write", path))?;
+    }
+    Ok(())
+}
+
+fn export_turn_on(args: &Args, config: &Config, circuit: &Circuit) -> Result<(), Error> {
     let step_s = config.solver.step.0;
     if let Some(path) = &args.waveforms {
-        waveforms::write(path, waveforms::Format::of(path)?, circuit, step_s)?;
+        waveforms::write_turn_on(path, circuit, step_s)?;
     }
     if let Some(path) = &args.spice {
         let mut end_s = 0.0;

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use emulator::{Circuit, Sample, Solver};
+use emulator::event::{self, Scenario};
+use emulator::{Circuit, Solver};
 
 use crate::support::Error;
 
@@ -42,12 +43,13 @@ impl Format {
         }
     }
 
-    fn write_row(self, out: &mut impl Write, sample: &Sample<'_>) -> io::Result<()> {
-        let picos = (sample.time_s() * 1e12).round() + 0.0;
-        let values = [sample.loop_current_a()]
-            .into_iter()
-            .chain(sample.voltages_v())
-            .chain(sample.snubber_currents_a());
+    fn write_row(
+        self,
+        out: &mut impl Write,
+        time_s: f64,
+        values: impl Iterator<Item = f64>,
+    ) -> io::Result<()> {
+        let picos = (time_s * 1e12).round() + 0.0;
         // Adding zero turns -0 into 0.
         let mut values = values.map(|value| value + 0.0);
         match self {
@@ -64,12 +66,8 @@ impl Format {
     }
 }
 
-pub(super) fn write(
-    path: &Path,
-    format: Format,
-    circuit: &Circuit,
-    step_s: f64,
-) -> Result<(), Error> {
+pub(super) fn write_turn_on(path: &Path, circuit: &Circuit, step_s: f64) -> Result<(), Error> {
+    let format = Format::of(path)?;
     let numbered = |name: &'static str, unit: char| {
         (1..=circuit.devices.len()).map(move |k| format!("{name}_{k}_{unit}"))
     };
@@ -81,7 +79,49 @@ pub(super) fn write(
     let mut written = format.write_header(&mut out, &names.collect::<Vec<_>>());
     Solver::default().trace(circuit, step_s, |sample| {
         if written.is_ok() {
-            written = format.write_row(&mut out, &sample);
+            let values = [sample.loop_current_a()]
+                .into_iter()
+                .chain(sample.voltages_v())
+                .chain(sample.snubber_currents_a());
+            written = format.write_row(&mut out, sample.time_s(), values);
+        }
+    })?;
+    written.and_then(|()| out.flush()).map_err(Error::io("write", path))
+}
+
+/// Time runs from the arc.
+pub(super) fn write_event(path: &Path, event: &Scenario, step_s: f64) -> Result<(), Error> {
+    let format = Format::of(path)?;
+    let names = [
+        "link_voltage_v",
+        "capacitor_voltage_v",
+        "follow_on_current_a",
+        "crowbar_current_a",
+        "load_current_a",
+        "load_i2t_a2s",
+        "load_energy_j",
+        "drive",
+    ];
+    let mut out = BufWriter::new(File::create(path).map_err(Error::io("create", path))?);
+    let mut written = format.write_header(&mut out, &names.map(str::to_owned));
+    let mut write_row = |solver: &event::Solver| {
+        let sample = solver.sample();
+        let stresses = solver.outcome().map_err(io::Error::other)?.stresses;
+        let values = [
+            sample.link_voltage_v,
+            sample.capacitor_voltage_v,
+            sample.follow_on_current_a,
+            sample.crowbar_current_a,
+            sample.load_current_a,
+            stresses.load_i2t_a2s,
+            stresses.load_energy_j,
+            f64::from(event.drive.is_on(sample.time_s)),
+        ];
+        format.write_row(&mut out, sample.time_s, values.into_iter())
+    };
+    event::Solver::new(&event.circuit)?.trace(&event.drive, step_s, |solver| {
+        if written.is_ok() {
+            written = write_row(solver);
         }
     })?;
     written.and_then(|()| out.flush()).map_err(Error::io("write", path))

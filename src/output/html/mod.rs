@@ -3,6 +3,7 @@
 mod axis;
 pub(crate) mod chart;
 mod drive;
+mod event_charts;
 mod provenance;
 mod report;
 mod run_charts;

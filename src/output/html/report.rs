@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{drive, page, provenance, run_charts, shot_charts};
+use super::{drive, event_charts, page, provenance, run_charts, shot_charts};
 use crate::report::{Check, CheckVerdict, Origin, Report, Verdict};
 use crate::support::console::printable;
 
@@ -38,6 +38,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
         @if let Some(shot) = &report.worst_shot {
             h2 { "The worst shot: number " (shot.index) }
             (shot_charts::render(report, shot))
+            (event_charts::render(report).unwrap_or_default())
             h2 { "The board over the run" }
             .charts { (run_charts::of_board(report)) }
             (run_charts::percentiles(report, Origin::Board))

@@ -34,6 +34,9 @@ pub(super) fn render(report: &Report, shot: &ShotRecord) -> Markup {
             "Nominal: nominal capacitors, mid-range delays, and edges as measured. Worst case: device " (device)
             " late with its capacitor low, and the others early with theirs high. That gives the highest voltage; "
             "the checks take currents with its capacitor high too. Positive snubber current charges."
+            @if report.config.load.is_some() {
+                " These are from an ideal source. The checks also take turn-on after the arc, which can be higher."
+            }
         }
     }
 }

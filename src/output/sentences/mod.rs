@@ -4,10 +4,12 @@
 mod causes;
 mod checks;
 mod drive;
+mod event;
 mod report;
 mod row;
 mod warnings;
 
 pub(crate) use causes::{cause, reasons, unfinished};
 pub(crate) use checks::{StackAlone, check, spurious_pulses};
+pub(crate) use event::{at_least, at_most, delay_budget, event_check};
 pub(crate) use warnings::warning;

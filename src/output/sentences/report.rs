@@ -31,6 +31,7 @@ impl Report {
         let sentences = [
             Some(self.skew_sentence()),
             self.delay_sentence(),
+            self.delay_budget_sentence(),
             Some(self.sharing_sentence()),
             not_judged,
         ];

@@ -46,6 +46,16 @@ pub(crate) fn warning(warning: &Warning) -> String {
         Warning::RiseTimesOnly { recording } => format!(
             "{recording} holds rise times alone, so glitches and spurious pulses were not checked."
         ),
+        Warning::GatesTakenAsHeld => {
+            "The gates are taken as held for the whole event. Give --pulse-width to judge the \
+             board's own pulses."
+                .to_owned()
+        }
+        Warning::GapsEndTheShot { gap_s } => format!(
+            "The train's gaps of {} are not under shot.quiet, so a capture would end the shot after \
+             its first pulse. Raise shot.quiet.",
+            si::time(*gap_s)
+        ),
         Warning::CurrentReversed { shot } => format!(
             "The loop current reversed, first in shot {shot}. Real thyristors would block then, \
              and the model's do not."

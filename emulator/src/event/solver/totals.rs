@@ -1,0 +1,111 @@
+//! The event's stresses: what each stretch between switchings adds, and what is still to come.
+
+use super::{Conduction, Progress, Solver};
+use crate::event::admittance::{CROWBAR, LOAD};
+use crate::event::network::State;
+use crate::event::wave::{Allowance, Exhausted};
+use crate::event::{Fault, Outcome, Stresses};
+
+impl Solver {
+    /// The outcome and the state `length_s` after the last switching.
+    pub(super) fn solve_for(
+        &self,
+        length_s: f64,
+        allowance: &mut Allowance,
+    ) -> Result<(Outcome, State), Exhausted> {
+        let Progress { response, mut outcome, .. } = self.progress;
+        if length_s <= 0.0 {
+            return Ok((outcome, response.start()));
+        }
+        let network = self.network();
+        let decays = network.decays(length_s);
+        let stresses = &mut outcome.stresses;
+        if self.progress.arc_sign != 0.0 {
+            let current = network.current_wave(&response, LOAD);
+            stresses.load_i2t_a2s += current.square_integral(length_s, &decays);
+            stresses.load_energy_j = match self.circuit.fault {
+                Fault::Arc { voltage_v } => {
+                    stresses.load_energy_j + voltage_v * current.integral(length_s, &decays).abs()
+                }
+                Fault::Wire(wire) => wire.energy_j(stresses.load_i2t_a2s),
+            };
+        }
+        if self.is_conducting() {
+            let current = network.current_wave(&response, CROWBAR);
+            stresses.thyristor_i2t_a2s += current.square_integral(length_s, &decays);
+            stresses.crowbar_current_a = if self.progress.conduction == Conduction::Unlatched
+                && stresses.crowbar_current_a >= self.circuit.latching_current_a
+            {
+                stresses.crowbar_current_a
+            } else {
+                current.highest(
+                    stresses.crowbar_current_a,
+                    length_s,
+                    self.tolerance_a,
+                    allowance,
+                )?
+            };
+            if outcome.diverted_s.is_none() {
+                let undiverted = network.undiverted_wave(&response);
+                let after_s =
+                    undiverted.first_negative(0.0, length_s, self.tolerance_a, allowance)?;
+                outcome.diverted_s = after_s.map(|after_s| self.progress.since_s + after_s);
+            }
+        } else if self.progress.conduction == Conduction::Reverse {
+            let reverse = -network.voltage_wave(&response);
+            stresses.reverse_voltage_v = reverse.highest(
+                stresses.reverse_voltage_v,
+                length_s,
+                self.tolerance_v,
+                allowance,
+            )?;
+        }
+        Ok((outcome, network.state(&response, &decays)))
+    }
+
+    /// The most that `stresses`, which hold now, can grow to on the energy that is still stored.
+    /// They have no bound while the breaker is closed.
+    pub(in crate::event) fn final_bound(
+        &self,
+        stresses: &Stresses,
+        may_be_driven: bool,
+    ) -> Stresses {
+        if !self.is_breaker_open() {
+            return Stresses::UNBOUNDED;
+        }
+        let may_conduct = self.is_conducting() || may_be_driven;
+        let may_close = may_be_driven && self.progress.conduction == Conduction::Forward;
+        if self.conducting_bits() == 0 && !may_close {
+            return *stresses;
+        }
+        let circuit = &self.circuit;
+        let sample = self.sample();
+        let mains_h = circuit.follow_on.map(|mains| mains.inductance_h);
+        let stored_j = 0.5
+            * (circuit.link_capacitance_f * sample.capacitor_voltage_v.powi(2)
+                + mains_h.unwrap_or(0.0) * sample.follow_on_current_a.powi(2)
+                + circuit.crowbar_inductance_h * sample.crowbar_current_a.powi(2)
+                + circuit.load_inductance_h * sample.load_current_a.powi(2));
+
+        let mut bound = *stresses;
+        bound.load_i2t_a2s += stored_j / circuit.load_branch_resistance_ohm();
+        bound.load_energy_j = match circuit.fault {
+            Fault::Arc { .. } => stresses.load_energy_j + stored_j,
+            Fault::Wire(wire) => wire.energy_j(bound.load_i2t_a2s),
+        };
+        if may_conduct {
+            let highest_a = (2.0 * stored_j / circuit.crowbar_inductance_h).sqrt();
+            let by_resistance = stored_j / circuit.crowbar_resistance_ohm;
+            let by_threshold = highest_a * stored_j / circuit.threshold_voltage_v;
+            bound.crowbar_current_a = bound.crowbar_current_a.max(highest_a);
+            bound.thyristor_i2t_a2s += by_resistance.min(by_threshold).max(0.0);
+        }
+        // By Cauchy and Schwarz, on the node's equation. The mains can only raise the node.
+        let per_henry = 1.0 / circuit.load_inductance_h;
+        let per_farad =
+            1.0 / circuit.link_capacitance_f + circuit.link_resistance_ohm.powi(2) * per_henry;
+        let reverse_v = (2.0 * stored_j * per_farad).sqrt();
+        bound.reverse_voltage_v = bound.reverse_voltage_v.max(reverse_v);
+        bound
+    }
+}

@@ -1,0 +1,56 @@
+//! From a solved event to its records.
+
+use emulator::event::{Outcome, Scenario};
+use emulator::{Judge, Verdict};
+
+use super::tally::{Tally, WorstCheck};
+use crate::report::{EventRecord, WorstEvent};
+
+pub(super) fn record(outcome: &Outcome) -> EventRecord {
+    let stresses = outcome.stresses;
+    EventRecord {
+        load_energy_j: stresses.load_energy_j,
+        load_i2t_a2s: stresses.load_i2t_a2s,
+        crowbar_current_a: stresses.crowbar_current_a,
+        thyristor_i2t_a2s: stresses.thyristor_i2t_a2s,
+        reverse_voltage_v: stresses.reverse_voltage_v,
+        time_to_divert_s: outcome.diverted_s,
+        current_zeros: outcome.current_zeros,
+        current_zeros_s: outcome.current_zeros_s().to_vec(),
+    }
+}
+
+/// The event of the check with the worst verdict. Among those, the load's checks come first, and
+/// then the one that is nearest to its limit.
+pub(crate) fn worst_event(tally: &Tally, judge: &mut Judge) -> Option<WorstEvent> {
+    let rank = |worst: &&WorstCheck| -> (Verdict, bool, f64) {
+        let check = &worst.check;
+        (check.verdict, check.kind.is_of_load(), check.value / check.limit)
+    };
+    let of_event = tally.worst_checks.values().filter(|worst| worst.check.kind.is_of_event());
+    let Some(worst) = of_event.reduce(|a, b| if rank(&b) > rank(&a) { b } else { a }) else {
+        let worst = tally.worst_shot.as_ref()?;
+        return Some(describe(worst.record.index, None, &judge.nominal_event(&worst.shot)?));
+    };
+    let kind = worst.check.kind;
+    let scenario = judge.worst_event(&worst.shot, kind).ok()??;
+    Some(describe(worst.index, Some(kind.name().to_owned()), &scenario))
+}
+
+fn describe(shot: u64, check: Option<String>, scenario: &Scenario) -> WorstEvent {
+    let Scenario { circuit, drive, .. } = scenario;
+    let end_s = circuit.duration_s;
+    let windows = drive.windows().filter(|window| window.start_s < end_s);
+    WorstEvent {
+        shot,
+        check,
+        link_capacitance_f: circuit.link_capacitance_f,
+        link_resistance_ohm: circuit.link_resistance_ohm,
+        load_resistance_ohm: circuit.load_resistance_ohm,
+        inductance_h: circuit.crowbar_inductance_h,
+        windows_s: windows
+            .map(|window| [window.start_s.max(0.0), window.end_s.min(end_s)])
+            .collect(),
+        trip_s: drive.trip_s.is_finite().then_some(drive.trip_s),
+    }
+}

@@ -1,0 +1,219 @@
+//! Why a check of the event did not pass, and what to change.
+
+use emulator::event::TrainNeeded;
+use emulator::{CheckKind, Condition, Doubt, Remedy, Verdict};
+
+use crate::judging::WorstCheck;
+use crate::report::Report;
+use crate::units::si;
+
+/// `None` unless it is a check of the event, or the event decided it.
+pub(crate) fn event_check(worst: &WorstCheck, remedy: Option<&Remedy>) -> Option<String> {
+    let check = &worst.check;
+    match check.verdict {
+        Verdict::Pass => None,
+        Verdict::Fail if check.kind.is_of_event() => Some(failure(worst, remedy)),
+        Verdict::Fail => Some(turn_on_failure(worst, check.condition?)),
+        Verdict::Inconclusive => doubt(worst, remedy),
+    }
+}
+
+fn show(kind: CheckKind, value: f64) -> String {
+    si::format(value, kind.unit())
+}
+
+fn failure(worst: &WorstCheck, remedy: Option<&Remedy>) -> String {
+    let WorstCheck { check, index, shot } = worst;
+    let kind = check.kind;
+    let finding = format!(
+        "{} reaches {} in shot {index}, and the limit is {}.",
+        kind.name(),
+        show(kind, check.value),
+        show(kind, check.limit)
+    );
+    if !kind.is_of_load() {
+        let cure = match kind {
+            CheckKind::CrowbarCurrent => "More inductance or link resistance would lower it.",
+            CheckKind::ReverseVoltage => "More link resistance would damp the ring.",
+            _ => "A faster breaker, or more resistance, would lower it.",
+        };
+        return format!("The supply overstresses the thyristors: {finding} {cure}");
+    }
+    let advice = match (shot.gates.iter().position(|gate| !gate.fired()), remedy) {
+        (Some(gate), _) => format!(" Gate {} did not fire in time.", gate + 1),
+        (None, Some(remedy)) => advice(remedy),
+        (None, None) => " The gates were not all high together for long enough to fire.".to_owned(),
+    };
+    format!("The load is not protected: {finding}{advice}")
+}
+
+/// Sentences that each begin with a space.
+fn advice(remedy: &Remedy) -> String {
+    if remedy.no_board_will_do {
+        return " The supply is at fault: it breaks the load's limits even if the gates rise at once \
+                and are held."
+            .to_owned();
+    }
+    let mut text = String::new();
+    if let Some(sooner_s) = remedy.sooner_s {
+        text += &format!(
+            " Fire {} sooner: the last gate rose {} after the trigger.",
+            at_least(sooner_s),
+            si::time(remedy.delay_s)
+        );
+    }
+    let ends_s = remedy.ends_s - remedy.sooner_s.unwrap_or(0.0);
+    match (remedy.until_s, remedy.gap_s, &remedy.train) {
+        (Some(until_s), Some(_), _) if until_s > ends_s => {
+            text += &format!(
+                " The train must last {} longer, until {} after the trigger.",
+                at_least(until_s - ends_s),
+                at_least(until_s)
+            );
+        }
+        (Some(until_s), None, train) if until_s > ends_s => {
+            let or_train = train.as_ref().and_then(train_words);
+            text += &format!(
+                " The drive must last {} longer: hold the gates until {} after the trigger{}.",
+                at_least(until_s - ends_s),
+                at_least(until_s),
+                or_train.map_or(String::new(), |train| format!(", or give {train}"))
+            );
+        }
+        (None, Some(gap_s), Some(train)) => {
+            let held = format!("hold the gates until {}", at_least(train.held_until_s));
+            text += &format!(
+                " The train's gaps of {} are too long, or its pulses too short: {} after the trigger.",
+                si::time(gap_s),
+                train_words(train).map_or(held, |train| format!("give {train}"))
+            );
+        }
+        _ => {}
+    }
+    text
+}
+
+fn train_words(train: &TrainNeeded) -> Option<String> {
+    let gap = at_most(train.max_gap_s?);
+    Some(format!("a train with gaps of at most {gap} until {}", at_least(train.train_until_s?)))
+}
+
+/// A least time, rounded up so that the figure shown is enough.
+pub(crate) fn at_least(seconds: f64) -> String {
+    si::time(round_to_shown(seconds, |digits| (digits - 1e-6).ceil()))
+}
+
+/// A greatest time, rounded down.
+pub(crate) fn at_most(seconds: f64) -> String {
+    si::time(round_to_shown(seconds, |digits| (digits + 1e-6).floor()))
+}
+
+fn round_to_shown(seconds: f64, round: fn(f64) -> f64) -> f64 {
+    if seconds <= 0.0 {
+        return seconds;
+    }
+    let last_digit = 10_f64.powf(seconds.log10().floor() - 3.0);
+    round(seconds / last_digit) * last_digit
+}
+
+fn turn_on_failure(worst: &WorstCheck, condition: Condition) -> String {
+    let WorstCheck { check, index, shot } = worst;
+    let kind = check.kind;
+    let finding = format!(
+        "{} reaches {}{} in shot {index}, and the limit is {}",
+        kind.name(),
+        show(kind, check.value),
+        on_device(worst),
+        show(kind, check.limit)
+    );
+    match condition {
+        Condition::Refiring { time_s, voltage_v } => format!(
+            "The stack closes again {} after the arc, at {}, and {finding}. Those pulses need as \
+             little skew as the first.",
+            si::time(time_s),
+            si::format(voltage_v, "V")
+        ),
+        _ => format!(
+            "The arc leaves the snubbers ringing as the stack fires: {finding}. The skew was {}; \
+             `crowbar-hil design` gives what is allowed after an arc.",
+            si::time(shot.skew_s().value)
+        ),
+    }
+}
+
+fn on_device(worst: &WorstCheck) -> String {
+    worst.check.device.map_or(String::new(), |device| format!(" on device {}", device + 1))
+}
+
+fn doubt(worst: &WorstCheck, remedy: Option<&Remedy>) -> Option<String> {
+    let WorstCheck { check, index, shot } = worst;
+    let kind = check.kind;
+    let name = kind.name();
+    let value = show(kind, check.value);
+    let limit = show(kind, check.limit);
+    let advice = remedy.map(advice).unwrap_or_default();
+    if let Some(Condition::Refiring { time_s, voltage_v }) = check.condition {
+        return Some(format!(
+            "The pulses {} after the arc in shot {index} may find the stack open at {}, and are \
+             too uneven to prove {name}{} under {limit}. Every gate must give each pulse, with as \
+             little skew as the first.",
+            si::time(time_s),
+            si::format(voltage_v, "V"),
+            on_device(worst)
+        ));
+    }
+    Some(match check.doubt? {
+        Doubt::NoTrigger => format!(
+            "Shot {index} has no trigger, so the time from the arc to the gates is not known, and \
+             {name} cannot be judged. Capture the trigger."
+        ),
+        Doubt::Unsettled if check.value.is_infinite() => format!(
+            "The event of shot {index} is not over at event.duration, so {name} has no bound. Set \
+             it well past follow_on.breaker_time."
+        ),
+        Doubt::Unsettled => format!(
+            "The energy still stored at event.duration in shot {index} could take {name} to \
+             {value}, and the limit is {limit}. Lengthen event.duration."
+        ),
+        Doubt::Phase => format!(
+            "In shot {index}, {name} holds only if the pulses happen to meet the returning \
+             voltage. At another phase it reaches {value}, and the limit is {limit}.{advice}"
+        ),
+        Doubt::UnseenTrain if shot.rises_only => format!(
+            "Shot {index} has no pulse widths, and {name} depends on them: it may reach {value}, \
+             and the limit is {limit}. Record the gates' waveforms."
+        ),
+        Doubt::UnseenTrain => format!(
+            "The capture ends, or is unknown, while the train of shot {index} may be going on, and \
+             {name} depends on the rest: it may reach {value}, and the limit is {limit}. Record \
+             until shot.quiet after the last pulse."
+        ),
+        Doubt::PartialDrive => format!(
+            "Later pulses in shot {index} are too short or too far out of phase to be sure of \
+             firing the stack. If they do not, {name} reaches {value}, and the limit is {limit}. \
+             All gates must be high together for longer than thyristor.delay_max."
+        ),
+        _ => return None,
+    })
+}
+
+impl Report {
+    /// `None` unless the load is judged.
+    pub(super) fn delay_budget_sentence(&self) -> Option<String> {
+        let supply = self.config.supply().filter(|_| self.config.protects_load())?;
+        Some(delay_budget(self.delay_budget_s, supply.duration_s))
+    }
+}
+
+/// `budget_s` is `duration_s` if any delay will do.
+pub(crate) fn delay_budget(budget_s: Option<f64>, duration_s: f64) -> String {
+    match budget_s {
+        Some(budget_s) if budget_s >= duration_s => {
+            "Delay budget: unlimited, as the load is within its limits with no crowbar.".to_owned()
+        }
+        Some(budget_s) => {
+            format!("Delay budget: {} from the trigger, with the gates held.", at_most(budget_s))
+        }
+        None => "Delay budget: none, as the load does not pass even with no delay.".to_owned(),
+    }
+}
