@@ -80,6 +80,7 @@ fn good_drivers_of_every_shape_pass_with_their_true_skew() {
         ("never ends", Scope { span_us: [-1.0, 9.0], ..Scope::ordinary() }),
         ("8 bits", Scope { noise: 0.15, step: 0.16, ..Scope::ordinary() }),
         ("last bit", Scope { noise: 0.05, step: 0.31, ..Scope::ordinary() }),
+        ("coarse steps", Scope { noise: 0.1, step: 0.3, ..Scope::ordinary() }.plus(level(0.1))),
         ("clipped", Scope { ceiling: 12.0, ..Scope::ordinary() }),
         ("simulated", Scope { noise: 0.0, ..Scope::of(rings) }),
         ("no trigger", Scope { trigger: None, ..Scope::of(transformer) }),
@@ -109,7 +110,10 @@ fn what_may_or_may_not_fire_is_a_doubt_that_says_what_settles_it() {
         ("G3 gives a runt", board().plus(pulse(15.0, 2.0, 8.0))),
         ("G3 gives a runt", board().plus(pulse(-9.0, 2.0, 8.0))),
         ("G3 takes 3", late().with(shelf)),
-        ("G3 starts to rise", board().plus(pulse(-0.2, 3.0, 2.5))),
+        (
+            "G3 starts to rise",
+            Scope::of(|at| pulse(at - 0.4, 10.0, 15.0)).plus(pulse(-0.2, 3.0, 2.5)),
+        ),
         ("G3 gives a runt", Scope::of(|at| twice(at, 15.0)).with(twice(THIRD, 7.0))),
         (
             "G1 reaches only 80",
@@ -160,6 +164,11 @@ fn a_threshold_settles_levels_but_not_runts_or_copies() {
     replay(&weak, "--threshold G3=7V --set shot.window=10us").exits(1).says("Gate 3 did not fire");
     let runt = Scope::ordinary().plus(pulse(-5.0, 1.0, 2.5));
     replay(&runt, "--threshold 7V --threshold TRIG=1.6V").exits(3).says("runt");
+
+    // The shelf lasts longer than the recording before it, and is still not where the gate rests.
+    let late = Scope { span_us: [-0.3, 16.0], ..Scope::of(|at| pulse(at + 2.0, 10.0, 15.0)) };
+    let shelf = late.plus(pulse(THIRD, 2.0, 2.9));
+    replay(&shelf, "--threshold 2.5V").exits(3).says("G3 takes 2");
 
     let copy = |row: &str| {
         let mut cells: Vec<_> = row.split(',').collect();

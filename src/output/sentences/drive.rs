@@ -90,6 +90,12 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
             of.level(gate, rest),
             of.probe_advice(gate),
         ),
+        DriveDoubt::RestsActive { gate, rest } => format!(
+            "{} rests at {}, where it counts as on. Check its probe's offset, and --threshold or \
+             gate.trigger_level.",
+            of.name(gate),
+            of.level(gate, rest),
+        ),
         DriveDoubt::PeaksLow { gate, top } => format!(
             "{} reaches only {}, which may not fire a thyristor. {}",
             of.name(gate),
@@ -123,7 +129,8 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
         ),
         DriveDoubt::Noisy { line, reach } => format!(
             "The noise on {} reaches {} from rest, which could hide a pulse or make one. Use a \
-             finer range or a bandwidth limit, or pass a higher --threshold.",
+             finer range or a bandwidth limit, or raise the level that it is timed at: \
+             --threshold, or gate.trigger_level if that is set.",
             of.name(line),
             of.level(line, reach),
         ),

@@ -4,8 +4,6 @@ use crate::Duration;
 
 /// Averaging for this long takes out most noise and fast ringing.
 pub(super) const BLOCK: Duration = Duration::from_nanos(100);
-/// A level must hold for this many blocks. Overshoot does not last so long.
-const BLOCKS: usize = 3;
 
 /// A mean over time.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,11 +24,12 @@ impl Mean {
     }
 }
 
-/// Finds the highest level that a signal held for 300 ns.
+/// Finds the highest level that a signal held for three blocks. Overshoot does not last so long.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plateau {
     block: Mean,
-    recent: [f64; BLOCKS],
+    /// The last two blocks.
+    recent: [f64; 2],
     /// Minus infinity until a level has been held.
     pub(super) top: f64,
 }
@@ -38,7 +37,7 @@ pub(super) struct Plateau {
 impl Default for Plateau {
     fn default() -> Self {
         let none = f64::NEG_INFINITY;
-        Self { block: Mean::default(), recent: [none; BLOCKS], top: none }
+        Self { block: Mean::default(), recent: [none; 2], top: none }
     }
 }
 
@@ -51,12 +50,17 @@ impl Plateau {
             return;
         }
         let block = std::mem::take(&mut self.block);
-        let count = block.length.picos() / BLOCK.picos();
-        for _ in 0..count.min(BLOCKS as i64) {
-            self.recent.rotate_left(1);
-            self.recent[BLOCKS - 1] = block.value();
+        let value = block.value();
+        let [older, newer] = self.recent;
+        let blocks = block.length.picos() / BLOCK.picos();
+        let held = match blocks {
+            1 => value.min(newer).min(older),
+            2 => value.min(newer),
+            _ => value,
+        };
+        self.recent = [if blocks == 1 { newer } else { value }, value];
+        if held > self.top {
+            self.top = held;
         }
-        let held = self.recent.into_iter().fold(f64::INFINITY, f64::min);
-        self.top = self.top.max(held);
     }
 }

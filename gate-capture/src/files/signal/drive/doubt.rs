@@ -19,6 +19,8 @@ pub enum DriveDoubt {
     RestDiffers { gate: usize, rest: f64, others: f64 },
     /// A gate rests high enough to fire some devices.
     RestsHigh { gate: usize, rest: f64 },
+    /// A gate rests past its threshold or its trigger level.
+    RestsActive { gate: usize, rest: f64 },
     /// A gate's pulse is too low to fire most devices.
     PeaksLow { gate: usize, top: f64 },
     /// A rise takes longer than the skew budget, and thyristors do not share one level.

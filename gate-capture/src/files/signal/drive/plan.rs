@@ -247,12 +247,21 @@ impl Plans {
 
     fn doubt_instrument(&mut self, line: &Line, framing: &Framing) {
         let Some(Plan { method, levels, .. }) = &self.lines[line.index] else { return };
-        if *method == Method::NoPulses || line.rest >= levels.end {
+        if *method == Method::NoPulses {
+            return;
+        }
+        if line.rest >= levels.end {
+            // It fails as stuck if it is still there when a shot begins.
+            if line.index < framing.lines.gates {
+                let rest = line.rest * if line.active_low { -1.0 } else { 1.0 };
+                self.doubts.add(DriveDoubt::RestsActive { gate: line.index, rest });
+            }
             return;
         }
         // On a pulse of some length, the noise itself lifts a few samples by two deviations.
         let hidden = line.noise.reach - 2.0 * line.noise.deviation - line.noise.step;
-        if line.rest + hidden >= levels.timing.max(levels.end) {
+        let may_hide_runt = *method == Method::SharedSweep && hidden >= line.swing / 3.0;
+        if may_hide_runt || line.rest + hidden >= levels.timing.max(levels.end) {
             self.doubts.add(DriveDoubt::Noisy { line: line.index, reach: line.noise.reach });
         }
         if line.is_overloaded && line.threshold.is_none() && line.index < framing.lines.gates {

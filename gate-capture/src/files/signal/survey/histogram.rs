@@ -29,16 +29,12 @@ impl Histogram {
     /// Counts a finite value that lasted for `weight`, in any unit.
     #[inline]
     pub(super) fn add(&mut self, volts: f64, weight: f64) {
-        if self.bins.is_empty() {
-            self.bins = vec![Bin::default(); BINS];
-            self.bottom = volts;
-            self.bins_per_volt = 1e5;
+        let mut place = self.place(volts);
+        if !(0.0..self.bins.len() as f64).contains(&place) {
+            self.make_room(volts);
+            place = self.place(volts);
         }
-        while volts < self.bottom || self.place(volts) >= BINS as f64 {
-            self.widen(volts < self.bottom);
-        }
-        let index = self.place(volts) as usize;
-        let bin = &mut self.bins[index];
+        let bin = &mut self.bins[place as u32 as usize];
         bin.weight += weight;
         bin.weighted_volts += weight * volts;
     }
@@ -49,6 +45,17 @@ impl Histogram {
     }
 
     #[cold]
+    fn make_room(&mut self, volts: f64) {
+        if self.bins.is_empty() {
+            self.bins = vec![Bin::default(); BINS];
+            self.bottom = volts;
+            self.bins_per_volt = 1e5;
+        }
+        while volts < self.bottom || self.place(volts) >= BINS as f64 {
+            self.widen(volts < self.bottom);
+        }
+    }
+
     fn widen(&mut self, downwards: bool) {
         let first = if downwards { BINS / 2 } else { 0 };
         let narrow = std::mem::replace(&mut self.bins, vec![Bin::default(); BINS]);

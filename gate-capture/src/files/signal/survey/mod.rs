@@ -160,9 +160,8 @@ impl ChannelSurvey {
         let largest = if states.is_some() { 0.4 * range } else { f64::INFINITY };
         let deviation = self.noise.deviation(largest);
         let held_range = self.upward.plateau.top + self.downward.plateau.top;
-        let least_swing = (0.1 * held_range).max(4.0 * deviation);
-        let before_rises = self.upward.lead_ins(least_swing);
-        let before_falls = self.downward.lead_ins(least_swing);
+        let before_rises = self.upward.lead_ins(0.1 * held_range, 5.0 * deviation);
+        let before_falls = self.downward.lead_ins(0.1 * held_range, 5.0 * deviation);
         let firsts = [before_rises.first(), before_falls.first()];
         let lead_in = firsts.into_iter().flatten().min_by_key(|it| it.reversals);
         let is_noisy = self.is_noisy(lead_in);

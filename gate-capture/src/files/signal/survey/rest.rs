@@ -68,13 +68,16 @@ impl Heights {
         self.noted.push(height);
     }
 
-    /// What came before each rise that is part of a pulse at least `least_swing` high.
-    pub(super) fn lead_ins(&self, least_swing: f64) -> Vec<LeadIn> {
+    /// What came before each rise that is part of a pulse at least `least_swing` high. A rise
+    /// of less than `least_rise` is noise.
+    pub(super) fn lead_ins(&self, least_swing: f64, least_rise: f64) -> Vec<LeadIn> {
         let top = self.plateau.top;
         let mut found = Vec::new();
         for Height { passed, reached, before } in self.noted.iter().copied() {
             let swing = top - before.median;
-            if swing > least_swing && passed < top && reached - before.median >= swing / 4.0 {
+            // Even a low shelf is part of the pulse, and not where the channel rests.
+            let is_rise = reached - before.median >= least_rise.max(swing / 16.0);
+            if swing > least_swing.max(least_rise) && passed < top && is_rise {
                 found.push(before);
             }
         }

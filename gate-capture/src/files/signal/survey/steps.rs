@@ -43,20 +43,27 @@ impl Steps {
     #[inline]
     pub(super) fn add(&mut self, volts: f64) {
         self.samples += 1;
-        self.lowest = self.lowest.min(volts);
-        self.highest = self.highest.max(volts);
+        if volts < self.lowest || volts > self.highest {
+            self.lowest = self.lowest.min(volts);
+            self.highest = self.highest.max(volts);
+        }
         // Adding zero makes -0.000 and 0.000 the same.
         let bits = (volts as f32 + 0.0).to_bits();
         self.fingerprint = (self.fingerprint ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3);
 
         let step = volts - self.previous;
         self.previous = volts;
-        if step.abs() > 0.0 {
-            self.count += 1;
-            self.least = self.least.min(step.abs());
-            self.reversals += u64::from((step > 0.0) != self.was_rising);
-            self.was_rising = step > 0.0;
-            self.flickers += u64::from(step == -self.previous_step);
+        // Noise goes either way at random, so `&` and `|` are much faster here than branches.
+        let is_up = step > 0.0;
+        let is_down = step < 0.0;
+        let has_moved = is_up | is_down;
+        self.count += u64::from(has_moved);
+        self.reversals += u64::from((is_up & !self.was_rising) | (is_down & self.was_rising));
+        self.was_rising = is_up | (self.was_rising & !is_down);
+        self.flickers += u64::from(has_moved & (step == -self.previous_step));
+        // Sizes sort as their bits do. Zero wraps round, and so is never the least.
+        if step.abs().to_bits().wrapping_sub(1) < self.least.to_bits() - 1 {
+            self.least = step.abs();
         }
         self.previous_step = step;
     }
