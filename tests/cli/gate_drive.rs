@@ -102,6 +102,9 @@ fn what_may_or_may_not_fire_is_a_doubt_that_says_what_settles_it() {
     let shelf =
         lines(&[(0.5, 0.0), (0.55, 6.0), (3.54, 6.0), (3.59, 15.0), (13.5, 15.0), (13.6, 0.0)]);
     let twice = |at, second| sum([pulse(at, 4.0, 15.0), pulse(at + 8.0, 4.0, second)]);
+    let whole = pulse(THIRD, 10.0, 15.0);
+    let spikes: Wave =
+        Rc::new(move |time| if (time - THIRD) % 0.22 < 0.07 { whole(time) } else { 0.0 });
     let biased = |volts| move |at| sum([pulse(at, 10.0, 15.0), level(volts)]);
     let benches = [
         ("G3 gives a runt pulse of 2.", board().plus(pulse(-5.0, 1.0, 2.0))),
@@ -119,6 +122,8 @@ fn what_may_or_may_not_fire_is_a_doubt_that_says_what_settles_it() {
             "G1 reaches only 80",
             Scope { trigger: None, noise: 0.0005, ..Scope::of(|at| pulse(at, 10.0, 0.0805)) },
         ),
+        ("G3 is on for the first 2", board().plus(pulse(-9.0, 3.0, 15.0))),
+        ("a burst of spikes", board().with(spikes)),
         ("G1 takes 9", Scope::of(|at| ramp(at, 1.15))),
         ("G3 swings by 11", board().with(pulse(THIRD, 10.0, 11.5))),
         ("G3 swings by 19", board().with(pulse(THIRD, 10.0, 19.2))),

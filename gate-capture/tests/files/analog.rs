@@ -120,3 +120,16 @@ fn a_small_clean_pulse_is_not_a_flickering_last_bit() {
     let recording = sampled(300, |n| [if (50..250).contains(&n) { 0.33 } else { 0.0 }]);
     assert_eq!(trace(&events(&recording), 0), "0@0 1@495 0@2495");
 }
+
+#[test]
+fn the_default_hysteresis_hides_no_pulse_and_counts_no_noise() {
+    let mut rng = StdRng::seed_from_u64(3);
+    let recording = sampled(3000, |n| {
+        let runt = if (200..300).contains(&n) { 8.5 } else { 0.0 };
+        let slow_ramp = ((n as f64 - 1000.0) / 30.0).clamp(0.0, 15.0);
+        [runt + slow_ramp + rng.random_range(-0.2..0.2)]
+    });
+    let changes = changes(&events(&recording), 0);
+    let levels: Vec<Level> = changes.iter().map(|change| change.0).collect();
+    assert_eq!(levels, [Level::Low, Level::High, Level::Low, Level::High]);
+}

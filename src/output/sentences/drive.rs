@@ -52,8 +52,8 @@ pub(super) fn warning(warning: &DriveWarning) -> String {
 fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
     match doubt {
         DriveDoubt::Runt { gate, at, peak } => format!(
-            "{} gives a runt pulse of {} at {}, which may fire a thyristor. To decide it, record \
-             the whole pulse and set {GIVE_LEVELS}.",
+            "{} gives a runt pulse of {} at {}, which may fire a thyristor. It is decided once \
+             the whole pulse is recorded, and {GIVE_LEVELS} are set.",
             of.name(gate),
             of.level(gate, peak),
             time(at),
@@ -114,6 +114,18 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
              trigger's probe lags, correct that in the scope, or pass --no-trigger.",
             of.name(gate),
             si::time(by.seconds()),
+        ),
+        DriveDoubt::Chopped { gate, at } => format!(
+            "{}'s pulse at {} is a burst of spikes, which may not fire a thyristor. Check its \
+             probe, or record the gate itself and not its carrier.",
+            of.name(gate),
+            time(at),
+        ),
+        DriveDoubt::AloneAtStart { gate, length } => format!(
+            "{} is on for the first {}, and another gate is not, so it may have fired alone. Start \
+             the capture earlier.",
+            of.name(gate),
+            si::time(length.seconds()),
         ),
         DriveDoubt::StartUnseen { gate, at } => format!(
             "{} was not seen to rise from rest at {}. Start the capture earlier, or leave longer \

@@ -27,6 +27,10 @@ pub enum DriveDoubt {
     SlowRise { gate: usize, rise_time: Duration, budget: Duration },
     /// A gate was this far on its way up before the trigger rose.
     LeadsTrigger { gate: usize, by: Duration },
+    /// A gate's first pulse is a burst of spikes, which may not give a device enough charge.
+    Chopped { gate: usize, at: Instant },
+    /// The recording begins in a pulse that goes on for this long, and that another gate lacks.
+    AloneAtStart { gate: usize, length: Duration },
     /// A gate was not at rest when the pulse at `at` began.
     StartUnseen { gate: usize, at: Instant },
     /// Two noisy lines agree sample for sample.

@@ -65,6 +65,11 @@ impl History {
         }
     }
 
+    /// How long the gate stayed on, if it was on when first seen.
+    pub(super) fn on_at_start(&self) -> Duration {
+        self.plan.levels.log.as_ref().map_or(Duration::ZERO, |log| log.entries().on_at_start)
+    }
+
     pub(super) fn in_stream(&self, in_file: Instant) -> Instant {
         in_file + self.shift.unwrap_or_default()
     }

@@ -9,6 +9,11 @@ use crate::files::signal::channel::Channel;
 use crate::files::signal::pulses::Pulse;
 use crate::{Answer, Bounds, Duration, Event, Framing, GateRecord, Instant, Shot};
 
+/// A runt that answers a trigger may begin a little before it, by its noise or the sampling.
+const RUNT_LEAD: Duration = Duration::from_nanos(500);
+/// Like gates end their pulses closer together than this.
+const LONE_PULSE: Duration = Duration::from_nanos(1000);
+
 /// Measures the analog gates of one stream.
 ///
 /// [`attach`](Self::attach) each channel before selecting it. Then, for each read of the stream:
@@ -132,6 +137,9 @@ impl DriveMeter {
             let Some(pulse) = found else { continue };
             let plan = &history.plan;
             let measured = *drive.gates[gate].insert(GateDrive::of(pulse, plan));
+            if pulse.is_chopped {
+                doubts.add(DriveDoubt::Chopped { gate, at });
+            }
             if let Some(edge) = pulse.edge {
                 // Past the noise, the rise has surely begun.
                 let start = pulse.rise.crossing(plan.levels.clear()).unwrap_or(edge);
@@ -186,6 +194,7 @@ impl DriveMeter {
             }
         }
         self.doubt_low_pulses();
+        self.doubt_lone_start();
         self.runts.sort_by_key(|runts| runts.gate);
         DriveSummary { doubts: self.doubts.0, notes: self.notes, runts: self.runts }
     }
@@ -201,6 +210,20 @@ impl DriveMeter {
         for (gate, lowest) in lowest_pulses {
             if lowest.is_in_train && lowest.share < highest - sweep::LIKE_SHARE {
                 self.doubts.add(DriveDoubt::Runt { gate, at: lowest.at, peak: lowest.peak });
+            }
+        }
+    }
+
+    /// A recording may begin in a shot, but the gates of a shot end together.
+    fn doubt_lone_start(&mut self) {
+        let live = || self.gates.iter().flatten().filter(|it| it.plan.method != Method::NoPulses);
+        if live().all(|history| history.on_at_start() > Duration::ZERO) {
+            return;
+        }
+        for (gate, history) in self.gates.iter().enumerate() {
+            let length = history.as_ref().map_or(Duration::ZERO, History::on_at_start);
+            if length > LONE_PULSE {
+                self.doubts.add(DriveDoubt::AloneAtStart { gate, length });
             }
         }
     }
@@ -270,9 +293,6 @@ impl DriveMeter {
         }
     }
 }
-
-/// A runt that answers a trigger may begin a little before it, by its noise or the sampling.
-const RUNT_LEAD: Duration = Duration::from_nanos(500);
 
 /// A gate that starts to rise before its trigger may have fired with none. `starts` has the latest
 /// time by which each gate had begun.

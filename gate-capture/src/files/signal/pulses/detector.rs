@@ -223,7 +223,10 @@ impl Detector {
     #[inline]
     fn while_on(&mut self, sample: Sample) {
         match self.excursion.lasting_fall(self.levels.end, self.previous, sample) {
-            None => self.excursion.follow(self.previous, sample, &self.levels),
+            None => {
+                self.excursion.follow(self.previous, sample, &self.levels);
+                self.excursion.time_gaps(self.previous, sample, &self.levels);
+            }
             Some(fall) => {
                 self.turn_off(fall);
                 self.start_tail(sample);
@@ -235,6 +238,9 @@ impl Detector {
         self.report(Some(false), self.uncertainty.widen(fall));
         if self.excursion.edge.is_some() {
             self.log_pulse(false);
+        } else if let Some(log) = &self.levels.log {
+            let mut entries = log.entries();
+            entries.on_at_start = entries.on_at_start.max(fall.at - self.excursion.began);
         }
         self.aftermath = Aftermath::of_fall(fall.at, self.levels.quiet);
     }

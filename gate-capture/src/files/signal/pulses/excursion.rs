@@ -26,6 +26,10 @@ pub(super) struct Excursion {
     /// The longest that it has stood clear of the noise at a stretch.
     pub(super) widest_lobe: Duration,
     lobe: Duration,
+    /// How long it was back near rest, in gaps too short to end it; and the same for this gap.
+    time_off: Duration,
+    gap_off: Duration,
+    last_on: Instant,
     plateau: Plateau,
     samples_at_ceiling: u32,
 }
@@ -47,6 +51,9 @@ impl Excursion {
             is_clipped: false,
             widest_lobe: Duration::ZERO,
             lobe: Duration::ZERO,
+            time_off: Duration::ZERO,
+            gap_off: Duration::ZERO,
+            last_on: Instant::MIN,
             plateau: Plateau::default(),
             samples_at_ceiling: 0,
         }
@@ -75,6 +82,18 @@ impl Excursion {
         } else if self.rise.uncertainty.sampled {
             // Without noise that moves the last bit, a flat top is no sign of anything.
             self.is_clipped |= levels.noise.deviation > 0.7 * levels.noise.step;
+        }
+    }
+
+    /// Counts the time that a reported pulse spends off.
+    #[inline]
+    pub(super) fn time_gaps(&mut self, previous: Sample, sample: Sample, levels: &PulseLevels) {
+        if previous.value < f64::midpoint(levels.rest, levels.end) {
+            self.gap_off += sample.at - previous.at;
+        }
+        if sample.value >= levels.end {
+            self.time_off += std::mem::take(&mut self.gap_off);
+            self.last_on = sample.at;
         }
     }
 
@@ -111,6 +130,8 @@ impl Excursion {
             top: if held >= least_top { held.min(self.peak) } else { self.peak },
             peak: self.peak,
             is_clipped: self.is_clipped,
+            is_chopped: self.time_off > LEAST_GAP
+                && self.time_off.seconds() > (self.last_on - self.began).seconds() / 5.0,
             is_in_train: false,
             lacks_start: self.lacks_start,
             lacks_top: false,

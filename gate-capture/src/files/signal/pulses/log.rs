@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Rise;
 use crate::files::signal::sample::Sample;
-use crate::{Instant, Moment};
+use crate::{Duration, Instant, Moment};
 
 /// A pulse or a runt that has ended.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub(crate) struct Pulse {
     pub(crate) peak: f64,
     /// Whether it ran into the end of the instrument's range.
     pub(crate) is_clipped: bool,
+    /// Whether it was off for a fifth of its time, in gaps too short to end it.
+    pub(crate) is_chopped: bool,
     /// Whether it followed another pulse closely enough to be part of a train.
     pub(crate) is_in_train: bool,
     /// Whether the line was already off its resting level when it began, or first seen.
@@ -31,6 +33,8 @@ pub(crate) struct Pulse {
 pub(crate) struct Entries {
     /// The time of the line's first change. Merging may move it, and every other time alike.
     pub(crate) first_change: Option<Instant>,
+    /// How long the line stayed on, if it was on when first seen.
+    pub(crate) on_at_start: Duration,
     pub(crate) pulses: Vec<Pulse>,
     /// Enough samples to draw the line.
     pub(crate) trace: Vec<Sample>,
