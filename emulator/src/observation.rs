@@ -109,6 +109,8 @@ pub struct Gate {
     pub missing: Reading,
     /// The same for a gate that was high before the shot began.
     pub stuck: Reading,
+    /// The same for a gate whose train was much longer or shorter than the others'.
+    pub uneven: Reading,
 }
 
 impl Gate {
@@ -122,6 +124,7 @@ impl Gate {
             drive: None,
             missing: missing.interrupted_if(rise_s.interrupted),
             stuck: Reading::exact(0.0),
+            uneven: Reading::exact(0.0),
         }
     }
 
@@ -148,6 +151,9 @@ pub struct Observation {
     pub spurious: Reading,
     /// Whether this holds rise times by nature, so that pulse widths are not part of the question.
     pub rises_only: bool,
+    /// Whether the gates fired again under an earlier shot's trigger, so that this
+    /// shot has no delay, and no fault event, of its own.
+    pub is_refiring: bool,
     /// Every pulse of each gate, or nothing if they were not recorded. What follows a gate's first
     /// pulse is then unknown.
     pub trains: Vec<Train>,
@@ -161,6 +167,7 @@ impl Observation {
             trigger_s: None,
             spurious: Reading::exact(0.0),
             rises_only: false,
+            is_refiring: false,
             trains: Vec::new(),
         }
     }
@@ -186,6 +193,11 @@ impl Observation {
         self
     }
 
+    /// Whether the trigger was recorded, even if this shot has no edge of it.
+    pub fn has_trigger_line(&self) -> bool {
+        self.trigger_s.is_some() || self.is_refiring || self.spurious.high > 0.0
+    }
+
     /// The time of the earliest gate that fired.
     pub fn first_rise_s(&self) -> Option<f64> {
         self.fired().map(|rise| rise.value).reduce(f64::min)
@@ -194,6 +206,29 @@ impl Observation {
     /// From the earliest to the latest of the gates that fired.
     pub fn skew_s(&self) -> Reading {
         skew_of(self.fired())
+    }
+
+    /// The gates to blame for the skew, if they were early and the rest were on time.
+    ///
+    /// That is so when the first gate is further before the median than the last is
+    /// after it. With no trigger, it is so too when most gates never followed.
+    pub fn early_gates(&self) -> Vec<usize> {
+        let mut times_s: Vec<f64> = self.gates.iter().map(|gate| gate.rise_s.value).collect();
+        times_s.sort_by(f64::total_cmp);
+        let (Some(&first_s), Some(&last_s)) = (times_s.first(), times_s.last()) else {
+            return Vec::new();
+        };
+        // Of two middle times the earlier is taken, so that half the gates are never early.
+        let median_s = times_s[(times_s.len() - 1) / 2];
+        let on_time_from_s = if median_s.is_finite() {
+            (median_s - first_s > last_s - median_s).then(|| first_s.midpoint(median_s))
+        } else {
+            (!self.has_trigger_line()).then_some(f64::INFINITY)
+        };
+        let is_early = |&gate: &usize| {
+            on_time_from_s.is_some_and(|from_s| self.gates[gate].rise_s.value < from_s)
+        };
+        (0..self.gates.len()).filter(is_early).collect()
     }
 
     fn fired(&self) -> impl Iterator<Item = Reading> + Clone {

@@ -6,6 +6,7 @@ use gate_capture::Instant;
 
 use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
+use super::trigger_name::{named_like_triggers, usual_trigger};
 use crate::judging::Warning;
 use crate::support::Error;
 use crate::units::si;
@@ -26,10 +27,10 @@ impl Choice {
     ) -> Result<Self, Error> {
         let named = args.gates.iter().map(|name| catalogue.find("--gates", name));
         let mut gates = named.collect::<Result<Vec<_>, _>>()?;
-        let usual = usual_trigger(catalogue)
-            .filter(|&trigger| !gates.iter().any(|&gate| catalogue.is_same_line(gate, trigger)));
         let given =
             args.trigger.as_ref().map(|name| catalogue.find("--trigger", name)).transpose()?;
+        refuse_trigger_as_gate(catalogue, &gates, given.is_some() || args.no_trigger)?;
+        let usual = usual_trigger(catalogue).filter(|&it| !is_among(catalogue, it, &gates));
         let trigger = given.or(usual).filter(|_| !args.no_trigger);
 
         if gates.is_empty() {
@@ -107,8 +108,32 @@ fn only_match(catalogue: &Catalogue, name: &str) -> Option<usize> {
     <[usize; 1]>::try_from(catalogue.matches(name)).ok().map(|[entry]| entry)
 }
 
-fn usual_trigger(catalogue: &Catalogue) -> Option<usize> {
-    ["TRIG", "Trigger"].into_iter().find_map(|name| only_match(catalogue, name))
+fn is_among(catalogue: &Catalogue, entry: usize, lines: &[usize]) -> bool {
+    lines.iter().any(|&line| catalogue.is_same_line(line, entry))
+}
+
+/// The trigger rises just before the gates, so it would pass in place of a dead
+/// one. It is taken for a gate only if a flag settles what the trigger is, and no
+/// channel that is named like a gate is left out.
+fn refuse_trigger_as_gate(
+    catalogue: &Catalogue,
+    gates: &[usize],
+    is_settled: bool,
+) -> Result<(), Error> {
+    let mut triggers = named_like_triggers(catalogue).into_iter();
+    let Some(trigger) = triggers.find(|&it| is_among(catalogue, it, gates)) else { return Ok(()) };
+    let name = |entry: usize| &catalogue.entries[entry].name;
+    let is_left_out =
+        |&entry: &usize| gate_name(name(entry)).is_some() && !is_among(catalogue, entry, gates);
+    let advice = match (0..catalogue.entries.len()).find(is_left_out) {
+        Some(gate) => format!("name `{}` in its place", name(gate)),
+        None if is_settled => return Ok(()),
+        None => "if it really is a gate, pass --trigger NAME or --no-trigger".to_owned(),
+    };
+    Err(catalogue.refusal(format!(
+        "--gates names `{}`, which is a trigger by its name; {advice}",
+        name(trigger)
+    )))
 }
 
 /// `G1` to `GN`; or the one numbered set of N that is named like gates; or, with no such names,
@@ -123,8 +148,10 @@ fn evident_gates(
     if standard.is_some() {
         return standard;
     }
-    let others = (0..catalogue.entries.len())
-        .filter(|&entry| trigger.is_none_or(|trigger| !catalogue.is_same_line(entry, trigger)));
+    let mut triggers = named_like_triggers(catalogue);
+    triggers.extend(trigger);
+    let others =
+        (0..catalogue.entries.len()).filter(|&entry| !is_among(catalogue, entry, &triggers));
     let mut sets: BTreeMap<String, Vec<(u32, usize)>> = BTreeMap::new();
     for entry in others.clone() {
         if let Some((pattern, number)) = gate_name(&catalogue.entries[entry].name) {
@@ -162,7 +189,7 @@ fn distinct_lines(
 ) -> Option<Vec<usize>> {
     let mut lines: Vec<usize> = Vec::new();
     for entry in entries {
-        if !lines.iter().any(|&line| catalogue.is_same_line(line, entry)) {
+        if !is_among(catalogue, entry, &lines) {
             lines.push(entry);
         }
         if lines.len() > most {

@@ -1,11 +1,13 @@
 //! From the files and channels that the user named to streams that can be judged.
 
+mod acquisitions;
 mod activity;
 mod args;
 pub(crate) mod capture_notes;
 mod catalogue;
 mod choice;
 mod description;
+mod edges;
 mod file_warnings;
 mod open;
 mod plan;
@@ -13,11 +15,13 @@ mod probe_args;
 mod search;
 mod segments;
 mod thresholds;
+mod trigger_name;
+mod unused_trigger;
 
 pub(crate) use activity::Activity;
 pub(crate) use args::{Args, FileArgs};
 pub(crate) use catalogue::Data;
 pub(crate) use choice::Choice;
-pub(crate) use open::Merge;
+
 pub(crate) use plan::{Input, plan};
 pub(crate) use segments::Segments;

@@ -1,16 +1,18 @@
 //! Opens a recording for judging: its files, its chosen lines, and what is odd about it.
 
+use gate_capture::Lines;
 use gate_capture::files::{CaptureNotes, Segment};
-use gate_capture::{Duration, Lines};
 
+use super::acquisitions::{self, Merge};
 use super::catalogue::{Catalogue, Data};
 use super::choice::Choice;
 use super::plan::Input;
-use super::{description, file_warnings, thresholds};
+use super::{description, file_warnings, thresholds, unused_trigger};
 use crate::config::Config;
 use crate::judging::{AnalogLines, Unfinished, Warning};
 use crate::report::RecordingDescription;
 use crate::support::Error;
+use crate::units::Seconds;
 
 /// A recording with its gates and trigger chosen.
 pub(crate) struct Opened {
@@ -27,16 +29,7 @@ pub(crate) struct Opened {
     pub(crate) unfinished: Vec<Unfinished>,
     /// Present if the file is a `capture.vcd` from `run`.
     pub(crate) notes: Option<CaptureNotes>,
-    /// Present if the lines come from more than one file.
-    pub(crate) merge: Option<Merge>,
-}
-
-pub(crate) struct Merge {
-    /// For each line, whether it comes from another file than the first gate.
-    pub(crate) from_other_file: Vec<bool>,
-    /// Whether the files differ in start, end or sample period, as two acquisitions would.
-    pub(crate) axes_differ: bool,
-    pub(crate) repeatability: Option<Duration>,
+    pub(crate) merge: Merge,
 }
 
 impl Input {
@@ -58,20 +51,20 @@ impl Input {
         let mut catalogue = self.catalogue(false)?;
         let choice = Choice::make(&mut catalogue, &self.channel_args, gates)?;
         file_warnings::fit_to_choice(&mut catalogue, &choice, &self.channel_args);
+        let lines = Lines { gates, trigger: choice.trigger.is_some() };
+        let framing = config.framing(lines);
+        let args = &self.channel_args;
+        let repeatability = args.repeatability.map(Seconds::duration);
+        let merge = acquisitions::align(&mut catalogue, &choice, &framing, repeatability);
+        if args.trigger.is_none() && !args.no_trigger {
+            let doubt = unused_trigger::find(&catalogue, &choice, &framing);
+            catalogue.warnings.extend(doubt);
+        }
         let analog =
             thresholds::measure_pulses(&mut catalogue, &choice, self, config, skew_budget_s)?;
 
         let chosen: Vec<usize> = choice.lines().collect();
-        let places: Vec<_> = chosen.iter().map(|&entry| catalogue.place(entry)).collect();
-        let first = &catalogue.recordings[places[0].0];
-        let from_other_file: Vec<bool> = places.iter().map(|it| it.0 != places[0].0).collect();
-        let merge = from_other_file.contains(&true).then(|| Merge {
-            from_other_file,
-            axes_differ: places
-                .iter()
-                .any(|it| !catalogue.recordings[it.0].has_time_axis_of(first)),
-            repeatability: self.channel_args.repeatability.map(|seconds| seconds.duration()),
-        });
+        let first = &catalogue.recordings[catalogue.place(chosen[0]).0];
         let short = catalogue.recordings.iter().filter(|recording| recording.is_short());
         let unfinished =
             short.map(|it| Unfinished::ShortFile { file: it.name().to_owned() }).collect();
@@ -79,7 +72,7 @@ impl Input {
         Ok(Opened {
             data,
             segments: catalogue.segments(&chosen),
-            lines: Lines { gates, trigger: choice.trigger.is_some() },
+            lines,
             analog,
             description: description::of_recording(&catalogue, &choice),
             unfinished,

@@ -29,9 +29,11 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub(crate) fn new(config: &Config, judge: &Judge, strict: bool) -> Self {
-        // By calling its entries firings, a table vouches that they were no glitches.
+        // By calling its entries firings, a table vouches that they were whole pulses.
         let glitch_s = Limits::default().min_pulse_width_s.unwrap_or(0.0);
-        let is_vouched_for = |kind, limit| kind == CheckKind::MinPulseWidth && limit <= glitch_s;
+        let is_vouched_for = |kind: CheckKind, limit| {
+            !kind.has_own_limit() || kind == CheckKind::MinPulseWidth && limit <= glitch_s
+        };
         let need_widths = (judge.limits().iter())
             .filter(|&&(kind, limit)| kind.needs_pulses() && !is_vouched_for(kind, limit))
             .map(|&(kind, _)| kind);
@@ -118,6 +120,19 @@ impl Evidence {
 
     pub(crate) fn add_coverage(&mut self, coverage: Coverage) {
         self.coverage = lesser(self.coverage, coverage.share());
+    }
+
+    /// Call once all of a recording or a live run is in. If its lines were
+    /// probably read the wrong way up, what failed says nothing of the board.
+    pub(crate) fn discount_misread_faults(&mut self) {
+        let is_misread = |it: &Warning| matches!(it, Warning::Polarity(found) if found.is_likely);
+        if self.warnings.iter().any(is_misread) {
+            self.undecided.append(&mut self.failed);
+            self.counts.inconclusive += std::mem::take(&mut self.counts.fail);
+            self.counts.spurious = 0;
+            self.first_spurious = None;
+            self.runts.clear();
+        }
     }
 
     /// Takes in the evidence of a part, such as one recording.

@@ -47,7 +47,7 @@ impl NotJudged {
 
     /// What this shot does not show.
     pub(super) fn in_shot(shot: &Observation) -> impl Iterator<Item = Self> {
-        let has_trigger_line = shot.trigger_s.is_some() || shot.spurious.high > 0.0;
+        let has_trigger_line = shot.has_trigger_line();
         let lacks_drive = shot.gates.iter().any(|gate| gate.fired() && gate.drive.is_none());
         let gaps = [
             (Self::GateDrive, lacks_drive),

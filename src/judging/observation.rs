@@ -72,21 +72,23 @@ fn candidate(shot: &Shot) -> Candidate {
         Observation::new(shot.gates.iter().map(|record| gate(record, shot.start)).collect());
     observation.trigger_s = shot.trigger.map(|trigger| time(trigger, shot.start));
     observation.spurious = count(shot.spurious);
+    observation.is_refiring = shot.is_refiring;
     observation.trains = shot.trains.iter().map(|seen| train(seen, shot.start)).collect();
     let counts = || shot.gates.iter().filter_map(|gate| Some(gate.pulses?.count));
-    let uneven_pulses = counts().min() != counts().max();
     Candidate {
-        shot: observation,
-        drive: None,
-        uneven_pulses,
+        uneven_pulses: counts().min() != counts().max(),
+        later_rises_s: shot.later_rises.iter().copied().map(width).collect(),
+        has_unanswered_trigger: shot.unanswered_trigger.is_some(),
         start_s: Some(shot.start.seconds()),
-        label: None,
+        ..Candidate::new(observation)
     }
 }
 
 fn gate(record: &GateRecord, start: Instant) -> Gate {
     let mut gate = Gate::rising_at(time(record.rise, start));
-    (gate.missing, gate.stuck) = (count(record.missing), count(record.stuck));
+    gate.missing = count(record.missing);
+    gate.stuck = count(record.stuck);
+    gate.uneven = count(record.uneven);
     gate.pulse = record.pulses.map(|pulses| {
         Pulse::new(
             time(pulses.first_fall, start),

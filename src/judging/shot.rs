@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use emulator::{Judge, Judgement, Observation};
+use emulator::{Gate, Judge, Judgement, Observation, Reading};
 
 use super::cause::{self, Cause};
 use super::drive::MeasuredDrive;
@@ -17,6 +17,9 @@ pub(crate) struct Candidate {
     pub(crate) shot: Observation,
     pub(crate) drive: Option<MeasuredDrive>,
     pub(crate) uneven_pulses: bool,
+    /// How late each gate was in the train's later pulses. Empty if there were none.
+    pub(crate) later_rises_s: Vec<Reading>,
+    pub(crate) has_unanswered_trigger: bool,
     pub(crate) start_s: Option<f64>,
     pub(crate) label: Option<String>,
 }
@@ -34,7 +37,15 @@ pub(crate) struct Judged {
 
 impl Candidate {
     pub(crate) fn new(shot: Observation) -> Self {
-        Self { shot, drive: None, uneven_pulses: false, start_s: None, label: None }
+        Self {
+            shot,
+            drive: None,
+            uneven_pulses: false,
+            later_rises_s: Vec::new(),
+            has_unanswered_trigger: false,
+            start_s: None,
+            label: None,
+        }
     }
 
     /// Judges it as the `index`th shot of the run, from the `recording`th recording if any.
@@ -55,6 +66,12 @@ impl Candidate {
         if self.uneven_pulses {
             warnings.push(Warning::UnevenPulses { shot: index });
         }
+        if self.has_unanswered_trigger {
+            warnings.push(Warning::SlowBounce { shot: index });
+        }
+        if judgement.verdict != emulator::Verdict::Fail {
+            warnings.extend(self.skew_of_later_pulses(judge, index));
+        }
         warnings.extend(self.drive.iter().flat_map(MeasuredDrive::doubts).map(Warning::Drive));
         let verdict = verdict(&judgement, &warnings);
         let record = ShotRecord {
@@ -65,6 +82,19 @@ impl Candidate {
             ..record::of(index, verdict, &self.shot, &judgement, judge.stack().share_v())
         };
         Ok(Judged { shot: self.shot, drive: self.drive, judgement, warnings, record, solve_time })
+    }
+
+    fn skew_of_later_pulses(&self, judge: &mut Judge, index: u64) -> Option<Warning> {
+        let rises = self.later_rises_s.iter().enumerate();
+        let (latest, _) = rises.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
+        let gates = self.later_rises_s.iter().copied().map(Gate::rising_at);
+        let mut pulse = Observation::new(gates.collect());
+        // The train itself says when each gate was due.
+        pulse.trigger_s = Some(Reading::exact(0.0));
+        let gate = pulse.early_gates().first().copied().unwrap_or(latest) + 1;
+        let has_trigger = self.shot.has_trigger_line();
+        let warning = Warning::LaterPulseSkewed { shot: index, gate, has_trigger };
+        (!judge.tolerates(&self.later_rises_s)).then_some(warning)
     }
 }
 

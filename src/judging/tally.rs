@@ -18,6 +18,22 @@ pub(crate) struct WorstCheck {
     pub(crate) shot: Observation,
 }
 
+impl WorstCheck {
+    /// The gates that were early, if they and not the check's own device are to blame.
+    pub(crate) fn early_gates(&self) -> Vec<usize> {
+        let kind = self.check.kind;
+        let follows_from_them = kind.depends_on_skew()
+            || kind == CheckKind::MissingGate && !self.shot.has_trigger_line();
+        if !follows_from_them || self.check.verdict == Verdict::Pass {
+            return Vec::new();
+        }
+        let early = self.shot.early_gates();
+        // A dead gate is missing, whatever the others did among themselves.
+        let all_that_rose = self.shot.gates.iter().filter(|gate| gate.rise_s.value.is_finite());
+        if kind.is_count() && early.len() < all_that_rose.count() { Vec::new() } else { early }
+    }
+}
+
 /// The shot with the worst verdict, then the highest voltage, then the most skew.
 #[derive(Debug)]
 pub(crate) struct WorstShot {

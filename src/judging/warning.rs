@@ -3,6 +3,7 @@
 use gate_capture::files;
 
 use super::drive::{DriveFinding, DriveWarning};
+use super::polarity::Polarity;
 use super::skipped::Skipped;
 use crate::config::UnusualValue;
 
@@ -52,6 +53,28 @@ pub(crate) enum Warning {
     Drive(DriveWarning),
     /// Merged files are not one acquisition, and no repeatability was given.
     SeparateAcquisitions,
+    /// Merged files each hold the trigger, but not the same pulses of it.
+    TriggersDiffer {
+        trigger: String,
+        twin: String,
+    },
+    /// A channel that is not judged acts like a trigger that the board ignored.
+    UnusedTrigger {
+        recording: String,
+        channel: String,
+        unanswered_s: f64,
+    },
+    /// The trigger rose again soon after its fall, and no gate answered.
+    SlowBounce {
+        shot: u64,
+    },
+    Polarity(Polarity),
+    /// A later pulse of a train has more skew than would pass.
+    LaterPulseSkewed {
+        shot: u64,
+        gate: usize,
+        has_trigger: bool,
+    },
     BeganInShot {
         recording: String,
     },
@@ -83,14 +106,20 @@ impl Warning {
             },
             Self::OfFile { warning, .. } if warning.is_doubt() => Weight::Doubt,
             Self::SkippedFile { why, .. } if why.may_be_recording() => Weight::Doubt,
-            Self::RepeatedGate { .. } => Weight::Doubt,
-            Self::SeparateAcquisitions => Weight::Doubt,
+            Self::RepeatedGate { .. }
+            | Self::IdenticalFiles { .. }
+            | Self::ExtraGate { .. }
+            | Self::SeparateAcquisitions
+            | Self::TriggersDiffer { .. }
+            | Self::UnusedTrigger { .. }
+            | Self::SlowBounce { .. }
+            | Self::Polarity(_)
+            | Self::LaterPulseSkewed { has_trigger: false, .. } => Weight::Doubt,
             Self::UnusualValue(_)
             | Self::RealtimeRefused(_)
             | Self::OfFile { .. }
             | Self::SkippedFile { .. }
-            | Self::IdenticalFiles { .. }
-            | Self::ExtraGate { .. }
+            | Self::LaterPulseSkewed { has_trigger: true, .. }
             | Self::ThresholdIgnored { .. }
             | Self::BeganInShot { .. }
             | Self::RiseTimesOnly { .. }

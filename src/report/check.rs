@@ -23,6 +23,7 @@ pub(crate) struct Check {
     /// Whether it passed, but within `limits.margin` of the limit.
     pub(crate) marginal: bool,
     pub(crate) shot: Option<u64>,
+    /// The gate to blame: an early one if there was one, or else that of the stressed device.
     pub(crate) device: Option<usize>,
     /// Why it did not pass.
     pub(crate) message: Option<String>,

@@ -24,6 +24,12 @@ pub(super) fn rows(
         if let Some(worst) = tally.worst_checks.get(&kind) {
             show_worst(&mut row, worst, judge, &stack);
         }
+        let has_failed = |cause: &Cause| matches!(cause, Cause::FailedCheck(it) if *it == kind);
+        if row.verdict == CheckVerdict::Fail && !causes.iter().any(has_failed) {
+            // It failed only with lines that were probably read the wrong way up.
+            row.verdict = CheckVerdict::Inconclusive;
+            row.message = None;
+        }
         if kind == CheckKind::SpuriousGate {
             show_spurious_pulses(&mut row, evidence);
         }
@@ -72,7 +78,7 @@ fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &St
     row.margin = finite(check.margin());
     row.uncertainty = favourable.and_then(|favourable| finite((check.value - favourable).abs()));
     row.shot = (!check.kind.is_of_stack() && !counts_nothing).then_some(worst.index);
-    row.device = check.device.map(|device| device + 1);
+    row.device = worst.early_gates().first().copied().or(check.device).map(|device| device + 1);
     let needs_remedy = check.kind.is_of_load() && check.verdict != Verdict::Pass;
     let remedy = if needs_remedy { judge.remedy(&worst.shot).ok().flatten() } else { None };
     row.message =

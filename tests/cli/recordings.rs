@@ -16,7 +16,7 @@ pub(crate) fn scope(columns: &[(&str, u32, f64)], first_ns: u32) -> String {
     let header: String = columns.iter().map(|(name, ..)| format!(",{name} (V)")).collect();
     let row = |time: u32| {
         let cells = columns.iter().map(|&(_, rise, volts)| {
-            let high = (rise..rise + 2000).contains(&time);
+            let high = (rise..rise + 2500).contains(&time);
             format!(",{:.2}", if high { volts } else { 0.0 })
         });
         format!("{time}{}\n", cells.collect::<String>())
@@ -67,7 +67,7 @@ fn files_converted_by_sigrok_cli_give_the_same_verdict() {
     for (delays_ns, code) in [(DELAYS_NS, 0), (SKEWED_NS, 1)] {
         let columns = board(delays_ns);
         let sample = |time| -> u8 {
-            let high = |&(_, rise, _): &(_, u32, _)| u8::from((rise..rise + 2000).contains(&time));
+            let high = |&(_, rise, _): &(_, u32, _)| u8::from((rise..rise + 2500).contains(&time));
             columns.iter().enumerate().map(|(bit, column)| high(column) << bit).sum()
         };
         bench.write("raw", (0..5000).step_by(10).map(sample).collect::<Vec<_>>());

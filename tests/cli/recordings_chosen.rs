@@ -21,7 +21,7 @@ fn an_unambiguous_choice_is_made_and_recorded() {
     let bench = Bench::new();
     let cases = [
         ("trig,g1,g2,g3,g4,g5,g6", json!("trig")),
-        ("fault,Gate 0,Gate 1,Gate 2,Gate 3,Gate 4,Gate 5", Value::Null),
+        ("fault,Gate 0,Gate 1,Gate 2,Gate 3,Gate 4,Gate 5", json!("fault")),
         ("Trigger,red,green,blue,grey,pink,brown", json!("Trigger")),
     ];
     for (names, trigger) in cases {

@@ -48,9 +48,10 @@ fn replay(body: &str, arguments: &str) -> crate::support::Ran {
 
 #[test]
 fn a_recording_that_ends_in_mid_shot_passes_only_if_everything_is_decided() {
-    replay("#100 1t #500 UP #2000", "").exits(0);
+    replay("#100 1t #500 UP #3000", "").exits(0);
+    replay("#100 1t #500 UP #2000", "").exits(3).says("gate_outlasts_delay");
     replay("#100 1t #500 UP #1400", "").exits(3).says("min_pulse_width");
-    replay("#100 1t #500 UP #2000", "--set limits.max_pulse_width=5us")
+    replay("#100 1t #500 UP #3000", "--set limits.max_pulse_width=5us")
         .exits(3)
         .says("max_pulse_width");
     replay("#100 1t #500 1a 1b 1c 1d 1e #700", "")
@@ -86,12 +87,12 @@ fn doubts_say_what_would_help_and_no_more() {
         .exits(3)
         .json();
     assert!(unknown["resolution_needed_s"].is_null());
-    let borderline = replay("#100 1t #500 UP #1500 DOWN #9000", "")
+    let borderline = replay("#100 1t #500 UP #1500 DOWN #9000", "--set thyristor.delay_max=0.5us")
         .exits(3)
         .says("from 990 ns to 1.01 µs")
         .json();
     assert!(borderline["resolution_needed_s"].is_null());
-    replay("#100 1t #500 UP #5000 DOWN #900000 1d #905000 0d #2000000", "")
+    replay("#100 1t #500 UP #5000 DOWN #90000 1d #95000 0d #2000000", "")
         .exits(0)
         .says("different numbers of pulses");
 }

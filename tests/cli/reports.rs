@@ -102,14 +102,14 @@ fn junit_lists_every_check_however_the_run_ends() {
             "error",
             [0, 2, 0],
         ),
-        ("replay absent.vcd".to_owned(), "skipped", [0, 1, 10]),
+        ("replay absent.vcd".to_owned(), "skipped", [0, 1, 12]),
     ];
     for (command, voltage, counts) in outcomes {
         let bench = Bench::new();
         bench.run(&format!("{command} --out out"));
         assert_eq!(
             xpath(&bench, "count(//testcase[not(@name = preceding::testcase/@name)])"),
-            "11"
+            "13"
         );
         assert_eq!(
             xpath(&bench, "name(//testcase[@name='peak_voltage']/*[not(self::system-out)])"),

@@ -123,6 +123,13 @@ macro_rules! checks {
                 }
             }
 
+            /// Whether its limit is one of [`Limits`], and so the user's choice.
+            pub fn has_own_limit(self) -> bool {
+                match self {
+                    $(Self::$kind => !concat!($(stringify!($field))?).is_empty(),)*
+                }
+            }
+
             /// `None` if the check is not to be made.
             pub(crate) fn limit(self, stack: &Stack, limits: &Limits) -> Option<f64> {
                 match self {

@@ -14,7 +14,7 @@ pub(super) fn skew(shot: &Observation) -> Option<Measurement> {
 
 pub(super) fn trigger_delay(shot: &Observation, gate: &Gate) -> Option<Reading> {
     let delay = shot.trigger_s.map_or(UNSEEN, |trigger| gate.rise_s.since(trigger));
-    gate.may_have_fired().then_some(delay)
+    (gate.may_have_fired() && !shot.is_refiring).then_some(delay)
 }
 
 pub(super) fn first_width(_: &Observation, gate: &Gate) -> Option<Reading> {
@@ -51,6 +51,10 @@ pub(super) fn gate_rise_time(_: &Observation, gate: &Gate) -> Option<Reading> {
 
 pub(super) fn missing(_: &Observation, gate: &Gate) -> Option<Reading> {
     Some(gate.missing)
+}
+
+pub(super) fn uneven(_: &Observation, gate: &Gate) -> Option<Reading> {
+    Some(gate.uneven)
 }
 
 /// Rise times alone can show that a gate was stuck, but not that none was.

@@ -157,6 +157,26 @@ checks! {
         subject: Rises,
         method: Method::OfShot(measure::spurious),
     }
+    GateOutlastsDelay {
+        about: "The width of each gate's first pulse, which must last the longest turn-on delay.",
+        fixed: longest_delay_s,
+        name: "gate_outlasts_delay",
+        description: "first pulse",
+        unit: "s",
+        bound: AtLeast,
+        subject: Pulses,
+        method: Method::OfEachGate(measure::first_width),
+    }
+    UnevenTrain {
+        about: "Gates whose train was much longer or shorter than the others'.",
+        fixed: none_allowed,
+        name: "uneven_train",
+        description: "was driven for much longer or shorter than the others",
+        unit: "",
+        bound: AtMost,
+        subject: Pulses,
+        method: Method::CountGates(measure::uneven),
+    }
     LoadEnergy {
         about: "The heat in the arc or the test wire.",
         field: load_energy_j = None,
@@ -265,4 +285,8 @@ fn none_allowed(_: &Stack) -> Option<f64> {
 
 fn breakover_voltage_v(stack: &Stack) -> Option<f64> {
     stack.breakover_voltage_v
+}
+
+fn longest_delay_s(stack: &Stack) -> Option<f64> {
+    (0..stack.devices.len()).map(|device| stack.delay_range_s(device).1).reduce(f64::max)
 }

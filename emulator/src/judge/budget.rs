@@ -1,7 +1,9 @@
 //! How much skew a stack tolerates, and how fine a capture must be to decide a shot.
 
 use super::Judge;
-use crate::{CheckKind, Observation, Reading, Verdict};
+use super::stresses::Effort;
+use crate::observation::skew_of;
+use crate::{Check, CheckKind, Gate, Observation, Reading, Verdict};
 
 /// Halvings of a search range, which leave a part in a billion of it.
 const BISECTIONS: usize = 30;
@@ -41,6 +43,18 @@ impl Judge {
             }
         }
         least
+    }
+
+    /// Whether gates that rise at these times pass every check that depends on skew.
+    pub fn tolerates(&mut self, rises_s: &[Reading]) -> bool {
+        let mut shot = Observation::new(rises_s.iter().copied().map(Gate::rising_at).collect());
+        shot.rises_only = true;
+        shot.is_refiring = true;
+        let is_solvable = shot.validate(self.stack.devices.len()).is_ok()
+            && self.accepts_skew(skew_of(rises_s.iter().copied()).high).is_ok();
+        let passes =
+            |check: &Check| !check.kind.depends_on_skew() || check.verdict == Verdict::Pass;
+        is_solvable && self.decide_turn_on(&shot, Effort::LEAST).checks.iter().all(passes)
     }
 
     /// How long after all the others gate `k` may rise.

@@ -107,7 +107,7 @@ impl Judge {
     /// `None` with no supply.
     pub fn nominal_event(&self, shot: &Observation) -> Option<Scenario> {
         shot.validate(self.stack.devices.len()).ok()?;
-        let supply = self.supply()?;
+        let supply = self.supply().filter(|_| !shot.is_refiring)?;
         let drive = Gates::new(&self.stack, supply, shot).nominal_drive();
         Some(Scenario { circuit: supply.circuit(&self.stack), drive })
     }
@@ -150,7 +150,7 @@ impl Judge {
         effort: Effort,
         checks: &mut Vec<Check>,
     ) -> Result<(), Error> {
-        let Some(stage) = &mut self.event else { return Ok(()) };
+        let Some(stage) = self.event.as_mut().filter(|_| !shot.is_refiring) else { return Ok(()) };
         let supply = *stage.corners.supply();
         let gates = Gates::new(&self.stack, &supply, shot);
         let (of_event, survey) = stage.check(&self.limits, &gates, shot, effort)?;

@@ -23,6 +23,7 @@ pub(super) fn settled_in_favour(shot: &Observation, long_enough_s: f64) -> Optio
         settle(&mut gate.rise_s, rise_s);
         settle(&mut gate.missing, 0.0);
         settle(&mut gate.stuck, 0.0);
+        settle(&mut gate.uneven, 0.0);
         if let Some(pulse) = &mut gate.pulse {
             settle(&mut pulse.first_fall_s, f64::MAX);
             settle(&mut pulse.first_width_s, long_enough_s);

@@ -186,7 +186,7 @@ impl Judge {
         }
         checks.sort_unstable_by_key(|check| check.kind);
         let mut worst_case = stresses.worst_case(Verdict::of(&checks));
-        if let Some(supply) = self.supply() {
+        if let Some(supply) = self.supply().filter(|_| !shot.is_refiring) {
             after_arc::check(&self.stack, supply, shot, effort, &mut checks, &mut worst_case);
         }
         Decision { verdict: Verdict::of(&checks), checks, worst_case }

@@ -7,7 +7,7 @@ use super::recording::Recording;
 use super::timebase::clock::duration;
 use super::timebase::resolution::ResolutionOrigin;
 use super::timebase::segment::{Segment, common_segments};
-use crate::{Error, Instant, Source};
+use crate::{Duration, Error, Instant, Source};
 
 /// Streams channels of several recordings on their common time axis.
 ///
@@ -24,7 +24,7 @@ pub fn merge(
     recordings: &[Recording],
     lines: &[(usize, usize)],
 ) -> Result<Box<dyn Source + Send>, Error> {
-    let origin = |file: usize| recordings[file].contents.extent.axis.origin();
+    let origin = |file: usize| recordings[file].origin();
     let common_origin = lines.iter().map(|line| origin(line.0)).min().unwrap_or(0);
     let mut parts = Vec::new();
     for (file, recording) in recordings.iter().enumerate() {
@@ -57,14 +57,28 @@ pub fn merge(
 /// Each is best judged on its own, since nothing was recorded between them. The list is empty if
 /// there is only one, or if the recordings' segments do not go together.
 pub fn segments(recordings: &[&Recording]) -> Vec<Segment> {
-    let origin = |recording: &Recording| recording.contents.extent.axis.origin();
-    if recordings.windows(2).any(|pair| origin(pair[0]) != origin(pair[1])) {
+    if recordings.windows(2).any(|pair| pair[0].origin() != pair[1].origin()) {
         return Vec::new();
     }
     common_segments(recordings.iter().map(|recording| recording.contents.segments.as_slice()))
 }
 
 impl Recording {
+    /// Makes [`merge`] place this recording `by` later, as when aligning it on a trigger.
+    pub fn shift(&mut self, by: Duration) {
+        self.shift += by;
+    }
+
+    /// How much later than `other`'s [`merge`] places this recording's own times.
+    pub fn offset_from(&self, other: &Self) -> Duration {
+        duration(self.origin() - other.origin())
+    }
+
+    /// Where its time 0 lies on the common axis, in picoseconds.
+    fn origin(&self) -> i128 {
+        self.contents.extent.axis.origin() + i128::from(self.shift.picos())
+    }
+
     /// Whether `other` starts and ends with this one and has its sample period, as the files of one
     /// acquisition do.
     pub fn has_time_axis_of(&self, other: &Self) -> bool {

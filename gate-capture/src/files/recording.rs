@@ -23,6 +23,8 @@ pub struct Recording {
     pub(crate) contents: Contents,
     /// The warnings as sentences.
     messages: Vec<String>,
+    /// How much later its times lie when it is merged.
+    pub(super) shift: Duration,
 }
 
 impl Recording {
@@ -48,7 +50,7 @@ impl Recording {
         let contents = data.and_then(|data| formats::open(data, options));
         let contents = contents.map_err(|error| error.in_file(name))?;
         let messages = contents.warnings.iter().map(Warning::to_string).collect();
-        Ok(Self { name: name.to_owned(), contents, messages })
+        Ok(Self { name: name.to_owned(), contents, messages, shift: Duration::ZERO })
     }
 
     /// What messages call the file.

@@ -108,6 +108,7 @@ fn take(solved: Solved, evidence: &mut Evidence, session: &mut Session) -> Resul
 fn end_recording(outcome: Outcome, of_shots: Evidence, session: &mut Session) {
     let Outcome { name, description, header, mut evidence } = outcome;
     evidence.absorb(of_shots);
+    evidence.discount_misread_faults();
     let causes = evidence.causes(&session.rules.for_one_recording());
     if causes.iter().any(|cause| matches!(cause, Cause::NoShots)) {
         // Other recordings' shots must not make up for it.

@@ -2,13 +2,13 @@
 
 use crossbeam_channel::Sender;
 use gate_capture::files::{CaptureNotes, GateTimes};
-use gate_capture::{Assembler, Correction, Duration, Flow, Framing, Source};
+use gate_capture::{Assembler, Duration, Flow, Framing, Source};
 
 use crate::config::Config;
 use crate::hardware::offsets;
 use crate::inputs::capture_notes::{self, Trailer};
-use crate::inputs::{Data, Input, Merge, Segments};
-use crate::judging::{AnalogLines, Evidence, Found, Unfinished, Warning};
+use crate::inputs::{Data, Input, Segments};
+use crate::judging::{AnalogLines, Evidence, Found, Polarity, Unfinished, Warning};
 use crate::report::{CaptureHeader, RecordingDescription};
 use crate::support::Error;
 
@@ -41,6 +41,7 @@ pub(super) fn read(
         sender,
         found: Found::default(),
         sent: 0,
+        greatest_shift: Duration::ZERO,
         analog: None,
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
@@ -60,6 +61,8 @@ struct Reader<'a> {
     found: Found,
     /// How many findings have been handed over.
     sent: usize,
+    /// How far any merged file was moved to align it.
+    greatest_shift: Duration,
     analog: Option<AnalogLines>,
     outcome: Outcome,
 }
@@ -83,9 +86,10 @@ impl Reader<'_> {
             offsets::require_allowed(&framing.corrections, config, self.outcome.name.as_ref())?;
             self.outcome.header = Some(header);
         }
-        if let Some(merge) = &opened.merge {
-            self.allow_for_merge(merge, &mut framing);
+        if !opened.merge.corrections.is_empty() {
+            framing.corrections = opened.merge.corrections;
         }
+        self.greatest_shift = opened.merge.greatest_shift;
         self.analog = opened.analog;
         if let Some(analog) = &mut self.analog {
             analog.meter.set_framing(&framing);
@@ -118,21 +122,8 @@ impl Reader<'_> {
         capture_notes::decode(&notes.header).map_err(damaged)
     }
 
-    /// In the first gate's own shot, a gate from another acquisition was not seen. It is known
-    /// only to within the board's repeatability.
-    fn allow_for_merge(&mut self, merge: &Merge, framing: &mut Framing) {
-        let widen = |other: &bool| Correction {
-            offset: Duration::ZERO,
-            uncertainty: merge.repeatability.filter(|_| *other).unwrap_or_default(),
-        };
-        framing.corrections = merge.from_other_file.iter().map(widen).collect();
-        if merge.axes_differ && merge.repeatability.is_none() {
-            self.outcome.evidence.warnings.push(Warning::SeparateAcquisitions);
-        }
-    }
-
     fn read_events(&mut self, source: &mut dyn Source, framing: Framing) -> Result<(), Error> {
-        let mut assembler = Assembler::new(framing);
+        let mut assembler = Assembler::new(framing.clone());
         let (mut events, mut findings) = (Vec::new(), Vec::new());
         let flow = loop {
             events.clear();
@@ -152,8 +143,13 @@ impl Reader<'_> {
                 break flow;
             }
         };
-        let coverage = assembler.finish(&mut findings);
         let Outcome { name, evidence, .. } = &mut self.outcome;
+        evidence.warnings.extend(Polarity::in_doubt(&assembler, &framing).map(Warning::Polarity));
+        let mut coverage = assembler.finish(&mut findings);
+        // Aligned files overhang each other at both ends. No part of either went unwatched.
+        let overhang =
+            self.greatest_shift + (self.greatest_shift - framing.quiet).max(Duration::ZERO);
+        coverage.unwatched = (coverage.unwatched - overhang).max(Duration::ZERO);
         evidence.add_coverage(coverage);
         if coverage.began_in_shot {
             evidence.warnings.push(Warning::BeganInShot { recording: name.clone() });

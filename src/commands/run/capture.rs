@@ -6,7 +6,7 @@ use gate_capture::{Assembler, Coverage, Duration, Event, Finding, Flow, Instant}
 use super::control::{Control, Plan};
 use super::outbox::{Batch, Outbox};
 use crate::hardware::Live;
-use crate::judging::Unfinished;
+use crate::judging::{Polarity, Unfinished, Warning};
 use crate::session::Session;
 use crate::support::Error;
 
@@ -19,6 +19,9 @@ const PAUSE: std::time::Duration = std::time::Duration::from_micros(200);
 pub(super) struct Captured {
     result: Result<(), Error>,
     coverage: Coverage,
+    polarity: Option<Polarity>,
+    /// Shots that the rig did not ask for, so that they do not count towards `--shots`.
+    refirings: u64,
     elapsed: Duration,
     dropped: u64,
     lost_events: bool,
@@ -29,6 +32,7 @@ pub(super) struct Captured {
 struct Shots {
     /// Those that count towards `--shots` unless they turn out blind.
     attempts: u64,
+    refirings: u64,
     /// Once this many have verdicts, no shot that was sent can still turn out blind.
     doubtful_until: u64,
 }
@@ -86,12 +90,15 @@ pub(super) fn capture(
         }
     };
     live.source.allow_triggers(0);
+    let polarity = Polarity::in_doubt(&assembler, &live.framing);
     let coverage = assembler.finish(&mut outbox.found);
     outbox.send_last();
     let (elapsed, halted) = (now - began.unwrap_or(now), control.is_halted());
     Captured {
         result,
         coverage,
+        polarity,
+        refirings: shots.refirings,
         elapsed,
         dropped: outbox.dropped,
         lost_events: outbox.lost_events,
@@ -114,6 +121,7 @@ impl Shots {
         for finding in found {
             if let Finding::Shot(shot) = finding {
                 self.attempts += u64::from(shot.trigger.is_some() || !trigger_is_driven);
+                self.refirings += u64::from(shot.is_refiring && trigger_is_driven);
                 interrupted |= shot.interrupted;
             }
         }
@@ -126,11 +134,13 @@ impl Captured {
         session.record_error(self.result);
         let evidence = &mut session.evidence;
         evidence.add_coverage(self.coverage);
+        evidence.warnings.extend(self.polarity.map(Warning::Polarity));
+        evidence.discount_misread_faults();
         evidence.counts.dropped = self.dropped;
         if self.lost_events && self.dropped == 0 {
             evidence.unfinished.push(Unfinished::LostEdges);
         }
-        let done = evidence.counts.shots + self.dropped;
+        let done = (evidence.counts.shots + self.dropped).saturating_sub(self.refirings);
         let shortfall = match (plan.shots, plan.duration) {
             (Some(wanted), _) if done >= wanted => None,
             (_, Some(wanted)) if self.elapsed >= wanted => None,

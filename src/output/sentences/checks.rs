@@ -40,7 +40,14 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
     let limit = si::format(check.limit, kind.unit());
     let gate = check.device.map(|device| format!("Gate {}", device + 1));
 
-    if kind.is_count() {
+    let early = worst.early_gates();
+
+    if kind.is_count() && !early.is_empty() {
+        format!(
+            "{} fired alone in shot {index}: far too early, or with a stray pulse.",
+            gates(&early)
+        )
+    } else if kind.is_count() {
         let gate = gate.as_deref().unwrap_or("The gates");
         format!("{gate} {description} in shot {index}.")
     } else if kind.is_of_stack() {
@@ -54,11 +61,16 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
              `crowbar-hil design` shows what to change."
         )
     } else if kind.depends_on_skew() {
-        let tolerated = stack.budget_s.map(si::time);
-        let tolerated = tolerated.map_or(String::new(), |it| format!(" The stack tolerates {it}."));
+        // The budget is for one late gate, which is the worst pattern.
+        let (blame, budget) = if early.is_empty() {
+            (late(shot, check.device), "The stack tolerates")
+        } else {
+            (early_by(shot, &early), "Whichever gate is out of step, the stack tolerates")
+        };
+        let budget = stack.budget_s.map(|budget_s| format!(" {budget} {}.", si::time(budget_s)));
         format!(
-            "{} in shot {index}: {name} reaches {value}, and the limit is {limit}.{tolerated}",
-            out_of_step(shot, check.device)
+            "{blame} in shot {index}: {name} reaches {value}, and the limit is {limit}.{}",
+            budget.unwrap_or_default()
         )
     } else {
         let owner = gate.map_or("The".to_owned(), |gate| format!("{gate}'s"));
@@ -72,8 +84,28 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
     }
 }
 
-/// Which gate is to blame for a skew that overstresses `device`, and by how much.
-fn out_of_step(shot: &Observation, device: Option<usize>) -> String {
+/// As in `Gate 3` or `Gates 2, 3 and 5`, for gates that count from 0.
+fn gates(gates: &[usize]) -> String {
+    let numbers: Vec<String> = gates.iter().map(|gate| (gate + 1).to_string()).collect();
+    match numbers.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("Gates {} and {last}", rest.join(", ")),
+        _ => format!("Gate {}", numbers.concat()),
+    }
+}
+
+fn early_by(shot: &Observation, early: &[usize]) -> String {
+    let times_s = shot.gates.iter().map(|gate| gate.rise_s.value);
+    let lead_s = times_s.clone().fold(f64::MIN, f64::max) - times_s.fold(f64::MAX, f64::min);
+    let verb = if early.len() == 1 { "was" } else { "were up to" };
+    if lead_s.is_finite() {
+        format!("{} {verb} {} early", gates(early), si::time(lead_s))
+    } else {
+        format!("{} fired alone", gates(early))
+    }
+}
+
+/// How late the gate of the overstressed `device` was.
+fn late(shot: &Observation, device: Option<usize>) -> String {
     let mut order: Vec<usize> = (0..shot.gates.len()).collect();
     let time_s = |gate: usize| shot.gates[gate].rise_s.value;
     order.sort_by(|&a, &b| time_s(a).total_cmp(&time_s(b)));

@@ -2,7 +2,7 @@
 
 use super::drive;
 use crate::config::UnusualValue;
-use crate::judging::{Skipped, Warning};
+use crate::judging::{Polarity, Skipped, Warning};
 use crate::support::flags::flag_for;
 use crate::units::si;
 
@@ -25,21 +25,52 @@ pub(crate) fn warning(warning: &Warning) -> String {
              are the gates with --gates"
         ),
         Warning::IdenticalFiles { file, twin } => {
-            format!("{file} is identical to {twin}; was one saved twice?")
+            format!(
+                "{file} is identical to {twin}. If one channel was saved twice, save the other."
+            )
         }
         Warning::ExtraGate { recording, channel, devices } => {
-            format!("{recording}: {channel} is not judged, as the stack has only {devices} devices")
+            format!(
+                "{recording}: {channel} is not judged, as the stack has only {devices} devices. \
+                 Correct stack.devices, or name the gates with --gates."
+            )
         }
         Warning::ThresholdIgnored { recording } => {
             format!("{recording}: --threshold is ignored, as no channel is analog")
         }
         Warning::Drive(found) => drive::warning(found),
         Warning::SeparateAcquisitions => {
-            "The files' time axes differ, so they are separate shots, \
-             and the skew between them was never seen. Give --repeatability, a bound on the \
-             board's shot-to-shot jitter."
+            "The merged files repeat a channel, or differ in their time \
+             axes. So they are separate shots, and the skew between them was never seen. Give \
+             --repeatability, a bound on the board's shot-to-shot jitter."
                 .to_owned()
         }
+        Warning::TriggersDiffer { trigger, twin } => format!(
+            "{trigger} and {twin} do not show the same trigger pulses, so the files cannot be \
+             aligned. Save one shot in each file or, if they share a time axis, pass --no-trigger."
+        ),
+        Warning::UnusedTrigger { recording, channel, unanswered_s } => format!(
+            "{recording}: {channel} changes just before every shot, and also at {}, when no shot \
+             follows. If it is the trigger, pass --trigger '{channel}'. If not, name the real one \
+             with --trigger, or pass --no-trigger.",
+            si::time(*unanswered_s)
+        ),
+        Warning::SlowBounce { shot } => format!(
+            "In shot {shot} the trigger rose again within shot.window of its fall, and one of its \
+             rises got no answer. That is slow bounce, or a trigger that the board missed. Record \
+             a clean trigger or, if it is bounce, pass --no-trigger."
+        ),
+        Warning::Polarity(found) => polarity(found),
+        Warning::LaterPulseSkewed { shot, gate, has_trigger } => format!(
+            "In a later pulse of shot {shot}, gate {gate} was out of step by more than the stack \
+             tolerates at turn-on. {}",
+            if *has_trigger {
+                "That is harmless while the stack stays on."
+            } else {
+                "With no trigger, that pulse may be a new firing. Record the trigger, or shorten \
+                 shot.quiet to time each pulse."
+            }
+        ),
         Warning::BeganInShot { recording } => format!(
             "{recording} begins with a gate high. The shot that it belongs to was not seen."
         ),
@@ -64,6 +95,31 @@ pub(crate) fn warning(warning: &Warning) -> String {
             format!("The gates gave different numbers of pulses, first in shot {shot}.")
         }
     }
+}
+
+fn polarity(found: &Polarity) -> String {
+    let list = |gates: &[usize]| gates.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+    let mut lines = Vec::new();
+    let mut keys = Vec::new();
+    if !found.gates.is_empty() {
+        let noun = if found.gates.len() == 1 { "gate" } else { "gates" };
+        lines.push(format!("{noun} {}", list(&found.gates)));
+        keys.push(match found.active_low.len() {
+            0 => "rig.active_low=false".to_owned(),
+            count if count == found.devices => "rig.active_low=true".to_owned(),
+            _ => format!("rig.active_low=[{}]", list(&found.active_low)),
+        });
+    }
+    if let Some(active_low) = found.trigger_active_low {
+        lines.push("the trigger".to_owned());
+        keys.push(format!("rig.trigger_active_low={active_low}"));
+    }
+    format!(
+        "Lines rest at their active level: {}. If they are inverted, as behind an optocoupler, \
+         set {}. If not, start the recording before the first shot.",
+        lines.join(" and "),
+        keys.join(" and ")
+    )
 }
 
 fn skipped(why: Skipped) -> &'static str {
