@@ -25,3 +25,4 @@ mod selftest;
 mod simulate;
 mod support;
 mod triggers;
+mod walk_through;
