@@ -9,7 +9,9 @@ const STEP_S: f64 = 10e-9;
 
 fn main() {
     let mut stack = Stack::new(6, 12e3, 250e-6, 5e-6, 47e-9);
-    (stack.delay_max_s, stack.capacitance_tolerance, stack.resistance_ohm) = (2.4e-6, 0.1, 3.0);
+    stack.delay_max_s = 2.4e-6;
+    stack.capacitance_tolerance = 0.1;
+    stack.resistance_ohm = 3.0;
     let mut criterion = Criterion::default().configure_from_args();
     let mut solver = Solver::default();
 

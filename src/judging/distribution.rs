@@ -44,7 +44,8 @@ impl Distribution {
     pub(super) fn record(&mut self, seconds: f64, times: u64) {
         let nanos = (seconds * 1e9).round().clamp(0.0, 1e17) as u64;
         self.nanos.record_n(nanos, times).expect("the histogram grows to fit");
-        (self.min_s, self.max_s) = (self.min_s.min(seconds), self.max_s.max(seconds));
+        self.min_s = self.min_s.min(seconds);
+        self.max_s = self.max_s.max(seconds);
         let distance = seconds - self.mean_s;
         self.mean_s += distance * times as f64 / self.nanos.len() as f64;
         self.squares += distance * times as f64 * (seconds - self.mean_s);
@@ -87,9 +88,10 @@ impl Trend {
         let group = |point: &TrendPoint| (point.first_shot - 1) >> self.doublings;
         match self.points.last_mut() {
             Some(last) if group(last) == group(&point) => {
-                (last.min_s, last.max_s) =
-                    (last.min_s.min(point.min_s), last.max_s.max(point.max_s));
-                (last.last_shot, last.failed) = (point.last_shot, last.failed + point.failed);
+                last.min_s = last.min_s.min(point.min_s);
+                last.max_s = last.max_s.max(point.max_s);
+                last.last_shot = point.last_shot;
+                last.failed += point.failed;
             }
             _ => self.points.push(point),
         }

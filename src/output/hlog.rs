@@ -16,7 +16,8 @@ pub(super) fn render(report: &Report) -> String {
         .parse::<jiff::Timestamp>()
         .map_or(0, |time| time.as_millisecond().unsigned_abs());
     let started = SystemTime::UNIX_EPOCH + Duration::from_millis(started);
-    let (mut bytes, mut serializer) = (Vec::new(), V2DeflateSerializer::new());
+    let mut bytes = Vec::new();
+    let mut serializer = V2DeflateSerializer::new();
     let mut log = IntervalLogWriterBuilder::new()
         .add_comment("[Histogram log format version 1.3]")
         .add_comment("[crowbar-hil: values are in nanoseconds]")

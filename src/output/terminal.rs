@@ -42,6 +42,9 @@ pub(crate) fn summary(report: &Report) -> String {
 
 /// How one recording was read; or of several, a line each, those that did not pass first.
 fn recordings(recordings: &[Recording]) -> Vec<String> {
+    if recordings.is_empty() {
+        return Vec::new();
+    }
     if let [only] = recordings {
         return only
             .read
@@ -64,15 +67,11 @@ fn recordings(recordings: &[Recording]) -> Vec<String> {
     });
     let heading = ["recording", "result", "shots", "gates"].map(str::to_owned);
     let table = console::table(&[heading].into_iter().chain(shown).collect::<Vec<_>>());
-    let rest = recordings
-        .len()
-        .checked_sub(MOST_RECORDINGS + 1)
-        .map(|more| format!("  and {} more; --json lists all", more + 1));
-    (!recordings.is_empty())
-        .then(|| format!("\n{}", table.trim_end()))
-        .into_iter()
-        .chain(rest)
-        .collect()
+    let mut lines = vec![format!("\n{}", table.trim_end())];
+    if recordings.len() > MOST_RECORDINGS {
+        lines.push(format!("  and {} more; --json lists all", recordings.len() - MOST_RECORDINGS));
+    }
+    lines
 }
 
 /// The numbers, in the whole run, of the shots of the `number`th recording.

@@ -84,7 +84,8 @@ pub(crate) fn parse(text: &str, unit: Unit) -> Result<f64, String> {
 
     // In `4n7` and `3R3` the letter stands for the point.
     let mut letters = rest.chars();
-    let (letter, after) = (letters.next(), letters.as_str());
+    let letter = letters.next();
+    let after = letters.as_str();
     let digits = after.len() - after.trim_start_matches(|c: char| c.is_ascii_digit()).len();
     let is_part = matches!(unit, Unit::Ohm | Unit::Farad | Unit::Henry);
     let suffix: String = match letter {

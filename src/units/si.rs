@@ -36,6 +36,12 @@ pub(crate) fn digits(value: f64) -> String {
     if text == "-0" { "0" } else { text }.to_owned()
 }
 
+/// A count that fits on an axis, as in `20 k`.
+pub(crate) fn short_count(count: f64) -> String {
+    let (multiple, prefix) = prefix(count);
+    if count < 1e4 { digits(count) } else { format!("{} {prefix}", digits(count / multiple)) }
+}
+
 /// As in `1 shot` and `2 shots`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -39,7 +39,8 @@ pub(super) fn families(config: &Config, design: &Design) -> Vec<Family> {
     let mut own = config.stack();
     // With no spread at all, the curves would be flat.
     let spread_s = if design.spread_s > 0.0 { design.spread_s } else { 0.5 * own.turn_on_time_s };
-    (own.delay_min_s, own.delay_max_s) = (0.0, spread_s);
+    own.delay_min_s = 0.0;
+    own.delay_max_s = spread_s;
     let impedance_ohm = (own.inductance_h / own.capacitance_f).sqrt();
     let [some_ohm, much_ohm] =
         [0.2, 0.4].map(|share| design::Series::E12.round_up(share * impedance_ohm));

@@ -48,7 +48,8 @@ pub(super) fn start(
     let (to_solvers, unsolved) = bounded::<Work>(jobs);
     let config = Arc::new(config);
     for _ in 0..jobs.min(inputs.len()) {
-        let (unread, config) = (unread.clone(), config.clone());
+        let unread = unread.clone();
+        let config = config.clone();
         thread::spawn(move || {
             unread
                 .iter()
@@ -56,7 +57,8 @@ pub(super) fn start(
         });
     }
     for _ in 0..jobs {
-        let (unsolved, mut judge) = (unsolved.clone(), judge.clone());
+        let unsolved = unsolved.clone();
+        let mut judge = judge.clone();
         thread::spawn(move || unsolved.iter().for_each(|work| solve(work, &mut judge, journal)));
     }
 
@@ -83,7 +85,8 @@ fn number_shots(
             match reads.recv().ok()? {
                 Read::End(outcome) => break writer.send(Output::End(outcome)).ok()?,
                 Read::Found(found) => {
-                    let (count, (result, pending)) = (found.shots.len() as u64, bounded(1));
+                    let count = found.shots.len() as u64;
+                    let (result, pending) = bounded(1);
                     solvers.send(Work { found, first_index, recording, result }).ok()?;
                     writer.send(Output::Shots(pending)).ok()?;
                     first_index += count;

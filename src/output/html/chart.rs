@@ -182,8 +182,8 @@ impl Chart {
             }
             Mark::Upright(name, at) => {
                 *uprights += 1.0;
-                let (x, text) =
-                    (self.place((*at, 1.0)).0, format!("{name} {}", value(&self.x, *at)));
+                let x = self.place((*at, 1.0)).0;
+                let text = format!("{name} {}", value(&self.x, *at));
                 html! { path.limit d={ "M" (x) " " (TOP) "V" (self.bottom()) } {} (label((x, LINE_HEIGHT * *uprights), &text)) }
             }
         }

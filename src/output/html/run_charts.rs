@@ -39,20 +39,21 @@ pub(super) fn percentiles(report: &Report, of: Origin) -> Markup {
     )
 }
 
-/// The bins that are not empty, as their two ends and their count, evenly spaced after `warp`.
+/// The bins that are not empty, as their two ends and their count, evenly spaced after `to_scale`.
 fn bins(
     encoded: &str,
     (min_s, max_s): (f64, f64),
-    warp: fn(f64) -> f64,
-    unwarp: fn(f64) -> f64,
+    to_scale: fn(f64) -> f64,
+    from_scale: fn(f64) -> f64,
 ) -> Vec<(f64, f64, f64)> {
-    let (low, width) = (warp(min_s), (warp(max_s) - warp(min_s)) / BINS as f64);
+    let low = to_scale(min_s);
+    let width = (to_scale(max_s) - low) / BINS as f64;
     let mut counts = [0_u64; BINS];
     for bucket in decode_histogram(encoded).iter().flat_map(|histogram| histogram.iter_recorded()) {
-        let position = (warp(bucket.value_iterated_to() as f64 * NANOSECOND) - low) / width;
+        let position = (to_scale(bucket.value_iterated_to() as f64 * NANOSECOND) - low) / width;
         counts[(position as usize).min(BINS - 1)] += bucket.count_at_value();
     }
-    let edge = |index: usize| unwarp(low + width * index as f64);
+    let edge = |index: usize| from_scale(low + width * index as f64);
     let filled = counts.into_iter().enumerate().filter(|(_, count)| *count > 0);
     filled.map(|(index, count)| (edge(index), edge(index + 1), count as f64)).collect()
 }
@@ -91,7 +92,8 @@ fn delays(report: &Report) -> Chart {
     for channel in &report.channels {
         let spread = if has_trigger { &channel.trigger_delay } else { &channel.gate_delay };
         let Some(Spread { min_s, max_s, histogram, .. }) = spread else { continue };
-        let (row, bins) = (-(channel.gate as f64), bins(histogram, (*min_s, *max_s), |s| s, |s| s));
+        let row = -(channel.gate as f64);
+        let bins = bins(histogram, (*min_s, *max_s), |s| s, |s| s);
         let most = bins.iter().map(|bin| bin.2).fold(1.0, f64::max);
         chart.block("range", [(*min_s, row), (*max_s, row)]);
         for (from_s, to_s, count) in bins {
@@ -110,7 +112,8 @@ fn trend(report: &Report) -> Chart {
     let mut chart =
         Chart::new("Skew over the run", Axis::whole("Shot"), Axis::from_zero("Skew", "s"));
     for point in &report.skew_trend {
-        let (first, last) = (point.first_shot as f64, point.last_shot as f64);
+        let first = point.first_shot as f64;
+        let last = point.last_shot as f64;
         chart.block("bar", [(first - 0.5, point.min_s), (last + 0.5, point.max_s)]);
         if point.failed > 0 {
             chart.cross((first.midpoint(last), point.max_s));
