@@ -1,5 +1,8 @@
 //! Recordings of every layout, through `replay`.
 
+mod folders;
+mod tables;
+
 use std::fs::File;
 use std::process::Command;
 

@@ -84,6 +84,10 @@ pub(crate) enum Problem {
     NoTimeUnit(String),
     #[error("the column `{0}` has no known unit of time")]
     NoGateTimeUnit(String),
+    #[error("the table has a row for each gate; transpose it, so that each row is a shot")]
+    GatesInRows,
+    #[error("a line above the table gives a factor, so the unit of its times is unclear")]
+    LooseFactor,
     #[error("`{0}` could hold a decimal mark or a thousands separator")]
     AmbiguousMark(String),
     #[error("`{0}` has another decimal mark than the numbers before it; use one throughout")]
@@ -143,6 +147,10 @@ impl Problem {
             Self::NoGateTimeUnit(_) => vec![Hint {
                 setting: Setting::TimeUnit,
                 detail: ", or put the unit in its heading, as in `G1 (ns)` or `G1 (10 ns)`",
+            }],
+            Self::LooseFactor => vec![Hint {
+                setting: Setting::TimeUnit,
+                detail: ", or move the factor into each heading, as in `G1 (10 ns)`",
             }],
             Self::AmbiguousMark(_) => vec![plain(Setting::DecimalMark)],
             Self::NoResolution => vec![plain(Setting::Resolution)],

@@ -21,6 +21,7 @@ mod formats;
 mod interleave;
 mod limits;
 mod merge;
+mod named_enum;
 mod options;
 mod recording;
 mod signal;

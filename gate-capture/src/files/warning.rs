@@ -64,8 +64,12 @@ pub enum Warning {
     EmptyRow { line: u64 },
     /// An empty row was left out, and a shot in which no gate fired would look the same.
     EmptyRowMayBeShot { line: u64 },
-    /// A gate's time is zero on this line and far from zero on the others.
+    /// A gate's time is zero or less on this line, and far above zero on the others.
     ZeroMayBeMissing { channel: usize, name: String, line: u64 },
+    /// A line above the header of a table of gate times looks like a shot, and was left out.
+    RowAboveHeader { line: u64 },
+    /// A column of a table of gate times is named as something other than the time of a rise.
+    NotRiseTimes { channel: usize, name: String },
     /// A column of gate times is rounded to a much coarser `step` than another.
     CoarseColumn { channel: usize, name: String, step: Duration },
 }
@@ -87,6 +91,8 @@ impl Warning {
             | Self::FewerSegments { .. }
             | Self::CaptureUnfinished
             | Self::EmptyRowMayBeShot { .. }
+            | Self::RowAboveHeader { .. }
+            | Self::NotRiseTimes { .. }
             | Self::ZeroMayBeMissing { .. } => true,
             // Each of these widens the edges, or makes the lines unknown.
             Self::ResolutionTooFine { .. }
@@ -133,6 +139,8 @@ impl Warning {
             | Self::TimeZeroIgnored
             | Self::FewerSegments { .. }
             | Self::EmptyRowMayBeShot { .. }
+            | Self::RowAboveHeader { .. }
+            | Self::NotRiseTimes { .. }
             | Self::ZeroMayBeMissing { .. }
             | Self::CoarseColumn { .. }
             | Self::PeriodDiffers { .. }
@@ -153,6 +161,7 @@ impl Warning {
             Self::UnitUnclear { channel, .. }
             | Self::PulseInEnvelope { channel, .. }
             | Self::ZeroMayBeMissing { channel, .. }
+            | Self::NotRiseTimes { channel, .. }
             | Self::CoarseColumn { channel, .. } => Some(*channel),
             _ => None,
         }
@@ -229,8 +238,16 @@ impl Warning {
                  column that numbers the shots"
             ),
             Self::ZeroMayBeMissing { name, line, .. } => format!(
-                "`{name}` is 0 on line {line}, far from its other times, which may mean that it \
-                 did not fire; leave the cell empty if so, or else give its measured time"
+                "`{name}` is 0 or less on line {line}, far from its other times, so it may not \
+                 have fired; leave the cell empty if so, or else give its measured time"
+            ),
+            Self::RowAboveHeader { line } => format!(
+                "line {line} looks like a shot, but lies above the header and is not judged; \
+                 move it below, or delete it"
+            ),
+            Self::NotRiseTimes { name, .. } => format!(
+                "by its name, `{name}` does not say when a gate rose; choose another column, or \
+                 rename it if it does"
             ),
             Self::CoarseColumn { name, step, .. } => format!(
                 "column `{name}` is rounded to {}, so each time may be off by half of that; \

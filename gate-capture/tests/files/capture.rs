@@ -124,7 +124,8 @@ fn notes_too_long_to_read_back_are_not_written() {
 }
 
 fn short_capture() -> String {
-    let (at, resolution) = (Instant::from_nanos, Duration::from_nanos(20));
+    let at = Instant::from_nanos;
+    let resolution = Duration::from_nanos(20);
     let stream = [
         Event::Change { line: 0, level: Level::Low, when: Moment::exact(at(0)) },
         Event::Blind { from: at(100), to: at(300) },

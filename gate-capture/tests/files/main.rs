@@ -2,6 +2,7 @@
 
 mod analog;
 mod capture;
+mod formats;
 mod gate_times;
 mod hostile;
 mod merge;
@@ -9,4 +10,6 @@ mod resolution;
 mod sigrok;
 mod support;
 mod tables;
+mod time_columns;
+mod units;
 mod vcd;

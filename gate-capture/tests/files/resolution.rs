@@ -21,7 +21,8 @@ fn an_estimate_is_never_finer_than_the_true_period() {
     for seed in 0..300 {
         let mut rng = StdRng::seed_from_u64(seed);
         let period = 1.0 / [5e4, 1e6, 12e6, 16e6, 24e6, 1e8, 1.25e8].choose(&mut rng).unwrap();
-        let (edges, longest) = (rng.random_range(1..40), 10_u64.pow(rng.random_range(1..5)));
+        let edges = rng.random_range(1..40);
+        let longest = 10_u64.pow(rng.random_range(1..5));
         let mut time = rng.random_range(0.0..30.0);
         // The first row is off the grid, as Saleae's is.
         let mut times = vec![time - period * rng.random_range(1.1..9.0)];

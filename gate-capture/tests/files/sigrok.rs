@@ -68,3 +68,11 @@ fn damage_is_never_read_as_samples() {
     assert_says(&refusal(zip(&[("xl/workbook.xml", b"")])), "such as a spreadsheet");
     assert_says(&refusal(session(&METADATA.replace("size=2", "size=0"), &[])), "a unitsize");
 }
+
+#[test]
+fn a_name_may_hold_what_other_ini_files_take_for_comments() {
+    let metadata = METADATA.replace("=A", "=\\sG:1 #2; a\\\\b") + "[device 2]\nprobe1=B\n";
+    let recording = open(session(&metadata, &[("logic-1-1", &[0, 0])]));
+    assert_eq!(names(&recording), ["G:1 #2; a\\b", "Gate 2"]);
+    assert_says(&recording.warnings()[0], "only the first of the session's devices");
+}

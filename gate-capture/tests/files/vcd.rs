@@ -134,3 +134,10 @@ fn lines_follow_the_order_of_selection() {
 fn a_line_from_sigrok_cli_may_come_first() {
     assert_eq!(first_trace(format!("META samplerate: 1000\n{HEADER}#0 0! #4 1!\n")), "0@0 1@4");
 }
+
+#[test]
+fn a_line_is_unknown_while_dumping_is_off_or_it_holds_a_string() {
+    let paused = format!("{HEADER}#0 0! #10 $dumpoff $end #50 $dumpon 0! $end #60 1!\n");
+    assert_eq!(first_trace(paused), "0@0 x@10 0@50 1@60");
+    assert_eq!(first_trace(format!("{HEADER}#0 0! #10 sbusy ! #20 1!\n")), "0@0 x@10 1@20");
+}

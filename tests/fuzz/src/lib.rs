@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Seek, Write};
 use std::sync::LazyLock;
 
-use gate_capture::files::{Format, Options, Recording, merge};
+use gate_capture::files::{Format, Options, Recording, looks_like_recording, merge};
 use gate_capture::{Duration, Event, Flow, Instant, SampleRate, Source};
 
 /// Making a file for each input would take longer than reading it.
@@ -15,6 +15,8 @@ pub fn read(bytes: &[u8]) {
     let mut file = &*SCRATCH;
     file.rewind().and_then(|()| file.write_all(bytes)).unwrap();
     file.set_len(bytes.len() as u64).unwrap();
+
+    looks_like_recording(file.try_clone().unwrap()).unwrap();
 
     let mut options = Options::default();
     match bytes.len() % 8 {
@@ -43,7 +45,8 @@ pub fn read(bytes: &[u8]) {
 }
 
 fn check(mut source: Box<dyn Source + Send>, lines: usize) {
-    let (mut events, mut last) = (Vec::new(), None::<Event>);
+    let mut events = Vec::new();
+    let mut last = None::<Event>;
     loop {
         let flow = source.read(&mut events);
         for event in events.drain(..) {

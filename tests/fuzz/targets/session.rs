@@ -6,7 +6,8 @@ use std::io::{Cursor, Write};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.splitn(2, |byte| *byte == 0);
-    let (metadata, samples) = (parts.next().unwrap_or_default(), parts.next().unwrap_or(&[0; 12]));
+    let metadata = parts.next().unwrap_or_default();
+    let samples = parts.next().unwrap_or(&[0; 12]);
     let (first, second) = samples.split_at(samples.len() / 3);
     let members = [
         ("version", &b"2"[..]),

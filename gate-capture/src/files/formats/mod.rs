@@ -19,6 +19,7 @@ use self::contents::Contents;
 use self::start::{Match, Start};
 use super::data::Data;
 use super::error::{Problem, Result};
+use super::named_enum::named_enum;
 use super::options::Options;
 
 /// Makes the enum and everything that must cover it from one list, so that none can miss a format.
@@ -27,31 +28,14 @@ macro_rules! formats {
         $(#[$doc:meta])*
         $variant:ident { name: $name:literal, description: $words:literal, module: $module:ident },
     )*) => {
-        /// The kinds of file that can be read.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum Format {
-            $($(#[$doc])* $variant,)*
+        named_enum! {
+            /// The kinds of file that can be read.
+            pub enum Format {
+                $($(#[$doc])* $variant { name: $name, description: $words },)*
+            }
         }
 
         impl Format {
-            /// Every format.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// Its name for programs, such as `sample_table`. It never changes.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-
-            /// Its name for people, such as `table of samples`.
-            pub fn description(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $words,)*
-                }
-            }
-
             fn recognise(self, start: &Start) -> Match {
                 match self {
                     $(Self::$variant => $module::recognise(start),)*

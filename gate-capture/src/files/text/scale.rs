@@ -2,25 +2,12 @@
 
 use super::number::{Decimal, DecimalMark};
 
-/// Words that may come before a factor, and say that it is one.
-const LEADS: [&str; 12] = [
-    "units of",
-    "unit of",
-    "ticks of",
-    "steps of",
-    "counts of",
-    "multiples of",
-    "1 tick =",
-    "1 lsb =",
-    "tick =",
-    "lsb =",
-    "unit =",
-    "unit:",
-];
-/// What one of a column's numbers counts, as in `10 ns ticks` or `10 ns/tick`.
-const STEP_WORDS: [&str; 5] = ["tick", "step", "count", "unit", "lsb"];
+/// What one of a column's numbers counts, as in `ticks of 10 ns` or `10 ns/tick`.
+const STEP_WORDS: [&str; 7] = ["tick", "step", "count", "unit", "lsb", "multiple", "each"];
 /// Factors in words, each with its power of ten.
-const WORDED: [(&str, i32); 5] = [
+const WORDED: [(&str, i32); 7] = [
+    ("10s of", 1),
+    ("100s of", 2),
     ("tens of", 1),
     ("hundreds of", 2),
     ("thousands of", 3),
@@ -155,8 +142,11 @@ fn plain_spelling(text: &str) -> String {
 }
 
 fn without_step_words(text: &str) -> &str {
-    if let Some(rest) = LEADS.iter().find_map(|lead| text.strip_prefix(lead)) {
-        return rest.trim();
+    // As in `ticks of 10 ns`, `ticks, 10 ns` and `1 tick = 10 ns`.
+    let counted = text.strip_prefix("1 ").unwrap_or(text);
+    if let Some(rest) = STEP_WORDS.iter().find_map(|word| counted.strip_prefix(word)) {
+        let rest = rest.strip_prefix('s').unwrap_or(rest).trim_start_matches([' ', ',', ':', '=']);
+        return rest.strip_prefix("of ").unwrap_or(rest);
     }
     let singular = text.strip_suffix('s').unwrap_or(text);
     match STEP_WORDS.iter().find_map(|word| singular.strip_suffix(word)) {

@@ -4,53 +4,33 @@ use super::clock::Period;
 use super::grid::Grid;
 use crate::Duration;
 use crate::file_error::Setting;
+use crate::files::named_enum::named_enum;
 use crate::files::options::Options;
 use crate::files::warning::Warning;
 
-/// Makes the enum and everything that must cover it from one list.
-macro_rules! origins {
-    ($($(#[$doc:meta])* $variant:ident { name: $name:literal, description: $words:literal },)*) => {
-        /// Where a recording's resolution came from.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum ResolutionOrigin {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl ResolutionOrigin {
-            /// Every origin.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// Its name for programs, such as `stated_rate`. It never changes.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-
-            /// Words that can follow a resolution, as in `10 ns, from the sample rate`.
-            pub fn description(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $words,)*
-                }
-            }
-        }
-    };
-}
-
-origins! {
-    /// [`Options::resolution`].
-    Given { name: "given", description: "as given" },
-    /// The rate that the file states, or [`Options::sample_rate`].
-    StatedRate { name: "stated_rate", description: "from the sample rate" },
-    /// The time between rows.
-    SampleSpacing { name: "sample_spacing", description: "from the spacing of the samples" },
-    /// The coarsest grid that every edge sits on.
-    EdgeGrid { name: "edge_grid", description: "estimated from the grid that the edges sit on" },
-    /// The digits to which times were rounded, which are coarser than the samples.
-    TimeDigits { name: "time_digits", description: "from the digits that times are rounded to" },
-    /// The rig that wrote the capture.
-    Rig { name: "rig", description: "as the rig recorded it" },
+named_enum! {
+    /// Where a recording's resolution came from. A description can follow a resolution, as in
+    /// `10 ns, from the sample rate`.
+    pub enum ResolutionOrigin {
+        /// [`Options::resolution`].
+        Given { name: "given", description: "as given" },
+        /// The rate that the file states, or [`Options::sample_rate`].
+        StatedRate { name: "stated_rate", description: "from the sample rate" },
+        /// The time between rows.
+        SampleSpacing { name: "sample_spacing", description: "from the spacing of the samples" },
+        /// The coarsest grid that every edge sits on.
+        EdgeGrid {
+            name: "edge_grid",
+            description: "estimated from the grid that the edges sit on"
+        },
+        /// The digits to which times were rounded, which are coarser than the samples.
+        TimeDigits {
+            name: "time_digits",
+            description: "from the digits that times are rounded to"
+        },
+        /// The rig that wrote the capture.
+        Rig { name: "rig", description: "as the rig recorded it" },
+    }
 }
 
 impl ResolutionOrigin {

@@ -115,7 +115,7 @@ impl AnalogSamples {
         Self { blocks: Blocks::new(members, size_of::<f32>(), 8 * BATCH), rate, next_index: 0 }
     }
 
-    /// Reads to the end or the first fault, which the second pass reports.
+    /// Reads to the end or the first error, which the second pass reports.
     pub(super) fn levels(mut self) -> Levels {
         let mut survey = ChannelSurvey::default();
         while matches!(self.blocks.advance(), Ok(true)) {

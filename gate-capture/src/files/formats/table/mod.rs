@@ -25,6 +25,7 @@ mod timing;
 mod track;
 mod trend;
 mod unit;
+mod unit_search;
 mod waveforms;
 
 use self::heading::Heading;

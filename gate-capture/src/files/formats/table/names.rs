@@ -105,6 +105,12 @@ pub(super) fn is_trigger(name: &str) -> bool {
     TRIGGER_NAMES.contains(&words(&before_bracket(name)).concat().as_str())
 }
 
+/// Whether a column of times holds something other than when a line rose.
+pub(super) fn is_other_measurement(name: &str) -> bool {
+    let others = ["width", "duration", "length", "period", "fall", "falling", "jitter"];
+    words(name).iter().any(|word| others.contains(&word.as_str()))
+}
+
 /// Whether the column names a shot or a board.
 pub(super) fn is_label(name: &str) -> bool {
     words(name).first().is_some_and(|word| LABEL_WORDS.contains(&word.as_str()))

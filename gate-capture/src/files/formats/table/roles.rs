@@ -117,7 +117,7 @@ pub(super) fn has_dates(preview: &Preview, layout: &Layout, column: usize) -> bo
 /// The `first` time column, and any others to its right.
 fn time_columns(preview: &Preview, layout: &Layout, first: usize) -> Vec<Axis> {
     let first_heading = &layout.headings[first];
-    let is_paired = is_pairs_without_names(preview, layout, first);
+    let is_paired = is_in_pairs(preview, layout, first);
     let mut axes: Vec<Axis> = Vec::new();
     let mut last_time = None;
     for (index, heading) in layout.columns().filter(|(index, _)| *index >= first) {
@@ -125,7 +125,8 @@ fn time_columns(preview: &Preview, layout: &Layout, first: usize) -> Vec<Axis> {
         let is_time = index == first
             || repeats_first
             || (is_paired && (index - first).is_multiple_of(2))
-            || is_other_time(preview, layout, index, heading);
+            || is_other_time(preview, layout, index, heading)
+            || (heading.unit == Unit::None && keeps_step(preview, layout, first, index));
         if !is_time {
             continue;
         }
@@ -156,27 +157,43 @@ fn is_other_time(preview: &Preview, layout: &Layout, index: usize, heading: &Hea
         return false;
     }
     let values = layout.numbers(preview, index);
+    if trend::mostly_rises(&values) || has_dates(preview, layout, index) {
+        return true;
+    }
     // `G1 X` may be a signal, but `Time G1` beside `G1` is a time, whatever it holds.
     let is_explicit = heading.is_time() || names::words(&heading.name).contains(&"time".into());
-    let is_owned = names_a_channel(layout, index, heading);
-    let is_half_of_pair = layout.columns().any(|(_, other)| {
-        names::without_value_word(&other.name) != other.name
-            && names::owner_of_values(&other.name) == owner(heading)
-    });
-    trend::mostly_rises(&values)
-        || has_dates(preview, layout, index)
-        || (is_owned && (is_explicit || is_half_of_pair) && !trend::is_logic(&values))
+    let owner = owner(heading);
+    let is_half_of_pair = || {
+        let mut pairs =
+            layout.columns().filter(|it| names::without_value_word(&it.1.name) != it.1.name);
+        pairs.any(|(_, other)| names::owner_of_values(&other.name) == owner)
+    };
+    !trend::is_logic(&values)
+        && names_a_channel(layout, index, heading)
+        && (is_explicit || is_half_of_pair())
 }
 
-/// Whether the table is a time and a value, again and again, as ngspice writes with no header.
-fn is_pairs_without_names(preview: &Preview, layout: &Layout, first: usize) -> bool {
+/// Whether the table is a time and a value, again and again, whatever its headings are. ngspice
+/// writes that with no header.
+fn is_in_pairs(preview: &Preview, layout: &Layout, first: usize) -> bool {
     let width = layout.headings.len() - first;
     let mut times = layout.columns().filter(|(index, _)| *index >= first).step_by(2);
     width.is_multiple_of(2)
         && times.all(|(index, heading)| {
             let values = layout.numbers(preview, index);
-            heading.name.is_empty() && values.len() >= 4 && trend::mostly_rises(&values)
+            // One rising column among named channels may be a counter or a ramp.
+            let could_be_time = !heading.is_level() && (heading.name.is_empty() || width > 4);
+            could_be_time && values.len() >= 4 && trend::mostly_rises(&values)
         })
+}
+
+/// Whether a column rises in the steps of the `first` time column, as no signal would.
+fn keeps_step(preview: &Preview, layout: &Layout, first: usize, index: usize) -> bool {
+    let values = layout.numbers(preview, index);
+    let step = trend::mean_step(&values);
+    let first_step = trend::mean_step(&layout.numbers(preview, first));
+    // Whole numbers that go up by one may count the samples.
+    trend::rises(&values) && !trend::counts_up(&values) && (step / first_step - 1.0).abs() < 0.01
 }
 
 /// Which of several time columns a channel goes by: the one named for it, or else its neighbour.

@@ -30,6 +30,8 @@ pub(super) struct Rows {
     last_column_has_ended: bool,
     /// The columns whose numbers show that a line is a row, though it starts as a comment does.
     number_columns: Vec<usize>,
+    /// The last two lines above the rows. Where exports were joined, they come again.
+    header: [Vec<u8>; 2],
 }
 
 impl Rows {
@@ -46,6 +48,7 @@ impl Rows {
             own_columns: Vec::new(),
             last_column_has_ended: false,
             number_columns: Vec::new(),
+            header: Default::default(),
         })
     }
 
@@ -67,11 +70,16 @@ impl Rows {
             self.line = range.clone();
             let line = self.text.get(range);
             if self.line_number < self.layout.first_line {
+                if !line.is_empty() {
+                    self.header.swap(0, 1);
+                    self.header[1] = line.to_vec();
+                }
                 continue;
             }
             let split = self.layout.separator.split(line, &mut self.cells);
             split.map_err(|problem| problem.on_line(self.line_number))?;
-            if self.cells.iter().any(|cell| !cell.is_empty()) && !self.is_comment(line) {
+            let has_content = self.cells.iter().any(|cell| !cell.is_empty());
+            if has_content && !self.is_comment(line) && !self.repeats_header(line) {
                 return Ok(true);
             }
             if self.cells.len() > 1 && self.cells.iter().all(Range::is_empty) {
@@ -79,6 +87,12 @@ impl Rows {
             }
         }
         Ok(false)
+    }
+
+    #[inline]
+    fn repeats_header(&self, line: &[u8]) -> bool {
+        let has_text = || (0..self.cells.len()).any(|column| self.cell(column) == Cell::Text);
+        self.header.iter().any(|header| header == line) && has_text()
     }
 
     /// A row whose label is `#12` is still a row.
@@ -189,7 +203,8 @@ impl Rows {
     }
 
     fn wrong_width(&self) -> ReadError {
-        let (expected, found) = (self.layout.headings.len(), self.cells.len());
+        let expected = self.layout.headings.len();
+        let found = self.cells.len();
         self.error(if found < expected {
             Problem::ShortRow { expected, found }
         } else {

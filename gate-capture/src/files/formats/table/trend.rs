@@ -12,6 +12,14 @@ pub(super) fn counts_up(values: &[Decimal]) -> bool {
     values.windows(2).all(|pair| pair[1].scaled(0).checked_sub(pair[0].scaled(0)) == Some(1))
 }
 
+/// The mean step from one value to the next. NaN if there are too few to tell.
+pub(super) fn mean_step(values: &[Decimal]) -> f64 {
+    match values {
+        [first, _, _, .., last] => (last.to_f64(0) - first.to_f64(0)) / (values.len() - 1) as f64,
+        _ => f64::NAN,
+    }
+}
+
 /// Whether the values rise as times do. A step or a slow ramp repeats itself too often.
 pub(super) fn rises(values: &[Decimal]) -> bool {
     rises_with_falls(values, 0)

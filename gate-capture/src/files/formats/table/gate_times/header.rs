@@ -1,13 +1,13 @@
 //! Tells a table of gate times by its header, and finds the unit of each column of times.
 
 use crate::files::error::{Problem, Result};
-use crate::files::formats::table::cell::is_number;
+use crate::files::formats::table::cell::{is_number, is_value};
 use crate::files::formats::table::header::{headings, is_setting, is_units};
 use crate::files::formats::table::heading::Heading;
 use crate::files::formats::table::layout::{Layout, is_row};
 use crate::files::formats::table::preview::{Line, Preview};
 use crate::files::formats::table::settings::Settings;
-use crate::files::formats::table::unit::{Unit, looks_like_unit};
+use crate::files::formats::table::unit::{Unit, lone_factor, looks_like_unit};
 use crate::files::formats::table::{names, trend};
 use crate::files::options::Options;
 use crate::files::text::excerpt;
@@ -42,7 +42,8 @@ pub(crate) fn find(preview: &Preview, options: &Options) -> Result<Option<Layout
             .get(index + 1)
             .copied()
             .filter(|next| is_units(next) && !next.cells.iter().any(|cell| is_number(cell)));
-        let headings = headings(Some(line), units, line.width());
+        let width = line.width().max(units.map_or(0, Line::width));
+        let headings = headings(Some(line), units, width);
         let is_candidate = has_several_times(&headings) || has_gates_by_shot(&headings, options);
         if !is_candidate || line.cells.iter().any(|cell| is_setting(cell)) {
             continue;
@@ -92,10 +93,13 @@ fn holds_waveforms(preview: &Preview, layout: &Layout) -> bool {
         rises || (values.len() >= 16 && trend::mostly_rises(&values))
     };
     let ordered = times.iter().filter(|(index, _)| is_ordered(*index)).count();
-    let has_time_axes = ordered * 2 > times.len()
-        || (names::owner_of_time(&first_heading.name).is_some() && is_ordered(first));
-    // One more column of times, such as the step, may come with voltages.
-    has_time_axes && channels + usize::from(has_levels) >= times.len()
+    if names::owner_of_time(&first_heading.name).is_some() && is_ordered(first) {
+        // One more column of times, such as the step, may come with voltages.
+        return channels + usize::from(has_levels) >= times.len();
+    }
+    // A few shots may come in order by chance.
+    let is_long = layout.numbers(preview, first).len() >= 8;
+    is_long && ordered * 2 > times.len() && channels >= times.len()
 }
 
 /// The columns of times. One that is named as a gate or the trigger must have a unit.
@@ -106,8 +110,10 @@ pub(super) fn columns(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<TimesColumn>> {
     let mut settings = Settings::default();
+    let mut has_loose_factor = false;
     for line in preview.lines.iter().take_while(|line| line.number < layout.first_line) {
         settings.read_line(line);
+        has_loose_factor |= states_factor(line);
     }
     let any_scale = layout.columns().find_map(|(_, it)| it.time_scale(settings.time_unit));
     let mut columns = Vec::new();
@@ -119,13 +125,16 @@ pub(super) fn columns(
         if !heading.is_time() && (!is_line || is_trigger_label(index, &values, is_trigger)) {
             continue;
         }
-        let mut scale =
-            given::time_scale(heading.time_scale(settings.time_unit), options, warnings);
+        let stated = heading.time_scale(settings.time_unit).filter(|_| !has_loose_factor);
+        let mut scale = given::time_scale(stated, options, warnings);
         // Zero is the same in every unit.
         if is_trigger && values.iter().all(|value| value.mantissa == 0) {
             scale = scale.or(any_scale);
         }
-        let scale = scale.ok_or_else(|| Problem::NoGateTimeUnit(excerpt(name.as_bytes())))?;
+        let Some(scale) = scale else {
+            let unknown = Problem::NoGateTimeUnit(excerpt(name.as_bytes()));
+            return Err(if has_loose_factor { Problem::LooseFactor } else { unknown }.into());
+        };
         // An unknown unit, as in `G1 (ticks)`, is no part of the name.
         let name = match name.split_once(['(', '[']) {
             Some((stem, _)) if !heading.is_time() => stem.trim_end().to_owned(),
@@ -134,12 +143,55 @@ pub(super) fn columns(
         let is_gate = names::is_gate(&name);
         columns.push(TimesColumn { index, name, scale, is_trigger, is_gate });
     }
+    // With no names such as `G1`, any column may be a gate.
     if columns.iter().filter(|column| column.is_gate).count() < 2 {
+        let is_other =
+            |name: &str| names::is_other_measurement(name) || names::words(name) == ["time"];
+        let has_rises = columns.iter().any(|it| !it.is_trigger && !is_other(&it.name));
         for column in &mut columns {
-            column.is_gate = !column.is_trigger && !names::words(&column.name).eq(&["time"]);
+            column.is_gate = !(column.is_trigger || (has_rises && is_other(&column.name)));
         }
     }
     Ok(columns)
+}
+
+/// Looks for signs that the rows below the header are not all of the shots, or not shots at all.
+pub(super) fn check(
+    preview: &Preview,
+    layout: &Layout,
+    columns: &[TimesColumn],
+    warnings: &mut Vec<Warning>,
+) -> Result<()> {
+    let labels = preview.rows_from(layout.first_line).map(|line| line.cell(0));
+    let has_gates = columns.iter().any(|column| names::is_gate(&column.name));
+    if !has_gates && labels.filter(|label| names::is_gate(label)).count() > 1 {
+        return Err(Problem::GatesInRows.into());
+    }
+    // Sorting a sheet may put its header among the rows.
+    for line in preview.rows_from(0).take_while(|line| line.number < layout.first_line) {
+        let cells = || columns.iter().map(|column| line.cell(column.index));
+        let numbers = cells().filter(|cell| is_number(cell)).count();
+        if cells().all(is_value) && numbers > 1 && numbers * 2 > columns.len() {
+            warnings.push(Warning::RowAboveHeader { line: line.number });
+            break;
+        }
+    }
+    for (channel, column) in columns.iter().enumerate() {
+        if names::is_other_measurement(&column.name) {
+            warnings.push(Warning::NotRiseTimes { channel, name: column.name.clone() });
+        }
+    }
+    Ok(())
+}
+
+/// Whether a title is like `Scale: x10` or `Factor,10`, which does not say what is scaled.
+fn states_factor(line: &Line) -> bool {
+    let words = names::words(&line.cells.join(" "));
+    let [first, .., last] = &words[..] else { return false };
+    let leads = ["scale", "factor", "multiplier", "multiply", "values", "times"];
+    let is_factor = is_number(last) || lone_factor(last).is_some();
+    let is_one = words.len() == 2 && last.trim_matches('x') == "1";
+    leads.contains(&first.as_str()) && is_factor && !is_one
 }
 
 /// Whether a column called `Trigger` names or numbers the triggers, and does not time them.

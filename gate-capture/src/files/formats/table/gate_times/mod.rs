@@ -41,6 +41,7 @@ pub(super) fn open(
     let mut warnings = Vec::new();
     let columns = header::columns(preview, &layout, options, &mut warnings)?;
     warnings.dedup();
+    header::check(preview, &layout, &columns, &mut warnings)?;
     let mut channels: Vec<_> =
         columns.iter().map(|column| Channel::logic(column.name.clone(), column.index)).collect();
     number_repeats(&mut channels);

@@ -70,13 +70,18 @@ impl Totals {
         row: &[Entry],
         columns: &[TimesColumn],
     ) -> bool {
+        // No shot could have these by chance, so they need not be given for every gate.
+        let is_unlike_shot = matches!(statistic, Statistic::Sum | Statistic::Deviation);
         let mut matches = 0;
         for ((totals, entry), column) in self.columns.iter().zip(row).zip(columns) {
             match entry.time() {
-                Some(time) if totals.agrees(statistic, time) => matches += 1,
+                Some(time) if totals.agrees(statistic, time) => {
+                    // Every statistic of a trigger at zero is zero.
+                    matches += usize::from(column.is_gate);
+                }
                 Some(_) => return false,
                 // Under a gate that did fire, an empty cell could be a shot in which it did not.
-                None if column.is_gate && totals.count > 0.0 => return false,
+                None if column.is_gate && totals.count > 0.0 && !is_unlike_shot => return false,
                 None => {}
             }
         }

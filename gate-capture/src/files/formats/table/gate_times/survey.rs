@@ -26,7 +26,7 @@ pub(super) struct Survey {
     pub(super) error: Option<ReadError>,
 }
 
-/// A column's zeros, and its other times in picoseconds.
+/// A column's times of zero or less, and its others in picoseconds.
 #[derive(Clone, Default)]
 struct Zeros {
     first_line: Option<u64>,
@@ -38,7 +38,7 @@ struct Zeros {
 
 impl Zeros {
     fn add(&mut self, picos: i128, line: u64) {
-        if picos == 0 {
+        if picos <= 0 {
             self.first_line.get_or_insert(line);
             self.count += 1;
             return;
@@ -49,7 +49,7 @@ impl Zeros {
     }
 
     /// The line of a zero that lies far below the column's other times. Counters and scripts
-    /// often write 0 for an edge that never came.
+    /// often write 0 or -1 for an edge that never came.
     fn stray(&self) -> Option<u64> {
         let spread = self.most.saturating_sub(self.least);
         self.first_line.filter(|_| self.others > self.count && self.least / 2 > spread)
