@@ -63,7 +63,7 @@ fn a_channel_is_judged_by_its_own_time_column() {
     let table = |delays_ns: [u32; 6]| {
         let mut text = headings("G#_X,G#_Y") + "\n";
         for row in 0..800 {
-            let level = u8::from((300..500).contains(&row));
+            let level = u8::from((300..600).contains(&row));
             let pairs = delays_ns.map(|delay| format!("{}e-9,{level}", row * 10 + delay));
             text += &(pairs.join(",") + "\n");
         }
