@@ -32,6 +32,8 @@ enum Example {
     Pi4,
     /// The prototype, with a Raspberry Pi 5 as the rig
     Pi5,
+    /// The prototype, with a USB logic analyser as the rig
+    Analyser,
 }
 
 pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
@@ -42,6 +44,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         Example::Ringing => include_str!("../../configs/ringing-10kv.toml"),
         Example::Pi4 => include_str!("../../configs/pi4.toml"),
         Example::Pi5 => include_str!("../../configs/pi5.toml"),
+        Example::Analyser => include_str!("../../configs/analyser.toml"),
     };
     let file = args.file.as_ref().filter(|path| path.as_os_str() != "-");
     if let Some(path) = file {

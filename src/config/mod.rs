@@ -1,5 +1,6 @@
 //! The configuration: a file or the built-in prototype, with `--set` on top.
 
+mod analyser;
 mod convert;
 mod document;
 mod event;

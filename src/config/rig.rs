@@ -23,7 +23,8 @@ pub(crate) struct Rig {
     pub(crate) trigger_width: Seconds,
     /// How often the rig fires. Without it, a hardware rig listens.
     pub(crate) shot_rate: Option<Hertz>,
-    /// For `pio`, 25 MS/s unless set; for `virtual`, 100 MS/s.
+    /// For `pio`, 25 MS/s unless set; for `sigrok`, 24 MS/s; for `virtual`, 100 MS/s.
+    /// `stream` needs it.
     pub(crate) sample_rate: Option<Hertz>,
     /// An output that is high during a run.
     pub(crate) busy_pin: Option<u8>,

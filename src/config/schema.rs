@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::analyser::Analyser;
 use super::document::Document;
 use super::event::{Event, FollowOn, Link, Load};
 use super::gate::Gate;
@@ -44,6 +45,8 @@ pub(crate) struct Config {
     pub(crate) limits: Limits,
     #[serde(default)]
     pub(crate) rig: Rig,
+    #[serde(default)]
+    pub(crate) analyser: Analyser,
     #[serde(default, rename = "virtual")]
     pub(crate) virtual_board: Virtual,
     #[serde(skip)]

@@ -7,7 +7,7 @@ use super::host::Host;
 use super::live_source::LiveSource;
 use super::{calibration, offsets, platform};
 use crate::config::Config;
-use crate::report::{Calibration, RigIdentity, SourceKind};
+use crate::report::{AnalyserDevice, Calibration, RigIdentity, Source, SourceKind};
 use crate::support::Error;
 use crate::units::si;
 
@@ -25,6 +25,8 @@ pub(crate) struct Driver {
     pub(super) polls: bool,
     /// Whether time stands still between reads, so that capture may wait for the solver.
     pub(crate) can_pause: fn(&Config) -> bool,
+    /// Whether it gains by real-time scheduling, locked memory and CPUs that stay awake.
+    pub(super) needs_realtime: fn(&Config) -> bool,
     pub(super) open: fn(&Config) -> Result<Live, Error>,
 }
 
@@ -36,6 +38,18 @@ pub(crate) struct Live {
 }
 
 impl Live {
+    /// False for a source that makes its samples up.
+    pub(crate) fn tests_a_board(&self) -> bool {
+        self.driver.kind.tests_a_board() && !AnalyserDevice::is_demo(self.source.device().as_ref())
+    }
+
+    pub(crate) fn describe(&self) -> Source {
+        let mut source = Source::new(self.driver.kind, Some(self.source.resolution().seconds()));
+        source.board_tested = self.tests_a_board();
+        source.device = self.source.device();
+        source
+    }
+
     /// Refuses a loop so slow that every gap between its samples would be blind.
     pub(crate) fn require_polling_speed(&self, config: &Config) -> Result<(), Error> {
         let resolution_s = self.source.resolution().seconds();
@@ -64,11 +78,16 @@ impl Live {
     pub(crate) fn identity(&self, config: &Config) -> RigIdentity {
         let board = platform::board().filter(|_| self.driver.reads_pi_pins);
         let gates = 0..self.framing.lines.gates;
+        let gate_channels = self.source.gate_channels();
+        let gate_pins =
+            if gate_channels.is_empty() { config.rig.gate_pins.clone() } else { Vec::new() };
         RigIdentity {
             source: self.driver.kind,
             serial_number: board.as_ref().and_then(|_| Host::this().serial_number()),
             board: board.map(|(name, _)| name),
-            gate_pins: config.rig.gate_pins.clone(),
+            device: self.source.device().map(|device| device.name),
+            gate_pins,
+            gate_channels,
             active_low: gates.map(|gate| config.rig.active_low.includes(gate)).collect(),
             sample_period_s: (!self.driver.polls).then(|| self.source.resolution().seconds()),
         }

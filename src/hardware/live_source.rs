@@ -1,7 +1,8 @@
 //! What the program needs of a live source, beyond its events.
 
-use gate_capture::{Duration, Source};
+use gate_capture::{Duration, Instant, Source};
 
+use crate::report::AnalyserDevice;
 use crate::support::Error;
 
 pub(crate) trait LiveSource: Source + Send {
@@ -9,10 +10,26 @@ pub(crate) trait LiveSource: Source + Send {
     fn poll_gaps(&self) -> Vec<(Duration, u64)> {
         Vec::new()
     }
+
+    /// The logic analyser, if the source knows which it is.
+    fn device(&self) -> Option<AnalyserDevice> {
+        None
+    }
+
+    /// The analyser's channel for each gate. Other sources have none.
+    fn gate_channels(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// The present moment in the stream's time, if events lag far behind it.
+    fn present(&mut self) -> Option<Instant> {
+        None
+    }
 }
 
 pub(super) fn not_a_pi() -> Error {
     let problem = "this machine is not a Raspberry Pi, so it has no pins to capture. Use `--source \
-                   virtual` to try the program, or `replay` to judge a recording";
+                   sigrok` with a logic analyser, `--source virtual` to try the program, or `replay` \
+                   to judge a recording";
     Error::Flag { flag: "--source", problem: problem.to_owned() }
 }

@@ -35,12 +35,13 @@ pub(super) fn check(config: &Config) -> Result<(), Error> {
     let gates = config.stack.devices;
     let problem = format!("names {pins} pins for {gates} gates; configs/pi4.toml is an example");
     config.require(pins == gates, "rig.gate_pins", &problem)?;
-    setup(config).check().map_err(|error| explain(error, config))
+    setup(config, &config.rig.gate_pins).check().map_err(|error| explain(error, config))
 }
 
 pub(super) fn open(polls: bool, config: &Config) -> Result<(Box<dyn LiveSource>, Outputs), Error> {
     check(config)?;
-    let rig = Rig::claim(&setup(config)).map_err(|error| explain(error, config))?;
+    let rig = Rig::claim(&setup(config, &config.rig.gate_pins))
+        .map_err(|error| explain(error, config))?;
     let outputs = Outputs(rig.fixture());
     if polls {
         return Ok((Box::new(rig.into_poll()), outputs));
@@ -50,10 +51,17 @@ pub(super) fn open(polls: bool, config: &Config) -> Result<(Box<dyn LiveSource>,
     Ok((Box::new(source.map_err(|error| explain(error, config))?), outputs))
 }
 
-fn setup(config: &Config) -> Setup {
+/// The trigger and the fixture's lines alone, for a source that watches the gates itself.
+pub(super) fn claim_outputs(config: &Config) -> Result<(pi::Outputs, Outputs), Error> {
+    let pins = pi::Outputs::claim(&setup(config, &[])).map_err(|error| explain(error, config))?;
+    let outputs = Outputs(pins.fixture());
+    Ok((pins, outputs))
+}
+
+fn setup(config: &Config, gate_pins: &[u8]) -> Setup {
     let rig = &config.rig;
     let pin = |gpio, low| if low { Pin::active_low(gpio) } else { Pin::active_high(gpio) };
-    let gates = rig.gate_pins.iter().enumerate();
+    let gates = gate_pins.iter().enumerate();
     let mut setup = Setup::new(gates.map(|(gate, &gpio)| pin(gpio, rig.active_low.includes(gate))))
         .shot(config.shot.window.duration(), config.shot.quiet.duration())
         .shortest_pulse(config.limits.min_pulse_width.duration());

@@ -23,16 +23,17 @@ impl Tuning {
 
         let wanted = Cpus { capture: rig.capture_cpu, solver: rig.solver_cpu };
         let cpus = choose_cpus(&Host::this(), wanted, driver.reads_pi_pins);
+        let is_needed = (driver.needs_realtime)(config);
         // A software board that ignores the clock never sleeps, and would starve everything else.
-        let priority = Some(rig.priority).filter(|_| !(driver.can_pause)(config));
+        let priority = Some(rig.priority).filter(|_| is_needed && !(driver.can_pause)(config));
         let one_lower = priority.map(|priority| (priority - 1).max(1));
 
         let mut refusals = Refusals::default();
         let capture_thread = refusals.try_out(priority, cpus.capture)?;
         let solver_thread =
             refusals.try_out(capture_thread.priority.and(one_lower), cpus.solver)?;
-        let memory_locked = refusals.note(platform::lock_memory()).is_some();
-        let wakefulness = refusals.note(Wakefulness::hold());
+        let memory_locked = is_needed && refusals.note(platform::lock_memory()).is_some();
+        let wakefulness = if is_needed { refusals.note(Wakefulness::hold()) } else { None };
         let granted = Realtime {
             capture_thread,
             solver_thread,

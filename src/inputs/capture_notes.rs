@@ -5,12 +5,13 @@ use gate_capture::{Correction, Duration, Framing};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::report::{CaptureHeader, SourceKind};
+use crate::report::{CaptureHeader, Source};
 
-pub(crate) fn header(source: SourceKind, dut: Option<String>, framing: &Framing) -> CaptureHeader {
+pub(crate) fn header(source: &Source, dut: Option<String>, framing: &Framing) -> CaptureHeader {
     let picos = |it: &Correction| [it.offset.picos(), it.uncertainty.picos()];
     CaptureHeader {
-        source,
+        source: source.kind,
+        device: source.device.clone(),
         dut,
         gates: framing.lines.gates,
         trigger_is_driven: framing.trigger_is_driven,

@@ -4,14 +4,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::recording::Recording;
-use super::source_kind::SourceKind;
+use super::source_kind::{AnalyserDevice, SourceKind};
 
 /// Where the shots came from.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Source {
     pub(crate) kind: SourceKind,
-    /// False for the virtual board, a recording of it, and typed delays.
+    /// False for the virtual board, sigrok's demo driver, a recording of either, and typed delays.
     pub(crate) board_tested: bool,
+    /// For `sigrok`, the analyser.
+    #[serde(default)]
+    pub(crate) device: Option<AnalyserDevice>,
     /// The uncertainty of an uninterrupted edge; of several recordings, the coarsest.
     pub(crate) resolution_s: Option<f64>,
     /// For `replay`, each recording in order.
@@ -20,7 +23,15 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(kind: SourceKind, resolution_s: Option<f64>) -> Self {
-        Self { kind, board_tested: kind.tests_a_board(), recordings: Vec::new(), resolution_s }
+        let board_tested = kind.tests_a_board();
+        Self { kind, board_tested, device: None, recordings: Vec::new(), resolution_s }
+    }
+
+    /// Whether any shot came from sigrok's demo driver, live or recorded.
+    pub(crate) fn is_demo(&self) -> bool {
+        let mut headers = self.recordings.iter().filter_map(|it| it.captured.as_ref());
+        AnalyserDevice::is_demo(self.device.as_ref())
+            || headers.any(|header| AnalyserDevice::is_demo(header.device.as_ref()))
     }
 }
 

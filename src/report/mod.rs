@@ -28,7 +28,7 @@ pub(crate) use recording::{
 };
 pub(crate) use rig::{Calibration, ChannelOffset, Realtime, RigIdentity, ThreadSettings};
 pub(crate) use shot::{DeviceRecord, ShotRecord, WorstCaseRecord};
-pub(crate) use source_kind::SourceKind;
+pub(crate) use source_kind::{AnalyserDevice, SourceKind};
 pub(crate) use statistics::{
     Channel, Latency, Origin, Spread, TrendPoint, decode_histogram, encode_histogram,
 };

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::library_names::{FileFormat, ResolutionOrigin};
-use super::source_kind::SourceKind;
+use super::source_kind::{AnalyserDevice, SourceKind};
 use super::verdict::{Counts, Verdict};
 
 /// One file, or under `--merge` all of them.
@@ -66,6 +66,9 @@ pub(crate) struct ThresholdDescription {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct CaptureHeader {
     pub(crate) source: SourceKind,
+    /// For `sigrok`, the analyser.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) device: Option<AnalyserDevice>,
     pub(crate) dut: Option<String>,
     pub(crate) gates: usize,
     pub(crate) trigger_is_driven: bool,
@@ -73,4 +76,10 @@ pub(crate) struct CaptureHeader {
     pub(crate) active_low: Vec<usize>,
     /// Each gate's offset and its uncertainty.
     pub(crate) corrections_ps: Vec<[i64; 2]>,
+}
+
+impl CaptureHeader {
+    pub(crate) fn tests_a_board(&self) -> bool {
+        self.source.tests_a_board() && !AnalyserDevice::is_demo(self.device.as_ref())
+    }
 }

@@ -44,10 +44,17 @@ pub(crate) struct Calibration {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct RigIdentity {
     pub(crate) source: SourceKind,
-    /// The Raspberry Pi's model. Null for the virtual board.
+    /// The Raspberry Pi's model. Null unless its pins are the inputs.
     pub(crate) board: Option<String>,
     pub(crate) serial_number: Option<String>,
+    /// For `sigrok`, the analyser's name.
+    #[serde(default)]
+    pub(crate) device: Option<String>,
+    /// Empty for an analyser.
     pub(crate) gate_pins: Vec<u8>,
+    /// Empty but for an analyser.
+    #[serde(default)]
+    pub(crate) gate_channels: Vec<usize>,
     /// Whether each gate is active when low.
     pub(crate) active_low: Vec<bool>,
     /// The time between samples. Null for polling.

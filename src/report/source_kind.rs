@@ -21,6 +21,8 @@ pub(crate) enum SourceKind {
     Virtual,
     Pio,
     Poll,
+    Sigrok,
+    Stream,
     File,
     Delays,
 }
@@ -32,7 +34,7 @@ impl SourceKind {
 
     pub(crate) fn tests_a_board(self) -> bool {
         match self {
-            Self::Pio | Self::Poll | Self::File => true,
+            Self::Pio | Self::Poll | Self::Sigrok | Self::Stream | Self::File => true,
             Self::Virtual | Self::Delays => false,
         }
     }
@@ -40,8 +42,25 @@ impl SourceKind {
     /// Whether its shots are captured, and not typed.
     pub(crate) fn is_captured(self) -> bool {
         match self {
-            Self::Virtual | Self::Pio | Self::Poll | Self::File => true,
+            Self::Virtual | Self::Pio | Self::Poll | Self::Sigrok | Self::Stream | Self::File => {
+                true
+            }
             Self::Delays => false,
         }
+    }
+}
+
+/// A logic analyser, as sigrok-cli describes it.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct AnalyserDevice {
+    /// Its make and model, and its serial number if it has one.
+    pub(crate) name: String,
+    /// Whether it is sigrok's pattern generator, which has no inputs.
+    pub(crate) is_demo: bool,
+}
+
+impl AnalyserDevice {
+    pub(crate) fn is_demo(device: Option<&Self>) -> bool {
+        device.is_some_and(|device| device.is_demo)
     }
 }

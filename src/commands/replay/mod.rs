@@ -118,7 +118,7 @@ fn end_recording(outcome: Outcome, of_shots: Evidence, session: &mut Session) {
     }
 
     let source = &mut session.report.source;
-    source.board_tested &= header.as_ref().is_none_or(|header| header.source.tests_a_board());
+    source.board_tested &= header.as_ref().is_none_or(|header| header.tests_a_board());
     if let Some(description) = &description {
         let coarsest_s = source.resolution_s.get_or_insert(0.0);
         *coarsest_s = coarsest_s.max(description.resolution_s);

@@ -47,18 +47,26 @@ pub(super) fn capture(
     let mut outbox = Outbox::new(sender);
     let (mut shots, mut events) = (Shots::default(), Vec::with_capacity(4096));
     let (mut began, mut now) = (None, Instant::ZERO);
+    let mut stop_at = None;
+    let mut done_since = None;
     let result = loop {
         let (judged, refires) = control.judged_and_refires();
         let wanted = plan.shots.map_or(u64::MAX, |shots| shots + refires);
         let time_is_up = now - began.unwrap_or(now) >= plan.duration.unwrap_or(Instant::RANGE);
-        let stopping = time_is_up || control.is_halted() || signals::stop_requests() > 0;
+        if signals::stop_requests() > 0 && stop_at.is_none() {
+            // What an analyser has sampled by now is yet to come, and may hold a fault.
+            stop_at = Some(live.source.present().unwrap_or(now));
+        }
+        let stopping = time_is_up || control.is_halted() || stop_at.is_some_and(|at| now >= at);
         // A listening rig cannot hold shots back, so later ones may always be in doubt.
         let has_enough = !live.framing.trigger_is_driven && judged >= wanted;
+        let is_done =
+            stopping || shots.attempts >= wanted && (judged >= shots.doubtful_until || has_enough);
+        done_since = if is_done { done_since.or(Some(now)) } else { None };
         let is_over = match assembler.open_since() {
-            None => {
-                stopping
-                    || shots.attempts >= wanted && (judged >= shots.doubtful_until || has_enough)
-            }
+            None => is_done,
+            // On a trigger line that never rests, each shot ends only as the next begins.
+            Some(_) if done_since.is_some_and(|done| now - done > plan.longest_shot) => true,
             Some(since) => {
                 (stopping || shots.attempts + 1 >= wanted) && now - since > plan.longest_shot
             }
@@ -72,7 +80,7 @@ pub(super) fn capture(
             continue;
         }
 
-        live.source.allow_triggers(if stopping { 0 } else { wanted });
+        live.source.allow_triggers(if stopping || stop_at.is_some() { 0 } else { wanted });
         events.clear();
         let flow = live.source.read(&mut events);
         began = began.or(events.first().map(Event::time));
@@ -93,7 +101,9 @@ pub(super) fn capture(
     let polarity = Polarity::in_doubt(&assembler, &live.framing);
     let coverage = assembler.finish(&mut outbox.found);
     outbox.send_last();
-    let (elapsed, halted) = (now - began.unwrap_or(now), control.is_halted());
+    // The last sample stands for a period too, or a stream of 1 s would fall short of 1 s.
+    let elapsed = began.map_or(Duration::ZERO, |began| now - began + live.source.resolution());
+    let halted = control.is_halted() || stop_at.is_some_and(|at| now < at);
     Captured {
         result,
         coverage,

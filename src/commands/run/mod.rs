@@ -10,7 +10,6 @@ use crossbeam_channel::bounded;
 
 use crate::hardware::{SourceChoice, Tuning};
 use crate::judging::Warning;
-use crate::report::Source;
 use crate::session::{ReportArgs, Session};
 use crate::support::Error;
 use crate::support::Exit;
@@ -56,8 +55,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
 
     let (to_solver, from_capture) = bounded(config.rig.queue);
     let (to_writer, from_solver) = bounded(config.rig.queue);
-    let described = Source::new(live.driver.kind, Some(live.source.resolution().seconds()));
-    let mut session = Session::begin(&args.report, config, judge.clone(), described)?;
+    let mut session = Session::begin(&args.report, config, judge.clone(), live.describe())?;
     let refused = tuning.granted.refused.iter().cloned();
     session.evidence.warnings.extend(refused.map(Warning::RealtimeRefused));
     session.report.realtime = Some(tuning.granted.clone());

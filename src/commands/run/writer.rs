@@ -32,7 +32,7 @@ impl Writer {
         let journals = session.folder.as_ref().map(|folder| {
             let capture_file = folder.create_capture()?;
             let header = capture_notes::encode(&capture_notes::header(
-                live.driver.kind,
+                &session.report.source,
                 session.report.dut.clone(),
                 &live.framing,
             ));

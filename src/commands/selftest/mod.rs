@@ -81,11 +81,15 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         }
     }
 
+    if driver.is_some_and(|driver| driver.reads_stdin) && record.steps_to_run().len() > 1 {
+        let problem = "must name one step, since a stream cannot wait while you rewire".to_owned();
+        return Err(Error::Flag { flag: "--steps", problem });
+    }
     signals::catch();
     // Saved now and after each step, so that even a crash leaves what was found.
     record.save(&path)?;
     let test = Selftest { args, config: &config, limits, path: &path };
-    match test.describe_wiring() {
+    match test.describe_wiring(&mut record) {
         Ok((driver, wiring)) => test.run_steps(driver, &wiring, &mut record)?,
         Err(error) => test.record_unusable_source(&error, &mut record)?,
     }
@@ -107,8 +111,10 @@ struct Selftest<'a> {
 
 impl Selftest<'_> {
     /// Opens the source once, so that nobody wires up a rig that cannot start.
-    fn describe_wiring(&self) -> Result<(&'static Driver, Wiring), Error> {
+    fn describe_wiring(&self, record: &mut Record) -> Result<(&'static Driver, Wiring), Error> {
         let live = self.args.source.open(self.config)?;
+        record.hardware_tested = live.tests_a_board();
+        record.device = live.source.device();
         Ok((live.driver, Wiring::new(&live, self.config, &self.limits)))
     }
 

@@ -10,7 +10,7 @@ use crate::config::{Config, Rig};
 use crate::hardware::acquisition::Timing;
 use crate::hardware::readiness::Check;
 use crate::hardware::{self, Driver};
-use crate::report::{Machine, Program, Realtime, SourceKind};
+use crate::report::{AnalyserDevice, Machine, Program, Realtime, SourceKind};
 use crate::support::{Error, Exit, console, replace, version, write_atomically};
 
 const KIND: &str = "selftest";
@@ -115,6 +115,7 @@ pub(super) struct Record {
     driver: Option<String>,
     machine: Machine,
     source: Option<SourceKind>,
+    pub(super) device: Option<AnalyserDevice>,
     rig: Rig,
     skew_budget_s: f64,
     /// These two come from `doctor`.
@@ -142,6 +143,7 @@ impl Record {
             // The file is meant to be published.
             machine: Machine { hostname: None, ..hardware::machine() },
             source: driver.map(|driver| driver.kind),
+            device: None,
             rig: config.rig.clone(),
             skew_budget_s: limits.skew_budget_s,
             checks: Vec::new(),

@@ -46,6 +46,7 @@ impl Step {
     }
 
     pub(super) fn applies(self, driver: &Driver, config: &Config) -> bool {
-        self != Self::Outputs || (driver.reads_pi_pins && !output_pins(config).is_empty())
+        let has_outputs = driver.kind.tests_a_board() && !output_pins(config).is_empty();
+        self != Self::Outputs || has_outputs
     }
 }

@@ -51,7 +51,9 @@ pub(crate) fn check(
 
     let is_pi = platform::board().is_some();
     let mut checks = vec![board(assumed)];
-    checks.extend(system::checks(&host, &machine, &realtime, assumed, is_pi));
+    if (assumed.needs_realtime)(config) {
+        checks.extend(system::checks(&host, &machine, &realtime, assumed, is_pi));
+    }
     if is_pi {
         checks.extend(boot::check(&host, config));
     }
@@ -62,10 +64,7 @@ pub(crate) fn check(
             let mut live = choice.open(config)?;
             Ok((timing::of_source(&mut live, config, seconds)?, live))
         })?;
-        let source =
-            Check::from_result("source", &opened, &format!("{} works", driver.kind.name()));
-        let is_software = opened.is_ok() && !driver.kind.tests_a_board();
-        checks.push(source.problem_if(is_software, "the virtual board reads no pins"));
+        checks.push(source(opened.as_ref().map(|(_, live)| live), driver));
         measured = opened.ok();
     } else if !config.rig.gate_pins.is_empty() {
         let usable = platform::check(config);
@@ -105,8 +104,24 @@ fn board(driver: &Driver) -> Check {
     if let Some((name, _)) = platform::board() {
         return Check::ok("board", name);
     }
-    let remedy = "use `run --source virtual` to try the program, or `replay` to judge a recording";
+    let remedy = "use `--source sigrok` with a logic analyser, `run --source virtual` to try the \
+                  program, or `replay` to judge a recording";
     Check::ok("board", "not a Raspberry Pi").problem_if(driver.reads_pi_pins, remedy)
+}
+
+fn source(opened: Result<&Live, &Error>, driver: &Driver) -> Check {
+    let live = match opened {
+        Ok(live) => live,
+        Err(error) => return Check::problem("source", "unusable", error.to_string()),
+    };
+    let mut found = format!("{} works", driver.kind.name());
+    let mut why_no_board = "the virtual board reads no pins";
+    if let Some(device) = live.source.device() {
+        found += &format!(", with the {}", device.name);
+        why_no_board =
+            "sigrok's demo driver has no inputs; name a real analyser in analyser.device";
+    }
+    Check::ok("source", found).problem_if(!live.tests_a_board(), why_no_board)
 }
 
 fn calibration(live: &mut Live, config: &Config) -> Check {

@@ -1,6 +1,7 @@
 //! Every live source. To add one, add its `SourceKind`, a module, and a row in
 //! [`driver`], which does not compile without it.
 
+mod analyser;
 mod pi;
 mod virtual_board;
 
@@ -21,6 +22,8 @@ pub(crate) fn driver(kind: SourceKind) -> Option<&'static Driver> {
     match kind {
         SourceKind::Pio => Some(&pi::PIO),
         SourceKind::Poll => Some(&pi::POLL),
+        SourceKind::Sigrok => Some(&analyser::SIGROK),
+        SourceKind::Stream => Some(&analyser::STREAM),
         SourceKind::Virtual => Some(&virtual_board::DRIVER),
         SourceKind::File | SourceKind::Delays => None,
     }

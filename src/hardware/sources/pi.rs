@@ -16,6 +16,7 @@ pub(super) static PIO: Driver = Driver {
     reads_stdin: false,
     polls: false,
     can_pause: |_| false,
+    needs_realtime: |_| true,
     open: |config| open(&PIO, config),
 };
 
@@ -26,6 +27,7 @@ pub(crate) static POLL: Driver = Driver {
     reads_stdin: false,
     polls: true,
     can_pause: |_| false,
+    needs_realtime: |_| true,
     open: |config| open(&POLL, config),
 };
 

@@ -16,6 +16,7 @@ pub(super) static DRIVER: Driver = Driver {
     reads_stdin: false,
     polls: false,
     can_pause: |config| !config.virtual_board.real_time,
+    needs_realtime: |_| true,
     open,
 };
 

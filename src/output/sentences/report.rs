@@ -15,6 +15,8 @@ impl Report {
         let mut caveats = Vec::new();
         if !self.source.kind.is_captured() {
             caveats.push("No board was tested: these are typed delays.");
+        } else if self.source.is_demo() {
+            caveats.push("No board was tested: these samples came from sigrok's demo driver.");
         } else if !self.source.board_tested {
             caveats.push("No board was tested: these shots came from the virtual board.");
         }

@@ -1,0 +1,9 @@
+//! The `sigrok` and `stream` sources, end to end through the binary.
+#![cfg(target_os = "linux")]
+
+mod device;
+mod real_sigrok;
+mod rig;
+mod stream;
+#[path = "../cli/support.rs"]
+mod support;
