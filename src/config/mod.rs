@@ -9,6 +9,7 @@ mod limits;
 mod range;
 mod rig;
 mod schema;
+mod supply;
 mod unusual;
 mod validate;
 

@@ -1,24 +1,10 @@
-//! From a solved event to its records.
+//! The worst event of a run, for its report.
 
-use emulator::event::{Outcome, Scenario};
+use emulator::event::Scenario;
 use emulator::{Judge, Verdict};
 
 use super::tally::{Tally, WorstCheck};
-use crate::report::{EventRecord, WorstEvent};
-
-pub(super) fn record(outcome: &Outcome) -> EventRecord {
-    let stresses = outcome.stresses;
-    EventRecord {
-        load_energy_j: stresses.load_energy_j,
-        load_i2t_a2s: stresses.load_i2t_a2s,
-        crowbar_current_a: stresses.crowbar_current_a,
-        thyristor_i2t_a2s: stresses.thyristor_i2t_a2s,
-        reverse_voltage_v: stresses.reverse_voltage_v,
-        time_to_divert_s: outcome.diverted_s,
-        current_zeros: outcome.current_zeros,
-        current_zeros_s: outcome.current_zeros_s().to_vec(),
-    }
-}
+use crate::report::WorstEvent;
 
 /// The event of the check with the worst verdict. Among those, the load's checks come first, and
 /// then the one that is nearest to its limit.

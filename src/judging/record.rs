@@ -1,8 +1,9 @@
 //! From a judged shot to its line of `shots.jsonl`.
 
+use emulator::event::Outcome;
 use emulator::{DevicePeaks, Gate, Judgement, Observation, Verdict, WorstCase};
 
-use crate::report::{DeviceRecord, ShotRecord, ShotVerdict, WorstCaseRecord};
+use crate::report::{DeviceRecord, EventRecord, ShotRecord, ShotVerdict, WorstCaseRecord};
 use crate::support::version;
 
 /// `share_v` is an equal share of the supply.
@@ -40,7 +41,7 @@ pub(super) fn of(
         di_dt_a_per_s: nominal.di_dt_a_per_s,
         current_reversed: nominal.current_reversed,
         worst_case: worst_case(&judgement.worst_case, share_v),
-        event: judgement.event.as_ref().map(super::event::record),
+        event: judgement.event.as_ref().map(event_record),
     }
 }
 
@@ -85,4 +86,18 @@ fn overvoltage_percent(voltage_v: f64, share_v: f64) -> f64 {
 fn time(seconds: f64) -> Option<f64> {
     // Adding zero turns -0 into 0.
     seconds.is_finite().then(|| (seconds * 1e12).round() / 1e12 + 0.0)
+}
+
+fn event_record(outcome: &Outcome) -> EventRecord {
+    let stresses = outcome.stresses;
+    EventRecord {
+        load_energy_j: stresses.load_energy_j,
+        load_i2t_a2s: stresses.load_i2t_a2s,
+        crowbar_current_a: stresses.crowbar_current_a,
+        thyristor_i2t_a2s: stresses.thyristor_i2t_a2s,
+        reverse_voltage_v: stresses.reverse_voltage_v,
+        time_to_divert_s: outcome.diverted_s,
+        current_zeros: outcome.current_zeros,
+        current_zeros_s: outcome.current_zeros_s().to_vec(),
+    }
 }
