@@ -14,7 +14,6 @@ struct Case {
 }
 
 #[test]
-#[ignore = "not yet true of the program"]
 fn every_stored_bench_gives_its_exit_code() {
     let bench = Bench::new();
     bench.unpack("tests/recordings/benches.zip");

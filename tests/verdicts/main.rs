@@ -40,7 +40,6 @@ fn number_from(variable: &str) -> Option<u64> {
 }
 
 #[test]
-#[ignore = "not yet true of the program"]
 fn no_faulty_board_passes_and_no_good_board_fails() {
     let first_seed = number_from("BENCH_SEED");
     let count = number_from("BENCHES").unwrap_or(if first_seed.is_some() { 1 } else { SHORT_RUN });

@@ -23,6 +23,8 @@ struct Limits {
     sensitive_v: f64,
     /// On the last device to fire. The stack's limit is 3 kV. With `None`, only `SAFE_SKEW` will do.
     peak_v: Option<f64>,
+    /// How far a firing may begin before its trigger. No instrument resolves a very small lead.
+    lead: f64,
     /// Of a first pulse above the trigger level. The slowest thyristor needs 2.4 us.
     width: f64,
     /// Between the ends of two gates' trains: a time, and a share of the firing's length.
@@ -34,6 +36,7 @@ struct Limits {
 const STRICT: Limits = Limits {
     sensitive_v: NON_TRIGGER_V,
     peak_v: None,
+    lead: 0.0,
     width: 2.8 * US,
     train_difference: 10.0 * US,
     train_share: 0.0,
@@ -43,6 +46,7 @@ const STRICT: Limits = Limits {
 const LENIENT: Limits = Limits {
     sensitive_v: 1.0,
     peak_v: Some(3060.0),
+    lead: 300.0,
     width: 2.1 * US,
     train_difference: 1.5 * QUIET,
     train_share: 0.2,
@@ -79,7 +83,8 @@ fn is_within(limits: &Limits, gates: &[Waveform], triggers: Option<&[Span]>) -> 
 
     if let Some(triggers) = triggers {
         let answers = |firing: &Span, trigger: &Span| {
-            (trigger.rise..trigger.fall.max(trigger.rise + WINDOW)).contains(&firing.rise)
+            let latest = trigger.fall.max(trigger.rise + WINDOW);
+            (trigger.rise - limits.lead..latest).contains(&firing.rise)
         };
         let is_answered = |trigger| firings.iter().any(|firing| answers(firing, trigger));
         let was_asked_for = |firing| triggers.iter().any(|trigger| answers(firing, trigger));
