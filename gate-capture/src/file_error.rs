@@ -49,7 +49,7 @@ pub(crate) struct Hint {
 }
 
 /// Why a recording could not be read. It displays the file, the line and what to do.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FileError {
     pub(crate) file: String,
     pub(crate) line: Option<u64>,

@@ -25,7 +25,11 @@ impl From<FileArgs> for Args {
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct FileArgs {
-    /// Recordings (VCD, sigrok .sr, or a table), folders of them, or - for standard input
+    /// Recordings, folders or zips of them, or - for standard input
+    ///
+    /// A recording is a table (CSV, .xlsx, .ods), a scope's own file (Tektronix .wfm or .isf, LeCroy
+    /// .trc, Keysight or Rigol .bin), a logic analyser's (sigrok .sr, Saleae .bin, DSView .dsl) or a
+    /// simulator's (VCD, FST, SPICE .raw). It is told by its content, and may be inside gzip.
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
     /// Take the files as channels of one recording, on their common time axis

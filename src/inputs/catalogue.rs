@@ -1,5 +1,6 @@
 //! The channels of one input, under the names that the user knows them by.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek};
 use std::path::Path;
 
@@ -7,8 +8,8 @@ use gate_capture::Source;
 use gate_capture::files::{self, Channel, Format, GateTimes, Recording, Segment};
 use sha2::{Digest, Sha256};
 
+use super::file::InputFile;
 use super::plan::Input;
-use super::search::InputFile;
 use crate::judging::Warning;
 use crate::report::{FileDescription, FileFormat, ResolutionOrigin};
 use crate::support::Error;
@@ -57,12 +58,10 @@ impl Catalogue {
         for file in &input.files {
             let path = &file.path;
             let name = path.display().to_string();
-            let recording = Recording::from_file(
-                file.open().map_err(Error::io("read", path))?,
-                &name,
-                &options,
-            )?;
-            let (size_bytes, sha256) = digest(file).map_err(Error::io("read", path))?;
+            let opened = file.open()?;
+            let again = opened.try_clone().map_err(Error::io("read", path))?;
+            let recording = Recording::from_file(opened, &name, &options)?;
+            let (size_bytes, sha256) = digest(again).map_err(Error::io("read", path))?;
             catalogue.add(describe(&recording, size_bytes, sha256), recording);
         }
 
@@ -219,6 +218,8 @@ fn describe(recording: &Recording, size_bytes: u64, sha256: String) -> FileDescr
 /// Each file's stem; where two share one, with its folder, and failing that the whole path.
 fn stems(files: &[InputFile]) -> Vec<String> {
     fn stem(path: &Path) -> String {
+        let is_gzip = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gz"));
+        let path = if is_gzip { &path.with_extension("") } else { path };
         path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
     fn with_folder(path: &Path) -> String {
@@ -236,8 +237,7 @@ fn stems(files: &[InputFile]) -> Vec<String> {
 }
 
 /// A file's size and SHA-256, which tie a report to the very bytes that were judged.
-fn digest(file: &InputFile) -> io::Result<(u64, String)> {
-    let mut file = file.open()?;
+fn digest(mut file: File) -> io::Result<(u64, String)> {
     file.rewind()?;
     let mut reader = BufReader::with_capacity(128 << 10, file);
     let mut hash = Sha256::new();

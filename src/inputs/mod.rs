@@ -8,6 +8,7 @@ mod catalogue;
 mod choice;
 mod description;
 mod edges;
+mod file;
 mod file_warnings;
 mod open;
 mod plan;

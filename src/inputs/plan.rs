@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::args::{Args, ChannelArgs, FileArgs};
-use super::search::{InputFile, Search};
+use super::file::InputFile;
+use super::search::Search;
 use crate::judging::Warning;
 use crate::support::Error;
 

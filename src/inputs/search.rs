@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use gate_capture::files::looks_like_recording;
+use gate_capture::files::{looks_like_recording, members};
 
+use super::file::{Content, InputFile, is_pipe};
 use crate::judging::{Skipped, Warning};
 use crate::support::Error;
 
@@ -24,19 +24,6 @@ const REPORTS: [&str; 5] =
     ["shots.jsonl", "report.json", "report.html", "junit.xml", "latency.hlog"];
 /// Folders that hold only copies of the files around them.
 const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
-
-pub(super) struct InputFile {
-    pub(super) path: PathBuf,
-    pub(super) size_bytes: u64,
-    /// A pipe's contents, since they are read more than once.
-    spool: Option<File>,
-}
-
-impl InputFile {
-    pub(super) fn open(&self) -> io::Result<File> {
-        self.spool.as_ref().map_or_else(|| File::open(&self.path), File::try_clone)
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Search {
@@ -55,7 +42,10 @@ impl Search {
         let mut search = Self::default();
         for path in paths {
             if !search.visit(path)? {
-                let problem = "the folder holds no recordings".to_owned();
+                let problem = format!(
+                    "the {} holds no recordings",
+                    if path.is_dir() { "folder" } else { "archive" }
+                );
                 return Err(Error::File { path: path.clone(), problem });
             }
         }
@@ -76,35 +66,45 @@ impl Search {
         let has_recordings = if path != Path::new("-") && path.is_dir() {
             self.folder(path)?
         } else {
-            self.file(path)?;
-            true
+            let file = InputFile::at(path)?;
+            self.file(file)
         };
         self.visited.insert(real, has_recordings);
         Ok(has_recordings)
     }
 
-    fn file(&mut self, path: &Path) -> Result<(), Error> {
-        if path == Path::new("-") {
-            if io::stdin().is_terminal() {
-                let problem = "standard input is a terminal; pipe a recording into it".to_owned();
-                return Err(Error::Flag { flag: "-", problem });
+    /// Takes a file, or the members of an archive or a workbook, which count as a folder's files.
+    fn file(&mut self, file: InputFile) -> bool {
+        let name = file.path.display().to_string();
+        // A file that cannot be read fails on opening, after the others have been judged.
+        let listed = file.open().map(|opened| members(opened, &name));
+        let mut members = match listed {
+            Ok(Ok(Some(members))) => members,
+            Ok(Err(gate_capture::Error::File(error))) => {
+                self.files.push(InputFile { content: Content::Damaged(error), ..file });
+                return true;
             }
-            return self.spool(Path::new("standard input"), io::stdin().lock());
+            _ => {
+                self.files.push(file);
+                return true;
+            }
+        };
+        members.sort_by(|a, b| alphanumeric_sort::compare_str(a.name(), b.name()));
+        let count = self.files.len();
+        for member in members {
+            let path = PathBuf::from(format!("{name}/{}", member.name()));
+            let may_be_recording =
+                || member.open().map_or(true, |file| looks_like_recording(file).unwrap_or(true));
+            if member.is_sheet_without_table() || (is_named_as_other(&path) && !may_be_recording())
+            {
+                self.skip(&path, Skipped::NotARecording);
+            } else {
+                let size_bytes = member.size_bytes();
+                let content = Content::Member(Box::new(member));
+                self.files.push(InputFile { path, size_bytes, content });
+            }
         }
-        if is_pipe(path) {
-            return self.spool(path, File::open(path).map_err(Error::io("read", path))?);
-        }
-        let size_bytes = fs::metadata(path).map_or(0, |found| found.len());
-        self.files.push(InputFile { path: path.to_owned(), size_bytes, spool: None });
-        Ok(())
-    }
-
-    fn spool(&mut self, path: &Path, mut pipe: impl Read) -> Result<(), Error> {
-        let failed = || Error::io("make a temporary copy of", path);
-        let mut file = tempfile::tempfile().map_err(failed())?;
-        let size_bytes = io::copy(&mut pipe, &mut file).map_err(failed())?;
-        self.files.push(InputFile { path: path.to_owned(), size_bytes, spool: Some(file) });
-        Ok(())
+        self.files.len() > count
     }
 
     fn folder(&mut self, folder: &Path) -> Result<bool, Error> {
@@ -181,12 +181,16 @@ fn should_read(path: &Path) -> bool {
     if name.starts_with(".#") && !path.exists() {
         return false;
     }
+    !is_named_as_other(path) || may_be_recording(path)
+}
+
+fn is_named_as_other(path: &Path) -> bool {
+    let name = name(path);
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    let is_named_as_other = name.starts_with('.')
+    name.starts_with('.')
         || name == "thumbs.db"
         || REPORTS.contains(&name.as_str())
-        || OTHER_EXTENSIONS.contains(&extension);
-    !is_named_as_other || may_be_recording(path)
+        || OTHER_EXTENSIONS.contains(&extension)
 }
 
 /// A file that cannot be read, such as a broken link, may be anything.
@@ -214,15 +218,4 @@ fn real_path(path: &Path) -> PathBuf {
         Ok(real) if path != Path::new("-") => real,
         _ => path.to_owned(),
     }
-}
-
-#[cfg(unix)]
-fn is_pipe(path: &Path) -> bool {
-    use std::os::unix::fs::FileTypeExt;
-    fs::metadata(path).is_ok_and(|found| found.file_type().is_fifo())
-}
-
-#[cfg(not(unix))]
-fn is_pipe(_: &Path) -> bool {
-    false
 }

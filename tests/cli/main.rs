@@ -14,6 +14,7 @@ mod hardware;
 mod init;
 mod inspect;
 mod logic;
+mod native;
 mod outputs;
 mod recordings;
 mod recordings_chosen;

@@ -23,6 +23,11 @@ impl ReadError {
         })
     }
 
+    /// For a line of a temporary file, which the user cannot look up.
+    pub(crate) fn without_line(self) -> Self {
+        Self { line: None, ..self }
+    }
+
     pub(crate) fn is_cut_off(&self) -> bool {
         matches!(*self.problem, Problem::CutOff(_))
     }
@@ -72,9 +77,22 @@ pub(crate) enum Problem {
     LaterFormat { found: u64, known: u64 },
     #[error("the rig does not write this, so the capture was edited or damaged")]
     EditedCapture,
-    #[error("the sigrok session is damaged or cut off ({0}); save or copy it again")]
-    Session(String),
-    #[error("no rows of numbers were found; a recording is a VCD, a sigrok .sr file or a table")]
+    #[error("the {kind} is damaged or cut off ({reason}); save or copy it again")]
+    Damaged { kind: &'static str, reason: String },
+    #[error(
+        "this is a {kind} of version `{found}`, and only {known} can be read; export it as CSV \
+         or VCD"
+    )]
+    UnknownVersion { kind: &'static str, found: String, known: &'static str },
+    #[error("this is {what}, which cannot be read; {advice}")]
+    Unsupported { what: &'static str, advice: &'static str },
+    #[error("it holds several {0}, so it is not one recording; pass each by itself")]
+    Several(&'static str),
+    #[error("cannot write a temporary copy: {0}; set TMPDIR to a folder with more room")]
+    Scratch(io::Error),
+    #[error(
+        "no rows of numbers were found; a recording is a table, a VCD or an instrument's own file"
+    )]
     NoTable,
     #[error("this is a protocol decoder's table; export the raw channels instead")]
     DecoderTable,
@@ -123,6 +141,10 @@ impl Problem {
 
     pub(crate) fn limit(what: &'static str, limit: usize) -> Self {
         Self::Limit { what, limit: limit as u64 }
+    }
+
+    pub(crate) fn damaged(kind: &'static str, reason: impl ToString) -> Self {
+        Self::Damaged { kind, reason: reason.to_string() }
     }
 
     pub(crate) fn unexpected(expected: &'static str, found: String) -> Self {

@@ -20,3 +20,23 @@ pub(crate) const SESSION_BYTES: u64 = 16 << 30;
 pub(crate) const TIME_COLUMNS: usize = 128;
 /// Segments in a file, each of which takes 16 bytes.
 pub(crate) const SEGMENTS: usize = 1_000_000;
+/// Waveforms in a scope's file, and channels in a DSView capture.
+pub(crate) const TRACES: usize = 256;
+/// Segments in a binary file, counting each channel's. Each takes about 100 bytes.
+pub(crate) const RECORDS: usize = 400_000;
+/// Analyses in a SPICE raw file.
+pub(crate) const ANALYSES: usize = 100_000;
+/// Bytes in a block of an FST file, once decompressed. Its writers aim for 128 MiB.
+pub(crate) const FST_BLOCK_BYTES: usize = 512 << 20;
+/// Bytes in a temporary file: what gzip or a zip's member held, or an FST file as VCD.
+pub(crate) const UNPACKED_BYTES: u64 = 4 << 30;
+/// Layers of gzip or zip around a recording.
+pub(crate) const WRAPPERS: usize = 3;
+/// Files in a zip archive.
+pub(crate) const ARCHIVE_MEMBERS: usize = 100_000;
+/// Sheets in a workbook, each of which takes a temporary file.
+pub(crate) const SHEETS: usize = 256;
+/// Rows in a sheet, as in Excel.
+pub(crate) const SHEET_ROWS: usize = 1 << 20;
+/// Cells in a workbook, counting the empty ones within each sheet's table.
+pub(crate) const CELLS: usize = 32 << 20;

@@ -80,8 +80,17 @@ impl Recording {
     }
 
     /// Whether `other` starts and ends with this one and has its sample period, as the files of one
-    /// acquisition do.
+    /// acquisition do. Where both have the date and time of their trigger, that must agree too.
     pub fn has_time_axis_of(&self, other: &Self) -> bool {
+        if let [Some(own), Some(others)] =
+            [self, other].map(|it| it.contents.reader.trigger_stamp())
+        {
+            // A scope corrects each channel's times for its own delay, by part of a sample.
+            let period = self.resolution().max(other.resolution());
+            let starts = [self.span().0, other.span().0];
+            let is_near = starts[0] - starts[1] <= period && starts[1] - starts[0] <= period;
+            return own == others && is_near;
+        }
         let ends = |recording: &Self| {
             let extent = recording.contents.extent;
             [extent.start, extent.end].map(|time| extent.axis.origin() + i128::from(time.picos()))

@@ -32,6 +32,7 @@ mod warning;
 pub use formats::Format;
 pub use formats::capture::CaptureWriter;
 pub use formats::gate_rows::{GateRow, GateTimes};
+pub use formats::members::{Member, members};
 pub use formats::notes::{CaptureNotes, Notes};
 pub use merge::{merge, segments};
 pub use options::Options;

@@ -72,6 +72,16 @@ pub enum Warning {
     NotRiseTimes { channel: usize, name: String },
     /// A column of gate times is rounded to a much coarser `step` than another.
     CoarseColumn { channel: usize, name: String, step: Duration },
+    /// Some of a channel's samples lie at an end of the instrument's range.
+    Clipped { channel: usize, name: String },
+    /// A channel was averaged, or otherwise put together from many triggers.
+    ManyTriggers { channel: usize, name: String },
+    /// The file gives a channel a unit that is neither volts nor amperes.
+    OtherUnit { channel: usize, name: String, unit: String },
+    /// The file's bytes do not add up to the sum that it states.
+    ChecksumWrong,
+    /// A `part` of the file that cannot hold a shot was left out. `why` follows it in a sentence.
+    PartSkipped { part: String, why: &'static str },
 }
 
 impl Warning {
@@ -103,6 +113,10 @@ impl Warning {
             | Self::SamplesMissing { .. }
             | Self::CoarseColumn { .. }
             | Self::LastRowDropped => false,
+            // The samples may not be those of one shot, in volts or amperes.
+            Self::ManyTriggers { .. } | Self::OtherUnit { .. } | Self::ChecksumWrong => true,
+            // What a clipped sample leaves open stays open in each measure that uses it.
+            Self::Clipped { .. } | Self::PartSkipped { .. } => false,
             // The caller has already settled this one.
             Self::ResolutionBelowGrid { .. } => false,
             // No edge is lost or moved.
@@ -131,7 +145,11 @@ impl Warning {
             Self::TimescaleGuessed
             | Self::TimeUnitIgnored { .. }
             | Self::TimeUnitConflict { .. } => Some(Setting::TimeUnit),
-            Self::UnitUnclear { .. } => Some(Setting::Threshold),
+            Self::UnitUnclear { .. } | Self::OtherUnit { .. } => Some(Setting::Threshold),
+            Self::Clipped { .. }
+            | Self::ManyTriggers { .. }
+            | Self::ChecksumWrong
+            | Self::PartSkipped { .. } => None,
             Self::PulseInEnvelope { .. }
             | Self::LineUnreadable { .. }
             | Self::ColumnSkipped { .. }
@@ -162,6 +180,9 @@ impl Warning {
             | Self::PulseInEnvelope { channel, .. }
             | Self::ZeroMayBeMissing { channel, .. }
             | Self::NotRiseTimes { channel, .. }
+            | Self::Clipped { channel, .. }
+            | Self::ManyTriggers { channel, .. }
+            | Self::OtherUnit { channel, .. }
             | Self::CoarseColumn { channel, .. } => Some(*channel),
             _ => None,
         }
@@ -290,6 +311,23 @@ impl Warning {
                 format!("rows that sum up the shots, from line {line}, are not judged")
             }
             Self::EmptyRow { line } => format!("line {line} is empty and is not judged"),
+            Self::Clipped { name, .. } => format!(
+                "`{name}` reaches an end of the scope's range, so it may have gone further; to \
+                 judge its peak and rise time, record it with a coarser range"
+            ),
+            Self::ManyTriggers { name, .. } => format!(
+                "`{name}` was put together from many triggers, which hides a bad shot among good \
+                 ones; record it in real time, with no averaging or envelope"
+            ),
+            Self::OtherUnit { name, unit, .. } => format!(
+                "`{name}` is in `{unit}`, not in volts or amperes; set the probe's unit on the \
+                 scope, or pass {} for it",
+                name_of(Setting::Threshold)
+            ),
+            Self::ChecksumWrong => {
+                "the file's checksum is wrong, so its samples may be; save or copy it again".into()
+            }
+            Self::PartSkipped { part, why } => format!("{part} {why}, so it is not judged"),
         }
     }
 }

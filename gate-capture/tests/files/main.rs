@@ -6,6 +6,7 @@ mod formats;
 mod gate_times;
 mod hostile;
 mod merge;
+mod native;
 mod resolution;
 mod sigrok;
 mod support;

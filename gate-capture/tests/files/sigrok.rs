@@ -65,7 +65,7 @@ fn damage_is_never_read_as_samples() {
     let mut flipped = whole.clone();
     flipped[whole.windows(9).position(|name| name == b"logic-1-1").unwrap() + 15] ^= 1;
     assert_says(&refusal(flipped), "damaged");
-    assert_says(&refusal(zip(&[("xl/workbook.xml", b"")])), "such as a spreadsheet");
+    assert_says(&refusal(zip(&[("xl/workbook.xml", b"")])), "the workbook is damaged");
     assert_says(&refusal(session(&METADATA.replace("size=2", "size=0"), &[])), "a unitsize");
 }
 

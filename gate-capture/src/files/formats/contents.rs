@@ -43,4 +43,9 @@ pub(crate) trait Reader: Send + Sync {
     fn notes(&self) -> Option<&CaptureNotes> {
         None
     }
+
+    /// The instrument's clock at the first trigger, in picoseconds, if the file has it.
+    fn trigger_stamp(&self) -> Option<i128> {
+        None
+    }
 }

@@ -4,21 +4,40 @@
 //!
 //! - `recognise(&Start) -> Match` says whether a file is of that format.
 //! - `open(Data, &Options) -> Result<Contents>` finds its channels and its time base.
+//!
+//! A scope's evenly spaced samples need only their headers read: `traces` does the rest. An archive
+//! or a workbook is no format, since what it holds has one.
 
+mod archive;
 pub(crate) mod capture;
 pub(crate) mod contents;
+mod dsview;
+mod fields;
 mod foreign;
+mod fst;
 pub(crate) mod gate_rows;
+mod keysight;
+mod lecroy;
+pub(crate) mod members;
 pub(crate) mod notes;
+mod packed;
+mod saleae;
+mod scratch;
 mod sigrok;
+mod spice;
+mod spreadsheet;
 mod start;
 mod table;
+mod tek_isf;
+mod tek_wfm;
+mod traces;
 mod vcd;
 
 use self::contents::Contents;
 use self::start::{Match, Start};
 use super::data::Data;
 use super::error::{Problem, Result};
+use super::limits;
 use super::named_enum::named_enum;
 use super::options::Options;
 
@@ -66,44 +85,98 @@ formats! {
     ChangeTable { name: "change_table", description: "table of changes", module: table },
     /// A table with a row for every shot and a column for every gate.
     GateTimes { name: "gate_times", description: "table of gate times", module: table },
+    /// A Tektronix `.wfm` file.
+    TekWfm { name: "tektronix_wfm", description: "Tektronix .wfm file", module: tek_wfm },
+    /// A Tektronix `.isf` file.
+    TekIsf { name: "tektronix_isf", description: "Tektronix .isf file", module: tek_isf },
+    /// A LeCroy `.trc` file.
+    LeCroy { name: "lecroy_trc", description: "LeCroy .trc file", module: lecroy },
+    /// A Keysight or Agilent `.bin` file.
+    Keysight { name: "keysight_bin", description: "Keysight .bin file", module: keysight },
+    /// A Rigol `.bin` file.
+    Rigol { name: "rigol_bin", description: "Rigol .bin file", module: keysight },
+    /// One channel of Saleae Logic 2's binary export.
+    Saleae { name: "saleae_bin", description: "Saleae binary export", module: saleae },
+    /// A DSView `.dsl` capture.
+    DsView { name: "dsview", description: "DSView capture", module: dsview },
+    /// A SPICE `.raw` file.
+    Spice { name: "spice_raw", description: "SPICE raw file", module: spice },
+    /// A simulator's FST dump.
+    Fst { name: "fst", description: "FST dump", module: fst },
 }
 
-/// Opens `data` as the format that matches its start best.
-pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
-    let start = Start::read(&data)?;
-    let mut best_match = Match::No;
-    let mut best_format = None;
-    for &format in Format::ALL {
-        let found = format.recognise(&start);
-        if found > best_match {
-            best_match = found;
-            best_format = Some(format);
+/// What a file's start shows it to be.
+enum Kind {
+    Recording(Format),
+    /// These three hold recordings of other formats.
+    Gzip,
+    Zip,
+    Workbook,
+    Refused(Problem),
+}
+
+impl Kind {
+    fn of(start: &Start) -> Self {
+        let mut best_match = Match::No;
+        let mut best_format = None;
+        for &format in Format::ALL {
+            let found = format.recognise(start);
+            if found > best_match {
+                best_match = found;
+                best_format = Some(format);
+            }
+        }
+        if let Some(format) = best_format.filter(|_| best_match == Match::Signature) {
+            Self::Recording(format)
+        } else if packed::is_gzip(start) {
+            Self::Gzip
+        } else if spreadsheet::is_workbook(start) {
+            Self::Workbook
+        } else if let Some(problem) = foreign::refusal(start) {
+            Self::Refused(problem)
+        } else if start.is_zip() {
+            Self::Zip
+        } else if let Some(format) = best_format {
+            Self::Recording(format)
+        } else if start.is_blank() {
+            Self::Refused(Problem::Empty)
+        } else {
+            Self::Refused(Problem::Foreign("a binary file"))
         }
     }
-    if best_match <= Match::AnyText
-        && let Some(kind) = foreign::kind(&start)
-    {
-        return Err(Problem::Foreign(kind).into());
+}
+
+/// Opens `data` as the format that matches its start best, inside any gzip or zip.
+pub(crate) fn open(mut data: Data, options: &Options) -> Result<Contents> {
+    for _ in 0..=limits::WRAPPERS {
+        let start = Start::read(&data)?;
+        let unpacked = match Kind::of(&start) {
+            Kind::Recording(format) => return with_channels(format.open(data, options)?),
+            Kind::Workbook => return with_channels(spreadsheet::open(&data, options)?),
+            Kind::Refused(problem) => return Err(problem.into()),
+            Kind::Gzip => packed::gunzip(data.pass(1), "gzip archive")?,
+            Kind::Zip => packed::unzip_only_file(&data, &start)?,
+        };
+        data = scratch::as_data(unpacked)?;
     }
-    let Some(format) = best_format else {
-        let problem =
-            if start.is_blank() { Problem::Empty } else { Problem::Foreign("a binary file") };
-        return Err(problem.into());
-    };
-    let contents = format.open(data, options)?;
-    if contents.channels.is_empty() {
-        return Err(Problem::NoChannels.into());
-    }
-    Ok(contents)
+    Err(Problem::limit("archives within archives", limits::WRAPPERS).into())
+}
+
+fn with_channels(contents: Contents) -> Result<Contents> {
+    if contents.channels.is_empty() { Err(Problem::NoChannels.into()) } else { Ok(contents) }
 }
 
 /// Whether the start of `data` is that of a recording, however damaged or ambiguous.
 pub(crate) fn looks_like_recording(data: &Data) -> Result<bool> {
-    let start = Start::read(data)?;
-    Ok(match Format::ALL.iter().map(|format| format.recognise(&start)).max() {
-        Some(Match::Signature | Match::Container) => true,
-        _ if foreign::may_hold_recording(&start) => true,
-        Some(Match::AnyText) => foreign::kind(&start).is_none() && table::has_rows(data),
-        Some(Match::No) | None => false,
+    let start = match Start::read(data) {
+        Err(_) if data.head(2)? == b"PK" => return Ok(true),
+        start => start?,
+    };
+    Ok(match Kind::of(&start) {
+        Kind::Recording(format) if format.recognise(&start) == Match::AnyText => {
+            table::has_rows(data)
+        }
+        Kind::Recording(_) | Kind::Gzip | Kind::Zip | Kind::Workbook => true,
+        Kind::Refused(_) => foreign::may_hold_recording(&start),
     })
 }

@@ -1,10 +1,13 @@
 //! The start of a file, by which its format is told.
 
+use super::archive::Archive;
 use crate::files::data::Data;
 use crate::files::error::Result;
 use crate::files::text::Text;
 
-/// How many bytes are kept as they are, and are searched for a sign of binary data.
+/// How many bytes are kept as they are.
+const KEPT_BYTES: u64 = 8 << 10;
+/// How many are searched for a sign of binary data.
 const HEAD_BYTES: usize = 64;
 
 pub(super) struct Start {
@@ -12,13 +15,27 @@ pub(super) struct Start {
     pub(super) bytes: Vec<u8>,
     /// The first 64 KiB as text, without a byte-order mark and with UTF-16 decoded.
     pub(super) text: Vec<u8>,
+    /// The names in a zip archive.
+    pub(super) members: Vec<String>,
 }
 
 impl Start {
     pub(super) fn read(data: &Data) -> Result<Self> {
-        let bytes = data.head(HEAD_BYTES as u64)?;
+        let bytes = data.head(KEPT_BYTES)?;
         let text = Text::new(data.clone())?.preview()?.to_vec();
-        Ok(Self { bytes, text })
+        let mut start = Self { bytes, text, members: Vec::new() };
+        if start.is_zip() {
+            start.members = Archive::open(&data.pass(0), "zip archive")?.names().cloned().collect();
+        }
+        Ok(start)
+    }
+
+    pub(super) fn is_zip(&self) -> bool {
+        self.bytes.starts_with(b"PK\x03\x04") || self.bytes.starts_with(b"PK\x05\x06")
+    }
+
+    pub(super) fn has_member(&self, name: &str) -> bool {
+        self.members.iter().any(|member| member == name)
     }
 
     pub(super) fn is_blank(&self) -> bool {

@@ -156,6 +156,25 @@ impl Edges {
         }
     }
 
+    /// Takes a run of samples of one channel, which is on every line. This is the same as
+    /// [`Self::advance`] and [`Self::analog`] for each, but passes quickly over a line at rest.
+    #[inline]
+    pub(crate) fn analog_samples(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) {
+        let mut index = 0;
+        while index < samples.len() {
+            if let [Some(Analog::Pulses(detector))] = &mut self.analog[..] {
+                // The last is left, so that the time moves on to it.
+                let others = &samples[index..samples.len() - 1];
+                index += detector.rest(others, |later| time_of(index + later));
+            }
+            self.advance(time_of(index));
+            for line in 0..self.analog.len() {
+                self.analog(line, samples[index]);
+            }
+            index += 1;
+        }
+    }
+
     /// Notes that nothing was recorded from now until the next values.
     pub(crate) fn interrupt(&mut self) {
         self.end_start();

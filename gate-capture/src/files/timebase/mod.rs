@@ -4,4 +4,5 @@ pub(crate) mod clock;
 pub(crate) mod given;
 pub(crate) mod grid;
 pub(crate) mod resolution;
+pub(crate) mod seconds;
 pub(crate) mod segment;

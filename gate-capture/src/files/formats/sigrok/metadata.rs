@@ -1,16 +1,13 @@
 //! What a session says about its samples.
 
-use std::collections::{BTreeMap, HashMap};
-
-use configparser::ini::{Ini, IniDefault};
+use std::collections::BTreeMap;
 
 use crate::SampleRate;
 use crate::files::error::Problem;
 use crate::files::limits;
-use crate::files::text::{decode, excerpt, units};
+use crate::files::text::{excerpt, ini, units};
 
-/// Keys and values, by section.
-type Sections = HashMap<String, HashMap<String, Option<String>>>;
+pub(super) const KIND: &str = "sigrok session";
 
 pub(super) struct Metadata {
     pub(super) rate: Option<SampleRate>,
@@ -25,12 +22,12 @@ pub(super) struct Metadata {
 }
 
 impl Metadata {
-    pub(super) fn parse(version: &[u8], ini: &[u8]) -> Result<Self, Problem> {
+    pub(super) fn parse(version: &[u8], text: &[u8]) -> Result<Self, Problem> {
         if !matches!(version.trim_ascii(), b"1" | b"2") {
             let expected = "a sigrok session of version 1 or 2";
             return Err(Problem::unexpected(expected, excerpt(version)));
         }
-        let mut sections = sections(ini)?;
+        let mut sections = ini::sections(text, KIND)?;
         let device = sections.remove("device 1").unwrap_or_default();
         let value = |key: &str| device.get(key).and_then(Option::as_deref);
 
@@ -50,7 +47,7 @@ impl Metadata {
         let sample_bytes = match value("unitsize") {
             Some(size) => sample_bytes(size)?,
             None if probes.is_empty() => 1,
-            None => return Err(Problem::Session("its metadata has no unitsize".to_owned())),
+            None => return Err(Problem::damaged(KIND, "its metadata has no unitsize")),
         };
         // Some drivers name more probes than their samples have bits.
         probes.retain(|bit, _| *bit < sample_bytes * 8);
@@ -63,15 +60,6 @@ impl Metadata {
             has_other_devices: sections.keys().any(|name| name.starts_with("device ")),
         })
     }
-}
-
-/// Reads a GLib key file, in which a value may hold `:`, `;` and `#`.
-fn sections(ini: &[u8]) -> Result<Sections, Problem> {
-    let mut dialect = IniDefault::default();
-    dialect.delimiters = vec!['='];
-    dialect.enable_inline_comments = false;
-    let lines: Vec<String> = ini.split(|byte| b"\r\n".contains(byte)).map(decode).collect();
-    Ini::new_from_defaults(dialect).read(lines.join("\n")).map_err(Problem::Session)
 }
 
 fn number_after(stem: &str, key: &str) -> Option<usize> {

@@ -1,17 +1,16 @@
 //! sigrok sessions: a zip of INI metadata, packed logic samples and `f32` analog samples.
 
-mod archive;
 mod metadata;
 mod samples;
 
 use std::collections::HashMap;
 
-use self::archive::{Archive, Member, Members};
-use self::metadata::Metadata;
+use self::metadata::{KIND, Metadata};
 use self::samples::{AnalogSamples, LogicSamples};
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
 use crate::files::formats::Format;
+use crate::files::formats::archive::{Archive, Member, Members};
 use crate::files::formats::contents::{Contents, Reader, Selection};
 use crate::files::formats::start::{Match, Start};
 use crate::files::interleave::{Interleaved, Part};
@@ -35,11 +34,13 @@ struct Session {
 }
 
 pub(super) fn recognise(start: &Start) -> Match {
-    if start.bytes.starts_with(b"PK\x03\x04") { Match::Container } else { Match::No }
+    let is_session = start.has_member("metadata")
+        || start.members.iter().any(|name| name.starts_with("logic-1"));
+    if is_session { Match::Signature } else { Match::No }
 }
 
 pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
-    let mut archive = Archive::open(&data)?;
+    let mut archive = Archive::open(&data, KIND)?;
     let metadata = Metadata::parse(&archive.text("version")?, &archive.text("metadata")?)?;
     let mut warnings = Vec::new();
     let rate = metadata.rate.or(options.sample_rate);

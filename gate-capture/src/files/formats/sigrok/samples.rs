@@ -1,7 +1,7 @@
 //! Streams a session's logic and analog samples.
 
-use super::archive::Members;
 use crate::files::error::{Problem, Result};
+use crate::files::formats::archive::Members;
 use crate::files::formats::contents::Selection;
 use crate::files::signal::edges::{BATCH, Edges, Scan};
 use crate::files::signal::survey::{ChannelSurvey, Levels};

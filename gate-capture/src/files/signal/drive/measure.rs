@@ -81,7 +81,7 @@ fn rise_time(pulse: &Pulse, plan: &Plan) -> Bounds<Duration> {
     let low = (end.earliest - late_start.latest).max(Duration::ZERO);
     let mut high = late_end.latest - start.earliest;
     let is_top_clipped = pulse.is_clipped && pulse.top >= pulse.peak - levels.noise.deviation / 4.0;
-    if is_top_clipped || pulse.lacks_start || pulse.lacks_top {
+    if is_top_clipped || levels.is_rest_clipped || pulse.lacks_start || pulse.lacks_top {
         high = Duration::MAX;
     }
     Bounds::new(low, (end.at - start.at).max(low).min(high), high, false)

@@ -10,6 +10,8 @@ use crate::{Duration, Framing};
 
 /// No logic family swings less, and few thyristors fire on less.
 pub(super) const LEAST_DRIVE_VOLTS: f64 = 1.5;
+/// A sweep that stops at a lower clipped top would leave out levels at which thyristors fire.
+const LEAST_CLIPPED_VOLTS: f64 = 3.0;
 /// A lower pulse is a runt. This leaves room for the supply to sag from shot to shot.
 const FULL_SHARE: f64 = 0.75;
 /// A pulse ends below this, so that a back porch is part of it.
@@ -118,6 +120,22 @@ impl Line {
         self.rest + share * self.swing
     }
 
+    /// Whether its highest sample is the end of the scope's range.
+    fn is_peak_clipped(&self) -> bool {
+        if self.gain > 0.0 { self.survey.clips_upward } else { self.survey.clips_downward }
+    }
+
+    fn is_top_clipped(&self) -> bool {
+        self.is_peak_clipped() && self.at(1.0) >= self.peak - self.noise.reach - 1e-6 * self.swing
+    }
+
+    fn is_rest_clipped(&self) -> bool {
+        let Levels { clips_upward, clips_downward, range: (lowest, highest), .. } = self.survey;
+        let is_clipped = if self.gain > 0.0 { clips_downward } else { clips_upward };
+        let floor = (lowest * self.gain).min(highest * self.gain);
+        is_clipped && self.rest <= floor + self.noise.reach + 1e-6 * self.swing
+    }
+
     fn is_flat(&self) -> bool {
         self.swing <= self.noise.reach
     }
@@ -151,6 +169,8 @@ impl Line {
             rest: self.rest,
             swing: self.swing,
             ceiling: self.peak,
+            is_ceiling_clipped: self.is_peak_clipped(),
+            is_rest_clipped: self.is_rest_clipped(),
             noise: self.noise,
             start,
             timing,
@@ -246,7 +266,7 @@ impl Plans {
     }
 
     fn doubt_instrument(&mut self, line: &Line, framing: &Framing) {
-        let Some(Plan { method, levels, .. }) = &self.lines[line.index] else { return };
+        let Some(plan @ Plan { method, levels, .. }) = &self.lines[line.index] else { return };
         if *method == Method::NoPulses {
             return;
         }
@@ -264,7 +284,14 @@ impl Plans {
         if may_hide_runt || line.rest + hidden >= levels.timing.max(levels.end) {
             self.doubts.add(DriveDoubt::Noisy { line: line.index, reach: line.noise.reach });
         }
-        if line.is_overloaded && line.threshold.is_none() && line.index < framing.lines.gates {
+        let is_clipped_low = *method == Method::SharedSweep
+            && !line.active_low
+            && line.is_top_clipped()
+            && line.peak < LEAST_CLIPPED_VOLTS * plan.volt();
+        if (line.is_overloaded || is_clipped_low)
+            && line.threshold.is_none()
+            && line.index < framing.lines.gates
+        {
             self.doubts.add(DriveDoubt::Overloaded { gate: line.index });
         }
     }

@@ -80,6 +80,22 @@ impl Detector {
         }
     }
 
+    /// Takes `samples` for as long as the line stays at rest, and gives how many that was.
+    #[inline]
+    pub(crate) fn rest(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) -> usize {
+        if !matches!(self.state, State::Resting) {
+            return 0;
+        }
+        let gain = self.levels.gain;
+        let resting = self.undershoot..=self.idle;
+        let values = samples.iter().map(|volts| volts * gain);
+        let count = self.tracer.pass_over(values.take_while(|value| resting.contains(value)));
+        if let Some(last) = count.checked_sub(1) {
+            self.previous = Sample { at: time_of(last), value: samples[last] * gain };
+        }
+        count
+    }
+
     /// Notes that the last value still held at `until`.
     pub(crate) fn hold(&mut self, until: Instant) {
         if until <= self.previous.at {

@@ -77,6 +77,8 @@ impl Excursion {
         }
         if sample.value < levels.ceiling {
             self.samples_at_ceiling = 0;
+        } else if levels.is_ceiling_clipped {
+            self.is_clipped = true;
         } else if self.samples_at_ceiling + 1 < CLIPPED_SAMPLES {
             self.samples_at_ceiling += 1;
         } else if self.rise.uncertainty.sampled {

@@ -14,6 +14,9 @@ pub(crate) struct PulseLevels {
     pub(crate) swing: f64,
     /// The highest sample. One that is marked as out of range counts as this.
     pub(crate) ceiling: f64,
+    /// Whether the ceiling, or the resting level, is known to be the end of the scope's range.
+    pub(crate) is_ceiling_clipped: bool,
+    pub(crate) is_rest_clipped: bool,
     pub(crate) noise: Noise,
 
     /// A rise's interval starts here.

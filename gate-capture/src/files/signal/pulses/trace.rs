@@ -44,6 +44,20 @@ impl Tracer {
         }
     }
 
+    /// Adds `values` for as long as none would be kept, and gives how many that was.
+    #[inline]
+    pub(super) fn pass_over(&mut self, values: impl Iterator<Item = f64>) -> usize {
+        let mut sum = self.sum;
+        let mut count = 0;
+        for value in values.take_while(|value| (value - self.last.value).abs() <= self.tolerance) {
+            sum += value;
+            count += 1;
+        }
+        self.sum = sum;
+        self.count += count as u64;
+        count
+    }
+
     pub(super) fn keep(&mut self, sample: Sample) {
         if self.is_noisy && self.count >= LEAST_RUN {
             // A line between two noisy samples would show a slope that is not there.

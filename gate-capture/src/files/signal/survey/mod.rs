@@ -38,6 +38,9 @@ pub(crate) struct Levels {
     /// Whether the instrument marked any sample as above its range.
     pub(crate) overloads_upward: bool,
     pub(crate) overloads_downward: bool,
+    /// Whether the highest sample lies at the converter's limit, so that the signal may be higher.
+    pub(crate) clips_upward: bool,
+    pub(crate) clips_downward: bool,
     /// Equal for two channels that agree sample for sample. `None` with no noise, where they may.
     pub(crate) fingerprint: Option<u64>,
 }
@@ -95,6 +98,39 @@ impl ChannelSurvey {
             self.overloads_upward |= volts > 0.0;
             self.overloads_downward |= volts < 0.0;
         }
+    }
+
+    /// The same as [`Self::add`] for each of many samples whose times all differ, but faster.
+    #[inline]
+    pub(crate) fn add_all(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) {
+        let are_in_range = samples.iter().fold(true, |all, volts| all & (volts.abs() < OVER_RANGE));
+        let Some((&first, others)) = samples.split_first().filter(|_| are_in_range) else {
+            for (index, &volts) in samples.iter().enumerate() {
+                self.add(time_of(index), volts);
+            }
+            return;
+        };
+        self.add(time_of(0), first);
+        // Copies stay in registers.
+        let mut steps = self.steps;
+        let mut block = self.block;
+        let mut previous = Sample { at: time_of(0), value: first };
+        for (index, &volts) in (1..).zip(others) {
+            let at = time_of(index);
+            let wait = Duration::from_picos(at.picos() - previous.at.picos());
+            block.add(previous.value, wait);
+            if block.length >= self.block_length {
+                self.block = std::mem::take(&mut block);
+                self.steps.reversals = steps.reversals;
+                self.end_block(previous.value, wait);
+            }
+            steps.add(volts);
+            self.values.add(volts, 1.0);
+            previous = Sample { at, value: volts };
+        }
+        self.steps = steps;
+        self.block = block;
+        self.previous = Some(previous);
     }
 
     /// Notes that nothing was recorded from the last value until the next.

@@ -11,8 +11,11 @@ use zip::{CompressionMethod, ZipArchive};
 use crate::files::data::Data;
 use crate::files::error::{Problem, ReadError, Result};
 use crate::files::limits;
+use crate::files::text::decode;
 
 pub(super) struct Archive {
+    /// What messages call the file.
+    kind: &'static str,
     data: Data,
     zip: ZipArchive<BufReader<Data>>,
     /// Each member's index, by its name.
@@ -23,9 +26,10 @@ pub(super) struct Archive {
 
 #[derive(Clone, Copy)]
 pub(super) struct Member {
+    kind: &'static str,
     start: u64,
     packed_bytes: u64,
-    bytes: u64,
+    pub(super) bytes: u64,
     checksum: u32,
     deflated: bool,
 }
@@ -36,23 +40,47 @@ impl Member {
     }
 }
 
-fn damaged(reason: impl ToString) -> ReadError {
-    Problem::Session(reason.to_string()).into()
-}
-
 impl Archive {
-    pub(super) fn open(data: &Data) -> Result<Self> {
+    pub(super) fn open(data: &Data, kind: &'static str) -> Result<Self> {
         let zip = ZipArchive::new(BufReader::new(data.clone()))
             .map_err(|_| Problem::CutOff("without the directory that a zip archive needs"))?;
+        if zip.len() > limits::ARCHIVE_MEMBERS {
+            return Err(Problem::limit("files in an archive", limits::ARCHIVE_MEMBERS).into());
+        }
         let named = |index| Some((zip.name_for_index(index)?.ok()?.into_owned(), index));
-        let names = (0..zip.len()).filter_map(named).collect();
-        Ok(Self { data: data.clone(), zip, names, declared_bytes: 0 })
+        let names: BTreeMap<_, _> = (0..zip.len()).filter_map(named).collect();
+        // One member would hide another.
+        if zip.has_duplicate_names() || names.len() < zip.len() {
+            return Err(Problem::damaged(kind, "a name in it is repeated or unreadable").into());
+        }
+        Ok(Self { kind, data: data.clone(), zip, names, declared_bytes: 0 })
     }
 
-    /// The whole of a small member that every session has.
+    pub(super) fn names(&self) -> impl Iterator<Item = &String> {
+        self.names.keys()
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.names.contains_key(name)
+    }
+
+    pub(super) fn find(&mut self, name: &str) -> Result<Member> {
+        let missing = || self.damaged(format_args!("{} is missing", decode(name.as_bytes())));
+        self.member(*self.names.get(name).ok_or_else(missing)?)
+    }
+
+    pub(super) fn reader(&mut self, name: &str) -> Result<Members> {
+        let member = self.find(name)?;
+        Ok(Members::new(self.data.clone(), &[member]))
+    }
+
+    fn damaged(&self, reason: impl ToString) -> ReadError {
+        Problem::damaged(self.kind, reason).into()
+    }
+
+    /// The whole of a small member.
     pub(super) fn text(&mut self, name: &str) -> Result<Vec<u8>> {
-        let other = Problem::Foreign("a zip archive such as a spreadsheet or a vendor's own file");
-        let member = self.member(*self.names.get(name).ok_or(other)?)?;
+        let member = self.find(name)?;
         if member.bytes > limits::LINE_BYTES as u64 {
             return Err(Problem::limit("bytes of metadata", limits::LINE_BYTES).into());
         }
@@ -79,19 +107,19 @@ impl Archive {
         // Leaving a chunk out would move every later edge.
         for (wanted, &found) in (1..).zip(chunks.keys()) {
             if found != wanted {
-                return Err(damaged(format_args!("{prefix}{wanted} is missing")));
+                return Err(self.damaged(format_args!("{prefix}{wanted} is missing")));
             }
         }
         chunks.into_values().map(|index| self.member(index)).collect()
     }
 
     fn member(&mut self, index: usize) -> Result<Member> {
-        let entry = self.zip.by_index_raw(index).map_err(damaged)?;
+        let kind = self.kind;
+        let entry = self.zip.by_index_raw(index).map_err(|error| Problem::damaged(kind, error))?;
         let deflated = entry.compression() == CompressionMethod::DEFLATE;
         if entry.encrypted() || !(deflated || entry.compression() == CompressionMethod::STORE) {
-            return Err(damaged(
-                "it is encrypted, or compressed in a way that sigrok does not use",
-            ));
+            let what = "a zip archive that is encrypted, or not compressed with Deflate";
+            return Err(Problem::Unsupported { what, advice: "unpack it first" }.into());
         }
         self.declared_bytes = self.declared_bytes.saturating_add(entry.size());
         if self.declared_bytes > limits::SESSION_BYTES {
@@ -99,7 +127,8 @@ impl Archive {
             return Err(Problem::Limit { what, limit: limits::SESSION_BYTES }.into());
         }
         Ok(Member {
-            start: entry.data_start().ok_or_else(|| damaged("a member has no data"))?,
+            kind,
+            start: entry.data_start().ok_or(Problem::damaged(kind, "a member has no data"))?,
             packed_bytes: entry.compressed_size(),
             bytes: entry.size(),
             checksum: entry.crc32(),
@@ -113,13 +142,15 @@ type Inflater = CrcReader<io::Take<Box<dyn Read + Send>>>;
 /// Several members, read as one run of bytes.
 pub(super) struct Members {
     data: Data,
+    kind: &'static str,
     remaining: vec::IntoIter<Member>,
     current: Option<(Inflater, u32)>,
 }
 
 impl Members {
     pub(super) fn new(data: Data, members: &[Member]) -> Self {
-        Self { data, remaining: Vec::from(members).into_iter(), current: None }
+        let kind = members.first().map_or("", |member| member.kind);
+        Self { data, kind, remaining: Vec::from(members).into_iter(), current: None }
     }
 
     /// Fills `buffer`, or less of it at the end or before an error. Gives the bytes filled.
@@ -129,13 +160,18 @@ impl Members {
             match self.read(&mut buffer[filled..]) {
                 Ok(0) => break,
                 Ok(count) => filled += count,
-                Err(error) => return (filled, Err(damaged(error))),
+                Err(error) => return (filled, Err(Problem::damaged(self.kind, error).into())),
             }
         }
         (filled, Ok(()))
     }
+}
 
+impl Read for Members {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
         loop {
             if let Some((inflater, checksum)) = &mut self.current {
                 let count = inflater.read(buffer)?;

@@ -1,0 +1,160 @@
+//! Writes each sheet as CSV, with line `n` from row `n`. A first pass finds each sheet's shape.
+
+use super::cell::{Cell, Rows, Value};
+use super::xml::damaged;
+use crate::files::error::{Problem, Result};
+use crate::files::formats::scratch::Scratch;
+use crate::files::limits;
+use crate::files::text::decode;
+
+/// No table takes this for a number, and a message that quotes it says what is wrong.
+const UNCALCULATED: &str = "=formula saved with no result";
+
+#[derive(Clone)]
+pub(super) struct Shape {
+    pub(super) name: String,
+    /// The columns that hold anything.
+    first_column: u64,
+    end_column: u64,
+    pub(super) rows: u64,
+    /// Whether several gates head its columns, or stand beside numbers in its rows.
+    pub(super) lists_gates: bool,
+    has_gate_headings: bool,
+    has_gate_row: bool,
+}
+
+impl Shape {
+    fn cells(&self) -> u64 {
+        self.rows.saturating_mul(self.end_column.saturating_sub(self.first_column))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Shapes {
+    pub(super) sheets: Vec<Shape>,
+    /// In all sheets but the last.
+    earlier_cells: u64,
+}
+
+impl Rows for Shapes {
+    fn start_sheet(&mut self, name: &str) -> Result<()> {
+        if self.sheets.len() == limits::SHEETS {
+            return Err(Problem::limit("sheets", limits::SHEETS).into());
+        }
+        self.earlier_cells += self.sheets.last().map_or(0, Shape::cells);
+        self.sheets.push(Shape {
+            name: decode(name.as_bytes()),
+            first_column: u64::MAX,
+            end_column: 0,
+            rows: 0,
+            lists_gates: false,
+            has_gate_headings: false,
+            has_gate_row: false,
+        });
+        Ok(())
+    }
+
+    fn add(&mut self, number: u64, count: u64, cells: &[Cell]) -> Result<()> {
+        let [Some(first), Some(last)] = [cells.first(), cells.last()] else { return Ok(()) };
+        let shape = self.sheets.last_mut().filter(|shape| number > shape.rows && count > 0);
+        let shape = shape.ok_or_else(|| damaged("its rows are out of order"))?;
+        shape.rows = number.saturating_add(count - 1);
+        shape.first_column = shape.first_column.min(first.column);
+        // A remark beside a row of numbers is left out, unless its column has a heading.
+        let last_value = cells.iter().rfind(|cell| !matches!(cell.value, Value::Text(_)));
+        shape.end_column = shape.end_column.max(last_value.unwrap_or(last).column + 1);
+        let is_gate_row = names_gate(first) && last_value.is_some();
+        shape.lists_gates |= shape.has_gate_headings || (is_gate_row && shape.has_gate_row);
+        shape.has_gate_row |= is_gate_row;
+        shape.has_gate_headings |= cells.iter().filter(|cell| names_gate(cell)).count() >= 2;
+        if shape.rows > limits::SHEET_ROWS as u64 {
+            return Err(Problem::limit("rows in a sheet", limits::SHEET_ROWS).into());
+        }
+        if self.earlier_cells + shape.cells() > limits::CELLS as u64 {
+            return Err(Problem::limit("cells", limits::CELLS).into());
+        }
+        Ok(())
+    }
+}
+
+/// As `G1` and `Gate 2 (ns)` do.
+fn names_gate(cell: &Cell) -> bool {
+    let Value::Text(text) = &cell.value else { return false };
+    let text = text.trim().to_lowercase();
+    let rest = text.strip_prefix("gate").or(text.strip_prefix('g'));
+    rest.is_some_and(|rest| rest.trim_start_matches([' ', '_']).starts_with(char::is_numeric))
+}
+
+pub(super) struct CsvWriter<'a> {
+    shapes: &'a [Shape],
+    pub(super) sheets: Vec<Scratch>,
+    rows_written: u64,
+}
+
+impl<'a> CsvWriter<'a> {
+    pub(super) fn new(shapes: &'a [Shape]) -> Self {
+        Self { shapes, sheets: Vec::new(), rows_written: 0 }
+    }
+}
+
+impl Rows for CsvWriter<'_> {
+    fn start_sheet(&mut self, _: &str) -> Result<()> {
+        self.sheets.push(Scratch::new()?);
+        self.rows_written = 0;
+        Ok(())
+    }
+
+    fn add(&mut self, number: u64, count: u64, cells: &[Cell]) -> Result<()> {
+        let shape = self.sheets.len().checked_sub(1).and_then(|last| self.shapes.get(last));
+        let (Some(shape), Some(csv), false) = (shape, self.sheets.last_mut(), cells.is_empty())
+        else {
+            return Ok(());
+        };
+        if number > self.rows_written + 1 {
+            let empty = line(shape, &[]);
+            (self.rows_written + 1..number).try_for_each(|_| csv.write(empty.as_bytes()))?;
+        }
+        let line =
+            if is_uncalculated_summary(cells) { "# summary\n".into() } else { line(shape, cells) };
+        self.rows_written = number.saturating_add(count - 1);
+        (0..count).try_for_each(|_| csv.write(line.as_bytes()))
+    }
+}
+
+/// Such a row holds no reading, and its formulas show that it is no shot.
+fn is_uncalculated_summary(cells: &[Cell]) -> bool {
+    let mut values = cells.iter().filter(|cell| !matches!(cell.value, Value::Text(_))).peekable();
+    values.peek().is_some() && values.all(Cell::sums_up_own_column)
+}
+
+fn line(shape: &Shape, cells: &[Cell]) -> String {
+    let mut line = String::new();
+    let mut cells = cells.iter().peekable();
+    for column in shape.first_column..shape.end_column {
+        if column > shape.first_column {
+            line.push(',');
+        }
+        match cells.next_if(|cell| cell.column == column).map(|cell| &cell.value) {
+            Some(Value::Number(number)) => line += &number_text(*number),
+            Some(Value::Text(text)) => line += &quoted(text),
+            Some(Value::Uncalculated(_)) => line += UNCALCULATED,
+            None => {}
+        }
+    }
+    line + "\n"
+}
+
+/// To a spreadsheet's 15 digits, so that 0.1 + 0.2 does not seem to have 17.
+fn number_text(number: f64) -> String {
+    let rounded: f64 = format!("{number:.14e}").parse().unwrap_or(number);
+    let is_moderate = rounded == 0.0 || (1e-18..1e18).contains(&rounded.abs());
+    if is_moderate { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+fn quoted(text: &str) -> String {
+    let text = decode(text.as_bytes());
+    let text = text.trim();
+    // A row that starts with `#N/A` is no comment.
+    let space = if text.starts_with(['#', ';', '%', '/']) { " " } else { "" };
+    format!("\"{space}{}\"", text.replace('"', "\"\""))
+}

@@ -1,0 +1,109 @@
+//! Workbooks, as `.xlsx` or `.ods`. Each sheet is written out as CSV, and read as a table.
+//!
+//! The `calamine` crate is not used: it holds a whole `.ods` in memory, with each repeated cell
+//! written out, so a small file can exhaust it.
+
+mod cell;
+mod csv;
+mod ods;
+mod xlsx;
+mod xml;
+
+use std::fs::File;
+
+use self::cell::Rows;
+use self::csv::{CsvWriter, Shapes};
+use crate::files::data::Data;
+use crate::files::error::{Problem, Result};
+use crate::files::formats::archive::Archive;
+use crate::files::formats::contents::Contents;
+use crate::files::formats::start::Start;
+use crate::files::formats::{scratch, table};
+use crate::files::options::Options;
+use crate::files::warning::Warning;
+
+pub(super) struct Sheet {
+    pub(super) name: String,
+    pub(super) csv: File,
+    pub(super) holds_table: bool,
+}
+
+pub(super) fn is_workbook(start: &Start) -> bool {
+    // The media type comes first and is not compressed, unless the file was zipped by hand.
+    let has = |text: &[u8]| memchr::memmem::find(&start.bytes, text).is_some();
+    let is_other_document = has(b"application/vnd.oasis.opendocument.") && !has(ods::MEDIA_TYPE);
+    start.has_member(xlsx::WORKBOOK)
+        || (start.has_member("mimetype") && start.has_member(ods::CONTENT) && !is_other_document)
+}
+
+/// Opens the one sheet that holds a table.
+pub(super) fn open(data: &Data, options: &Options) -> Result<Contents> {
+    let mut sheets = Book::open(&data.pass(2))?.sheets()?;
+    let chosen = match sheets.iter().filter(|sheet| sheet.holds_table).count() {
+        0 | 1 => sheets.iter().position(|sheet| sheet.holds_table).unwrap_or(0),
+        _ => return Err(Problem::Several("sheets with tables").into()),
+    };
+    if sheets.is_empty() {
+        return Err(Problem::Empty.into());
+    }
+    let sheet = sheets.remove(chosen);
+    // Only a table that was recognised can stand for a workbook of several sheets.
+    if !sheet.holds_table && !sheets.is_empty() {
+        return Err(Problem::NoTable.into());
+    }
+    let mut contents = table::open(scratch::as_data(sheet.csv)?, options)?;
+    for other in sheets {
+        let part = format!("sheet `{}`", other.name);
+        contents.warnings.push(Warning::PartSkipped { part, why: "holds no table of numbers" });
+    }
+    Ok(contents)
+}
+
+/// The sheets that are not empty, if more than one of them holds a table.
+pub(super) fn sheets_of_several_tables(data: &Data) -> Result<Option<Vec<Sheet>>> {
+    let book = Book::open(data)?;
+    if book.xlsx.as_ref().is_some_and(|workbook| workbook.sheets.len() < 2) {
+        return Ok(None);
+    }
+    let sheets = book.sheets()?;
+    Ok((sheets.iter().filter(|sheet| sheet.holds_table).count() > 1).then_some(sheets))
+}
+
+struct Book {
+    archive: Archive,
+    /// `None` for `.ods`.
+    xlsx: Option<xlsx::Workbook>,
+}
+
+impl Book {
+    fn open(data: &Data) -> Result<Self> {
+        let mut archive = Archive::open(data, xml::KIND)?;
+        let xlsx = archive.has(xlsx::WORKBOOK).then(|| xlsx::Workbook::open(&mut archive));
+        Ok(Self { xlsx: xlsx.transpose()?, archive })
+    }
+
+    fn read(&mut self, rows: &mut dyn Rows) -> Result<()> {
+        match &self.xlsx {
+            Some(workbook) => workbook.read(&mut self.archive, rows),
+            None => ods::read(&mut self.archive, rows),
+        }
+    }
+
+    /// Those that are not empty.
+    fn sheets(mut self) -> Result<Vec<Sheet>> {
+        let mut shapes = Shapes::default();
+        self.read(&mut shapes)?;
+        let mut writer = CsvWriter::new(&shapes.sheets);
+        self.read(&mut writer)?;
+        let mut sheets = Vec::new();
+        for (shape, csv) in shapes.sheets.iter().zip(writer.sheets) {
+            if shape.rows > 0 {
+                let csv = csv.into_file()?;
+                let holds_table =
+                    shape.lists_gates || table::has_rows(&scratch::as_data(csv.try_clone()?)?);
+                sheets.push(Sheet { name: shape.name.clone(), csv, holds_table });
+            }
+        }
+        Ok(sheets)
+    }
+}
