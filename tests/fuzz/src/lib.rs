@@ -1,21 +1,60 @@
 //! Reads any bytes as a recording, and checks what every stream promises.
 
 use std::fs::File;
-use std::io::{Seek, Write};
+use std::io::{Cursor, Seek, Write};
 use std::sync::LazyLock;
 
-use gate_capture::files::{Format, Options, Recording, looks_like_recording, merge};
+use gate_capture::files::{Format, Options, Recording, looks_like_recording, members, merge};
 use gate_capture::{Duration, Event, Flow, Instant, SampleRate, Source};
 
 /// Making a file for each input would take longer than reading it.
 static SCRATCH: LazyLock<File> = LazyLock::new(|| tempfile::tempfile().unwrap());
 
-/// Opens and streams `bytes`, with options that depend on their length.
-pub fn read(bytes: &[u8]) {
+fn stored(bytes: &[u8]) -> &'static File {
     let mut file = &*SCRATCH;
     file.rewind().and_then(|()| file.write_all(bytes)).unwrap();
     file.set_len(bytes.len() as u64).unwrap();
+    file
+}
 
+/// Splits `bytes` at its first NULs. Parts that are missing are empty.
+pub fn parts<const N: usize>(bytes: &[u8]) -> [&[u8]; N] {
+    let mut parts = bytes.splitn(N, |byte| *byte == 0);
+    std::array::from_fn(|_| parts.next().unwrap_or_default())
+}
+
+/// An archive whose checksums are right, so that the parsers behind them are reached.
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::STORE);
+    for (name, content) in members {
+        zip.start_file(*name, stored).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// Reads `bytes` only if it starts as one format does, so that all the time goes to that parser.
+pub fn read_if_signed(bytes: &[u8], signatures: &[&[u8]]) {
+    if signatures.iter().any(|signature| bytes.starts_with(signature)) {
+        read(bytes);
+    }
+}
+
+/// Unpacks each member of an archive.
+pub fn open_members(bytes: &[u8]) {
+    let found = members(stored(bytes).try_clone().unwrap(), "input");
+    for member in found.ok().flatten().unwrap_or_default() {
+        if let Ok(file) = member.open() {
+            assert_eq!(file.metadata().unwrap().len(), member.size_bytes());
+        }
+    }
+}
+
+/// Opens and streams `bytes`, with options that depend on their length.
+pub fn read(bytes: &[u8]) {
+    let file = stored(bytes);
     looks_like_recording(file.try_clone().unwrap()).unwrap();
 
     let mut options = Options::default();
@@ -45,8 +84,7 @@ pub fn read(bytes: &[u8]) {
 }
 
 fn check(mut source: Box<dyn Source + Send>, lines: usize) {
-    let mut events = Vec::new();
-    let mut last = None::<Event>;
+    let (mut events, mut last) = (Vec::new(), None::<Event>);
     loop {
         let flow = source.read(&mut events);
         for event in events.drain(..) {

@@ -2,8 +2,6 @@
 
 #![no_main]
 
-use std::io::{Cursor, Write};
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.splitn(2, |byte| *byte == 0);
     let metadata = parts.next().unwrap_or_default();
@@ -16,14 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         ("logic-1-2", second),
         ("analog-1-9-1", samples),
     ];
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let stored =
-        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::STORE);
-    for (name, content) in members {
-        zip.start_file(name, stored).unwrap();
-        zip.write_all(content).unwrap();
-    }
-    let mut file = zip.finish().unwrap().into_inner();
+    let mut file = crowbar_hil_fuzz::zip(&members);
     crowbar_hil_fuzz::read(&file);
 
     // The last three bytes also say where to damage the archive, and how.

@@ -1,0 +1,7 @@
+//! FST dumps.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    crowbar_hil_fuzz::read_if_signed(bytes, &[b"\0\0\0\0", b"\xfe\0"]);
+});

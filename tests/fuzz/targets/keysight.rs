@@ -1,0 +1,7 @@
+//! Keysight and Rigol `.bin` files.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    crowbar_hil_fuzz::read_if_signed(bytes, &[b"AG", b"RG"]);
+});
