@@ -58,6 +58,6 @@ pub use wire::Wire;
 
 pub(crate) use drive::Blocking;
 pub(crate) use gates::Gates;
-pub(crate) use needs::{Pattern, Trials};
+pub(crate) use needs::{DELAY_PRECISION, Pattern, Trials};
 pub(crate) use supply::Parts;
 pub(crate) use worst_case::{Corners, Quantity, Survey};

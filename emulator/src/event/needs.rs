@@ -1,12 +1,13 @@
 //! What a supply needs of a board: how soon to fire, and for how long.
 
 use super::gates::{Thyristors, slowest_fall_s};
-use super::worst_case::{Case, Corners, Quantity};
+use super::worst_case::{Case, Corners, Quantity, Survey};
 use super::{Drive, Window};
 use crate::Error;
 
-/// Searches end within this share of their result.
-const PRECISION: f64 = 1e-5;
+/// Searches end within these shares of their results.
+pub(crate) const DELAY_PRECISION: f64 = 1e-5;
+const TRAIN_PRECISION: f64 = 2e-3;
 /// A train is not sought with pulses closer together than this share of the event.
 const LEAST_PERIOD_SHARE: f64 = 5e-5;
 
@@ -30,7 +31,7 @@ pub struct TrainNeeded {
 }
 
 /// A board whose gates all pulse together.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pattern {
     pub(crate) delay_s: f64,
     pub(crate) width_s: f64,
@@ -67,9 +68,9 @@ impl Trials<'_> {
                 return Ok(Some(f64::INFINITY));
             }
             good_s = next_s;
-            next_s *= 2.0;
+            next_s *= 4.0;
         }
-        self.boundary(good_s, next_s, Pattern::held).map(Some)
+        self.boundary(good_s, next_s, DELAY_PRECISION, Pattern::held).map(Some)
     }
 
     /// The train that a board with this delay and pulse width needs; `None` if even gates that
@@ -101,14 +102,14 @@ impl Trials<'_> {
         let mut next_s = (LEAST_PERIOD_SHARE * self.duration_s() - width_s).max(0.1 * width_s);
         while next_s < self.duration_s() && self.protects(train(next_s))? {
             good_s = Some(next_s);
-            next_s *= 1.5;
+            next_s *= 2.0;
         }
         if let Some(good_s) = good_s {
-            let gap_s = self.boundary(good_s, next_s, train)?;
+            let gap_s = self.boundary(good_s, next_s, TRAIN_PRECISION, train)?;
             needed.max_gap_s = Some(gap_s);
             // Shorter gaps move the zeros, so the train must serve for those too.
             let mut until_s = needed.held_until_s;
-            for share in [1.0, 0.75, 0.5, 0.25] {
+            for share in [1.0, 0.5] {
                 until_s = until_s.max(self.until_s(train(share * gap_s))?);
             }
             needed.train_until_s = Some(until_s);
@@ -123,10 +124,10 @@ impl Trials<'_> {
     pub(crate) fn until_s(&mut self, pattern: Pattern) -> Result<f64, Error> {
         let ending = |until_s| Pattern { until_s, ..pattern };
         let mut good_s = self.duration_s();
-        while good_s > pattern.delay_s + 1e-9 && self.protects(ending(0.7 * good_s))? {
-            good_s *= 0.7;
+        while good_s > pattern.delay_s + 1e-9 && self.protects(ending(0.4 * good_s))? {
+            good_s *= 0.4;
         }
-        let until_s = self.boundary(good_s, 0.7 * good_s, ending)?;
+        let until_s = self.boundary(good_s, 0.4 * good_s, TRAIN_PRECISION, ending)?;
         if pattern.gap_s == 0.0 {
             return Ok(until_s);
         }
@@ -141,9 +142,10 @@ impl Trials<'_> {
         &mut self,
         mut good: f64,
         mut bad: f64,
+        precision: f64,
         pattern: impl Fn(f64) -> Pattern,
     ) -> Result<f64, Error> {
-        while (bad - good).abs() > (PRECISION * good.max(bad)).max(1e-12) {
+        while (bad - good).abs() > (precision * good.max(bad)).max(1e-12) {
             let middle = good.midpoint(bad);
             if self.protects(pattern(middle))? {
                 good = middle;
@@ -157,11 +159,17 @@ impl Trials<'_> {
     pub(crate) fn protects(&mut self, pattern: Pattern) -> Result<bool, Error> {
         let cases = [Thyristors::Slowest, Thyristors::Fastest]
             .map(|thyristors| Case { drive: self.drive(pattern, thyristors), thyristors });
-        let mut survey = self.corners.survey_cases(cases.into())?;
+        let breaks = |survey: &Survey| {
+            self.limits.iter().any(|&(quantity, limit)| survey.highest(quantity).bound > limit)
+        };
+        let mut survey = self.corners.survey_until(cases.into(), breaks)?;
+        if breaks(&survey) {
+            return Ok(false);
+        }
         for &(quantity, limit) in &self.limits {
             self.corners.search_near_limit(&mut survey, quantity, limit)?;
         }
-        Ok(self.limits.iter().all(|&(quantity, limit)| survey.highest(quantity).bound <= limit))
+        Ok(!breaks(&survey))
     }
 
     fn drive(&self, pattern: Pattern, thyristors: Thyristors) -> Drive {

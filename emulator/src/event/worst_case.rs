@@ -131,10 +131,15 @@ impl Corners {
                 cases.push(Case { drive: gates.drive(edges, thyristors, unseen), thyristors });
             }
         }
-        self.survey_cases(cases)
+        self.survey_until(cases, |_| false)
     }
 
-    pub(super) fn survey_cases(&mut self, cases: Vec<Case>) -> Result<Survey, Error> {
+    /// Solves the corners in turn, until `is_enough`.
+    pub(super) fn survey_until(
+        &mut self,
+        cases: Vec<Case>,
+        is_enough: impl Fn(&Survey) -> bool,
+    ) -> Result<Survey, Error> {
         let parts = self.solvers[0].0;
         let nothing = Highest {
             seen: 0.0,
@@ -147,6 +152,9 @@ impl Corners {
         let mut survey = Survey { cases, highest: [nothing; 5], blockings: Vec::new() };
         for (parts, solver) in &mut self.solvers {
             survey.include(*parts, solver, self.spread)?;
+            if is_enough(&survey) {
+                break;
+            }
         }
         Ok(survey)
     }

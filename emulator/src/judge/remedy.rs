@@ -1,7 +1,7 @@
 //! What the load needs of a board, and what a board that fails it must change.
 
 use super::Judge;
-use crate::event::{Gates, Pattern, TrainNeeded, Trials};
+use crate::event::{DELAY_PRECISION, Gates, Pattern, TrainNeeded, Trials};
 use crate::{Error, Observation, Train};
 
 /// What a board must change to protect the load. Times run from the trigger.
@@ -79,7 +79,7 @@ impl Judge {
         let mut mended = own;
         if own.delay_s > budget_s {
             if trials.protects(fired_at(0.0))? {
-                remedy.sooner_s = Some(own.delay_s - trials.boundary(0.0, own.delay_s, fired_at)?);
+                remedy.sooner_s = Some(own.delay_s - trials.boundary(0.0, own.delay_s, DELAY_PRECISION, fired_at)?);
                 return Ok(Some(remedy));
             }
             // The train's gaps need some of the load's margin.
@@ -93,7 +93,7 @@ impl Judge {
         if trials.protects(endless)? {
             remedy.until_s = Some(trials.until_s(endless)?);
         }
-        if own.width_s.is_finite() {
+        if own.width_s.is_finite() && (remedy.until_s.is_none() || remedy.gap_s.is_none()) {
             remedy.train = trials.train(mended.delay_s, own.width_s)?;
         }
         Ok(Some(remedy))

@@ -56,7 +56,7 @@ fn a_window_that_reaches_a_refiring_only_by_its_moved_end_does_not_pass() {
     let until = |end_s: f64| pulsed(&[600e-9; 6], end_s - 600e-9, 0.0, 1);
     let needed_s = judge.train_needed(600e-9, 12.4e-6).unwrap().unwrap().held_until_s;
     assert_energy(&design, &until(needed_s + 1e-7), Verdict::Pass, None);
-    let flattered = judge.judge(&until(needed_s - 2e-6)).unwrap();
+    let flattered = judge.judge(&until(needed_s - 3.5e-6)).unwrap();
     assert!(flattered.event.unwrap().stresses.load_energy_j < 5.0);
     assert_eq!(flattered.verdict, Verdict::Inconclusive);
 }

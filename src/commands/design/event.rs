@@ -43,7 +43,8 @@ impl Needs {
         needs.delay_budget_s = budget_s.map(|budget_s| budget_s.min(supply.duration_s));
         if let Some(budget_s) = budget_s.filter(|budget_s| budget_s.is_finite()) {
             // At the budget itself, the load has no margin left for a train's gaps.
-            let train = Train::new(&mut judge, 0.5 * budget_s, pulse_width_s);
+            let delay_s = (0.5 * budget_s).min(config.shot.window.0);
+            let train = Train::new(&mut judge, delay_s, pulse_width_s);
             needs.train = train.map_err(|error| config.event_error(error))?;
         }
         Ok(Some(needs))

@@ -9,8 +9,8 @@ use std::fmt::Write;
 use emulator::event::{Circuit, Drive, Fault, Scenario};
 
 /// A switch's resistance when closed, and when open, over the circuit's own impedance.
-const CLOSED: f64 = 1e-6;
-const OPEN: f64 = 1e6;
+const CLOSED: f64 = 5e-5;
+const OPEN: f64 = 1e5;
 /// How long a source or the stack's latch takes to change.
 const EDGE_S: f64 = 2e-9;
 const MAX_STEPS: f64 = 1e6;
@@ -44,8 +44,8 @@ pub(super) fn netlist(Scenario { circuit, drive, .. }: &Scenario) -> String {
          Bi2t 0 i2t I = i(Vload) * i(Vload)\n\
          Ci2t i2t 0 1 IC=0\n\
          Breverse reverse 0 V = i(Vcrowbar) > 0 ? 0 : max(-V(node), 0)\n\
-         \n.options method=gear reltol=1e-5 abstol=1e-6 vntol=1e-4 itl4=100\n\
-         .tran {EDGE_S:e} {end_s:e} 0 {step_s:.4e} uic\n\
+         \n.options method=gear pivrel=0.5 reltol=1e-4 abstol=1e-4 vntol=1e-2 itl4=100\n\
+         .tran {step_s:.4e} {end_s:e} 0 {step_s:.4e} uic\n\
          .meas tran load_energy MAX v(energy)\n\
          .meas tran load_i2t MAX v(i2t)\n\
          .meas tran crowbar_current MAX i(Vcrowbar)\n\
