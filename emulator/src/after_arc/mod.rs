@@ -5,13 +5,15 @@
 //! and the capacitors are swept, and the best of the sweep is refined. That is a search and not a
 //! bound.
 
+mod polish;
 mod ring;
 
 use std::f64::consts::TAU;
 
-use crate::event::{Parts, Supply};
+use crate::event::{Circuit, Parts, Supply};
 use crate::worst_case::{Stress, highest_start_v, others_start_v};
 use crate::{Device, Reading, Stack};
+use polish::Polish;
 use ring::{Peaks, Ring};
 
 /// The sweep's step, as an angle of the ring.
@@ -21,6 +23,10 @@ const MAX_SWEEP_STEPS: f64 = 24.0;
 const HALVINGS: usize = 3;
 /// Past this many steps in one solve, nothing is known.
 const MAX_STEPS: f64 = 1e6;
+/// Above these shares of a limit, the sweep is not trusted. In random stacks it fell short by up
+/// to a fifth for currents and slopes, and by under 0.2 % for the voltage.
+const NEAR_VOLTAGE_LIMIT: f64 = 0.995;
+const NEAR_OTHER_LIMIT: f64 = 0.75;
 /// The ring dies away, so of a wider range of delays only this many periods are swept.
 const SWEPT_PERIODS: f64 = 2.0;
 
@@ -43,13 +49,13 @@ pub(crate) struct Found {
 }
 
 /// The highest of each stress, for gates that rise at `rises`, which must be finite, after an arc
-/// at `arc`. Only the stresses in `wanted` are refined.
+/// at `arc`. Only the stresses that have `limits` are refined.
 pub(crate) fn worst(
     stack: &Stack,
     supply: &Supply,
     rises: &[Reading],
     arc: Reading,
-    wanted: &[Stress],
+    limits: &[(Stress, f64)],
 ) -> [Found; 5] {
     let mut found = [Found::default(); 5];
     let by_lateness = |a: &usize, b: &usize| rises[*a].high.total_cmp(&rises[*b].high);
@@ -59,7 +65,7 @@ pub(crate) fn worst(
         if like.max_by(by_lateness) != Some(k) {
             continue;
         }
-        let peaks = Search::new(stack, supply, rises, arc, k).run(wanted);
+        let peaks = Search::new(stack, supply, rises, arc, k).run(limits);
         for (found, value) in found.iter_mut().zip(peaks) {
             if value > found.value || value.is_nan() {
                 *found =
@@ -114,12 +120,12 @@ impl<'a> Search<'a> {
             delay_range_s: (arc.high - arc.low).min(SWEPT_PERIODS * period_s),
             waiting: None,
             spare: None,
-            times_s: Vec::with_capacity(rises.len()),
+            times_s: vec![0.0; rises.len()],
             best: Default::default(),
         }
     }
 
-    fn run(mut self, wanted: &[Stress]) -> Peaks {
+    fn run(mut self, limits: &[(Stress, f64)]) -> Peaks {
         if self.ring(Point::default()).steps_to(self.last_s + self.delay_range_s) > MAX_STEPS {
             return [f64::INFINITY; 5];
         }
@@ -140,10 +146,46 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        for &stress in wanted {
+        for &(stress, _) in limits {
             self.refine(stress as usize, steps);
         }
-        self.best.map(|(value, _)| value)
+        let mut peaks = self.best.map(|(value, _)| value);
+        for &(stress, limit) in limits {
+            let near =
+                if stress == Stress::Voltage { NEAR_VOLTAGE_LIMIT } else { NEAR_OTHER_LIMIT };
+            let peak = &mut peaks[stress as usize];
+            if (near * limit..=limit).contains(peak) {
+                *peak = peak.max(self.polish(stress as usize));
+            }
+        }
+        peaks
+    }
+
+    /// Climbs from the best point, and from its parts with the others firing first and last.
+    fn polish(&self, stress: usize) -> f64 {
+        let best = self.best[stress].1;
+        let delay_s = best[DELAY] * self.delay_range_s;
+        let polish = Polish {
+            stack: self.stack,
+            inductances_h: [self.stack.inductance_h, self.supply.crowbar.inductance_max_h],
+            firings: self.firings.iter().map(|it| it.since(Reading::exact(-delay_s))).collect(),
+            stressed: self.stressed,
+            stress,
+        };
+        let mut starts = vec![best[OTHERS_FIRE], 0.0, 1.0];
+        starts.sort_by(f64::total_cmp);
+        starts.dedup();
+        let mut highest = 0.0_f64;
+        for others_fire in starts {
+            let mut point = best;
+            point[OTHERS_FIRE] = others_fire;
+            let mut devices = self.devices(point);
+            for (k, device) in devices.iter_mut().enumerate() {
+                device.fires_at_s = self.firing_s(point, k);
+            }
+            highest = highest.max(polish.climb(self.circuit(point), devices));
+        }
+        highest
     }
 
     /// How far each axis can turn the ring's phase at the firings.
@@ -203,11 +245,9 @@ impl<'a> Search<'a> {
         let mut ring = waiting.copy_into(self.spare.take());
         self.waiting = Some((point, waiting));
 
-        let others_s = self.first_s + point[OTHERS_FIRE] * (self.last_s - self.first_s);
-        self.times_s.clear();
-        self.times_s.extend(self.firings.iter().map(|firing| firing.nearest(others_s) + delay_s));
-        // Until it fires, its stresses only add up, so it is latest.
-        self.times_s[self.stressed] = self.firings[self.stressed].high + delay_s;
+        for k in 0..self.firings.len() {
+            self.times_s[k] = self.firing_s(point, k);
+        }
         for (best, value) in self.best.iter_mut().zip(ring.turn_on(&self.times_s)) {
             if value > best.0 || value.is_nan() {
                 *best = (value, point);
@@ -216,15 +256,30 @@ impl<'a> Search<'a> {
         self.spare = Some(ring);
     }
 
-    /// The circuit at the arc. The deepest sag rings most; the shallowest is near the ideal source.
+    fn firing_s(&self, point: Point, k: usize) -> f64 {
+        let others_s = self.first_s + point[OTHERS_FIRE] * (self.last_s - self.first_s);
+        // Until a device fires, its stresses only add up, so the stressed one is latest.
+        let wanted_s = if k == self.stressed { f64::INFINITY } else { others_s };
+        self.firings[k].nearest(wanted_s) + point[DELAY] * self.delay_range_s
+    }
+
     fn ring(&self, point: Point) -> Ring {
-        let stack = self.stack;
+        Ring::new(self.circuit(point), &self.devices(point), self.stressed)
+    }
+
+    /// The deepest sag rings most, and the shallowest is near the ideal source.
+    fn circuit(&self, point: Point) -> Circuit {
         let parts = Parts {
             capacitance: 0.0,
             link_resistance: 1.0,
             load_resistance: 0.0,
             inductance: point[INDUCTANCE],
         };
+        self.supply.circuit_with(self.stack, parts)
+    }
+
+    fn devices(&self, point: Point) -> Vec<Device> {
+        let stack = self.stack;
         let device = |k: usize| {
             let is_stressed = k == self.stressed;
             let place = point[if is_stressed { OWN_CAPACITOR } else { OTHER_CAPACITORS }];
@@ -239,7 +294,6 @@ impl<'a> Search<'a> {
                 ..stack.nominal_device(k, 0.0)
             }
         };
-        let devices: Vec<_> = (0..self.firings.len()).map(device).collect();
-        Ring::new(self.supply.circuit_with(stack, parts), &devices, self.stressed)
+        (0..self.firings.len()).map(device).collect()
     }
 }

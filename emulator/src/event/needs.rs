@@ -8,8 +8,10 @@ use crate::Error;
 /// Searches end within these shares of their results.
 pub(crate) const DELAY_PRECISION: f64 = 1e-5;
 const TRAIN_PRECISION: f64 = 2e-3;
-/// A train is not sought with pulses closer together than this share of the event.
-const LEAST_PERIOD_SHARE: f64 = 5e-5;
+/// Gaps are too long if the train must then last this many times longer than held gates.
+const LONGEST_TRAIN: f64 = 8.0;
+/// A train is not sought with pulses closer together than this share of its length.
+const LEAST_PERIOD_SHARE: f64 = 1e-3;
 
 /// The pulses that keep the load within its limits. Times run from the trigger.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,9 +99,10 @@ impl Trials<'_> {
             return Ok(Some(needed));
         }
         needed.held_until_s = self.until_s(held)?;
-        let train = |gap_s| Pattern { width_s, gap_s, ..held };
+        let until_s = LONGEST_TRAIN * needed.held_until_s;
+        let train = |gap_s| Pattern { width_s, gap_s, until_s, ..held };
         let mut good_s = None;
-        let mut next_s = (LEAST_PERIOD_SHARE * self.duration_s() - width_s).max(0.1 * width_s);
+        let mut next_s = (LEAST_PERIOD_SHARE * until_s.min(self.duration_s()) - width_s).max(0.1 * width_s);
         while next_s < self.duration_s() && self.protects(train(next_s))? {
             good_s = Some(next_s);
             next_s *= 2.0;
@@ -117,13 +120,13 @@ impl Trials<'_> {
         Ok(Some(needed))
     }
 
-    /// Until when `pattern`, which protects the load if it never ends, must go on.
+    /// Until when `pattern`, which protects the load as it is, must go on.
     ///
     /// The search comes down from the event's end, since a train can be long enough for one zero
     /// and then bring on another.
     pub(crate) fn until_s(&mut self, pattern: Pattern) -> Result<f64, Error> {
         let ending = |until_s| Pattern { until_s, ..pattern };
-        let mut good_s = self.duration_s();
+        let mut good_s = pattern.until_s.min(self.duration_s());
         while good_s > pattern.delay_s + 1e-9 && self.protects(ending(0.4 * good_s))? {
             good_s *= 0.4;
         }

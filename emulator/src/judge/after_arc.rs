@@ -20,13 +20,13 @@ pub(super) fn check(
         return;
     }
     let rises: Vec<_> = shot.gates.iter().map(|gate| gate.rise_s).collect();
-    let mut wanted: Vec<_> = checks.iter().filter_map(|check| check.kind.stress()).collect();
-    wanted.dedup();
+    let limits: Vec<_> =
+        checks.iter().filter_map(|check| Some((check.kind.stress()?, check.limit))).collect();
     let first_s = rises.iter().map(|rise| rise.high).fold(f64::INFINITY, f64::min);
     let seen = shot.trigger_s.filter(|trigger| trigger.low.is_finite() && trigger.high.is_finite());
     let trigger = seen.unwrap_or(Reading::within(f64::NEG_INFINITY, first_s, first_s));
     let arc = |trigger: Reading| trigger.since(Reading::exact(supply.detection_delay_s));
-    let against = worst(stack, supply, &rises, arc(trigger), &wanted);
+    let against = worst(stack, supply, &rises, arc(trigger), &limits);
     worst_case.raise_to(&against);
 
     let mut in_favour = None;
@@ -44,7 +44,7 @@ pub(super) fn check(
                 let together = |rise: &Reading| Reading::exact(rise.nearest(together_s));
                 let rises: Vec<_> = rises.iter().map(together).collect();
                 [trigger.low, trigger.high]
-                    .map(|at_s| worst(stack, supply, &rises, arc(Reading::exact(at_s)), &wanted))
+                    .map(|at_s| worst(stack, supply, &rises, arc(Reading::exact(at_s)), &limits))
             });
             let values = found.iter().map(|found| found[stress as usize].value);
             favourable = Some(values.fold(value, f64::min));

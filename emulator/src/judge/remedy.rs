@@ -79,7 +79,9 @@ impl Judge {
         let mut mended = own;
         if own.delay_s > budget_s {
             if trials.protects(fired_at(0.0))? {
-                remedy.sooner_s = Some(own.delay_s - trials.boundary(0.0, own.delay_s, DELAY_PRECISION, fired_at)?);
+                remedy.sooner_s = Some(
+                    own.delay_s - trials.boundary(0.0, own.delay_s, DELAY_PRECISION, fired_at)?,
+                );
                 return Ok(Some(remedy));
             }
             // The train's gaps need some of the load's margin.

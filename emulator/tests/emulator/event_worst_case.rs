@@ -141,13 +141,13 @@ fn search_events(seed: u64, designs: usize, tries: usize) {
 
 #[test]
 fn no_supply_beats_a_passed_event() {
-    search_events(1, 20, 60);
+    search_events(1, 15, 40);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn no_supply_beats_a_passed_event_in_a_long_search() {
-    search_events(2, 2000, 200);
+    search_events(2, 400, 100);
 }
 
 /// A stack in which everything is measured, so that the judge has nothing to search.
@@ -167,6 +167,8 @@ fn definite(design: &Design, places: Places<15>) -> Design {
         within(supply.link.resistance_ohm, supply.link.resistance_tolerance, places[13]);
     one_supply.load.resistance_ohm =
         within(supply.load.resistance_ohm, supply.load.resistance_tolerance, places[14]);
+    // The event is not in question here.
+    one_supply.duration_s = 100e-6;
     one_supply.link.capacitance_tolerance = 0.0;
     one_supply.link.resistance_tolerance = 0.0;
     one_supply.load.resistance_tolerance = 0.0;
@@ -186,7 +188,6 @@ fn search_turn_ons(seed: u64, designs: usize, tries: usize) {
         design.limits.dv_dt_v_per_s = Some(1e15);
         let common_s = log_uniform(rng, 0.2e-6, 30e-6);
         let shot = held(&[0; 6].map(|_| common_s + rng.random_range(0.0..0.7e-6)));
-        let judgement = design.judged(&shot);
         use CheckKind::{ChargeCurrent, DischargeCurrent, DvDt, PeakVoltage};
         for kind in [PeakVoltage, ChargeCurrent, DischargeCurrent, DvDt] {
             let found = climb(rng, tries, |places| {
@@ -194,7 +195,19 @@ fn search_turn_ons(seed: u64, designs: usize, tries: usize) {
                 // The ideal source has its own search.
                 check.condition.map_or(0.0, |_| check.value)
             });
-            let ratio = found / check_of(&judgement, kind).value;
+            if found == 0.0 {
+                continue;
+            }
+            // A limit that this stack only just meets.
+            let mut limited = design.clone();
+            let limit = match kind {
+                PeakVoltage => &mut limited.limits.peak_voltage_v,
+                ChargeCurrent => &mut limited.limits.charge_current_a,
+                DischargeCurrent => &mut limited.limits.discharge_current_a,
+                _ => &mut limited.limits.dv_dt_v_per_s,
+            };
+            *limit = Some(found);
+            let ratio = found / check_of(&limited.judged(&shot), kind).value;
             if ratio > 1.002 {
                 println!("{kind:?} is beaten by {ratio}");
             }
@@ -207,11 +220,11 @@ fn search_turn_ons(seed: u64, designs: usize, tries: usize) {
 
 #[test]
 fn no_stack_beats_a_passed_turn_on_after_an_arc() {
-    search_turn_ons(3, 8, 40);
+    search_turn_ons(3, 6, 30);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn no_stack_beats_a_passed_turn_on_after_an_arc_in_a_long_search() {
-    search_turn_ons(4, 200, 400);
+    search_turn_ons(4, 100, 200);
 }

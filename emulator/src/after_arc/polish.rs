@@ -1,0 +1,81 @@
+//! A climb on which each device goes its own way.
+//!
+//! The sweep fires the other devices together, with like capacitors. That is the worst for the
+//! voltage. But on the ring's downswing, one early device can drive more current into the rest.
+
+use super::ring::Ring;
+use crate::event::Circuit;
+use crate::{Device, Reading, Stack};
+
+/// The steps across each device's range of firing times, and across the inductor's.
+const STEPS: u32 = 4;
+const MAX_ROUNDS: usize = 4;
+
+pub(super) struct Polish<'a> {
+    pub(super) stack: &'a Stack,
+    /// The least and the greatest inductance.
+    pub(super) inductances_h: [f64; 2],
+    /// When each device may fire.
+    pub(super) firings: Vec<Reading>,
+    pub(super) stressed: usize,
+    pub(super) stress: usize,
+}
+
+/// One stack, and its value.
+#[derive(Clone)]
+struct Trial {
+    circuit: Circuit,
+    devices: Vec<Device>,
+    value: f64,
+}
+
+impl Polish<'_> {
+    /// The highest value found, from these parts and firing times.
+    pub(super) fn climb(&self, circuit: Circuit, devices: Vec<Device>) -> f64 {
+        let mut best = Trial { circuit, devices, value: 0.0 };
+        self.try_change(&mut best, |_| {});
+        for _ in 0..MAX_ROUNDS {
+            let before = best.value;
+            for k in 0..best.devices.len() {
+                let (low_f, high_f) = self.stack.capacitance_range_f(k);
+                for capacitance_f in ends(low_f, high_f) {
+                    for time_s in across(self.firings[k].low, self.firings[k].high) {
+                        self.try_change(&mut best, |trial| {
+                            trial.devices[k].capacitance_f = capacitance_f;
+                            trial.devices[k].fires_at_s = time_s;
+                        });
+                    }
+                }
+            }
+            for inductance_h in across(self.inductances_h[0], self.inductances_h[1]) {
+                self.try_change(&mut best, |trial| {
+                    trial.circuit.crowbar_inductance_h = inductance_h
+                });
+            }
+            if best.value <= 1.001 * before {
+                break;
+            }
+        }
+        best.value
+    }
+
+    fn try_change(&self, best: &mut Trial, change: impl FnOnce(&mut Trial)) {
+        let mut trial = best.clone();
+        change(&mut trial);
+        let times_s: Vec<_> = trial.devices.iter().map(|device| device.fires_at_s).collect();
+        let mut ring = Ring::new(trial.circuit, &trial.devices, self.stressed);
+        trial.value = ring.turn_on(&times_s)[self.stress];
+        if trial.value > best.value {
+            *best = trial;
+        }
+    }
+}
+
+fn ends(low: f64, high: f64) -> impl Iterator<Item = f64> {
+    [low, high].into_iter().take(if high > low { 2 } else { 1 })
+}
+
+fn across(low: f64, high: f64) -> impl Iterator<Item = f64> {
+    let last = if high > low { STEPS } else { 0 };
+    (0..=last).map(move |step| low + (high - low) * f64::from(step) / f64::from(STEPS))
+}
