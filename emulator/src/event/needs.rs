@@ -102,7 +102,8 @@ impl Trials<'_> {
         let until_s = LONGEST_TRAIN * needed.held_until_s;
         let train = |gap_s| Pattern { width_s, gap_s, until_s, ..held };
         let mut good_s = None;
-        let mut next_s = (LEAST_PERIOD_SHARE * until_s.min(self.duration_s()) - width_s).max(0.1 * width_s);
+        let mut next_s =
+            (LEAST_PERIOD_SHARE * until_s.min(self.duration_s()) - width_s).max(0.1 * width_s);
         while next_s < self.duration_s() && self.protects(train(next_s))? {
             good_s = Some(next_s);
             next_s *= 2.0;

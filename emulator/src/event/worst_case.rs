@@ -7,11 +7,15 @@ use super::drive::Blocking;
 use super::gates::{Edges, Gates, Thyristors};
 use super::phase::OutOfStep;
 use super::supply::Parts;
-use super::{Circuit, Drive, Scenario, Solver, Stresses, Supply};
+use super::{Circuit, Drive, Outcome, Scenario, Solver, Stresses, Supply};
 use crate::{Error, Stack};
 
 /// The shares of a gap for which an out-of-step train keeps the stack waiting.
 const WAITS: [f64; 2] = [1.0, 0.5];
+/// The waits can differ from one zero to the next, which in random supplies gave up to 2.5 % more.
+/// So a figure that the phase moves is raised by this many times that move, up to this share.
+const PHASE_FACTOR: f64 = 20.0;
+const PHASE_ALLOWANCE: f64 = 0.05;
 /// Above this share of a limit, the corners alone are not trusted.
 const NEAR_LIMIT: f64 = 0.9;
 /// The steps across each tolerance in the search for a worse supply.
@@ -81,6 +85,8 @@ pub(crate) struct Highest {
 pub(crate) struct Survey {
     cases: Vec<Case>,
     highest: [Highest; 5],
+    /// Whether some limit is so near that more is solved.
+    is_near_limit: bool,
     /// When the open stack held forward voltage, in any solve.
     pub(crate) blockings: Vec<Blocking>,
 }
@@ -149,7 +155,8 @@ impl Corners {
             case: 0,
             any_phase_parts: parts,
         };
-        let mut survey = Survey { cases, highest: [nothing; 5], blockings: Vec::new() };
+        let mut survey =
+            Survey { cases, highest: [nothing; 5], is_near_limit: false, blockings: Vec::new() };
         for (parts, solver) in &mut self.solvers {
             survey.include(*parts, solver, self.spread)?;
             if is_enough(&survey) {
@@ -169,6 +176,9 @@ impl Corners {
         if !(NEAR_LIMIT * limit..=limit).contains(&survey.highest(quantity).bound) {
             return Ok(());
         }
+        survey.is_near_limit = true;
+        let worst = survey.highest(quantity).any_phase_parts;
+        survey.include(worst, &mut Solver::new(&self.circuit(worst))?, self.spread)?;
         for part in 0..Parts::COUNT {
             let start = survey.highest(quantity).any_phase_parts;
             if self.circuit(start.with(part, 0.0)) == self.circuit(start.with(part, 1.0)) {
@@ -260,30 +270,37 @@ impl Survey {
     /// Solves one supply in every case.
     fn include(&mut self, parts: Parts, solver: &mut Solver, spread: f64) -> Result<(), Error> {
         for case in 0..self.cases.len() {
-            let first_zero_s = self.include_as_seen(case, parts, solver)?;
+            let seen = self.include_as_seen(case, parts, solver)?;
             let Case { drive, thyristors } = &self.cases[case];
-            let meets_train = first_zero_s.is_some_and(|zero_s| zero_s < drive.end_s() * spread);
-            if !meets_train || *thyristors == Thyristors::Fastest {
+            let first_zero_s = seen.current_zeros_s().first();
+            if !first_zero_s.is_some_and(|zero_s| *zero_s < drive.end_s() * spread) {
                 continue;
             }
-            let waits = if drive.overlaps.len() > 1 { &WAITS[..] } else { &WAITS[..1] };
+            let has_gaps = drive.overlaps.len() > 1;
+            let waits: &[f64] = match thyristors {
+                Thyristors::Slowest if has_gaps => &WAITS,
+                Thyristors::Slowest => &WAITS[..1],
+                Thyristors::Fastest if has_gaps && self.is_near_limit => &WAITS,
+                Thyristors::Fastest => &[],
+            };
             for &wait in waits {
                 solver.restart()?;
                 let drive = &self.cases[case].drive;
                 OutOfStep { drive, spread, wait }.solve(solver, &mut self.blockings)?;
-                self.note(case, parts, solver, &solver.outcome()?.stresses);
+                let stresses = with_allowance(solver.outcome()?.stresses, &seen.stresses);
+                self.note(case, parts, solver, &stresses);
             }
         }
         Ok(())
     }
 
-    /// Solves one supply with the pulses where they were seen, and gives its first current zero.
+    /// Solves one supply with the pulses where they were seen.
     fn include_as_seen(
         &mut self,
         case: usize,
         parts: Parts,
         solver: &mut Solver,
-    ) -> Result<Option<f64>, Error> {
+    ) -> Result<Outcome, Error> {
         let drive = &self.cases[case].drive;
         let end_s = solver.circuit().duration_s;
         solver.restart()?;
@@ -299,7 +316,7 @@ impl Survey {
             }
         }
         self.note(case, parts, solver, &outcome.stresses);
-        Ok(outcome.current_zeros_s().first().copied())
+        Ok(outcome)
     }
 
     fn note(&mut self, case: usize, parts: Parts, solver: &Solver, stresses: &Stresses) {
@@ -316,4 +333,19 @@ impl Survey {
             highest.bound = if bound.is_nan() { f64::INFINITY } else { highest.bound.max(bound) };
         }
     }
+}
+
+/// The stresses of an out-of-step train, raised for the phases that were not solved.
+fn with_allowance(mut stresses: Stresses, seen: &Stresses) -> Stresses {
+    for (value, seen) in [
+        (&mut stresses.load_energy_j, seen.load_energy_j),
+        (&mut stresses.load_i2t_a2s, seen.load_i2t_a2s),
+        (&mut stresses.crowbar_current_a, seen.crowbar_current_a),
+        (&mut stresses.thyristor_i2t_a2s, seen.thyristor_i2t_a2s),
+        (&mut stresses.reverse_voltage_v, seen.reverse_voltage_v),
+    ] {
+        let allowance = (PHASE_FACTOR * (*value - seen).abs()).min(PHASE_ALLOWANCE * seen);
+        *value = value.max(seen) + allowance;
+    }
+    stresses
 }

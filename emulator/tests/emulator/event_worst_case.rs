@@ -126,7 +126,8 @@ fn search_events(seed: u64, designs: usize, tries: usize) {
             let check = check_of(&judgement, kind);
             // Switches act a millivolt late, so a reverse voltage that small means nothing.
             if check.verdict == Verdict::Pass && found > 0.01 {
-                beaten.push(format!("{kind:?} by {:.4}: {found}", found / check.value));
+                let pulses = shot.trains[0].pulses.len();
+                beaten.push(format!("{kind:?}, {pulses} pulses: {found} over {}", check.value));
             }
         }
         set_limits(&mut design, found.map(|value| 1.1 * value + 0.1));
