@@ -22,7 +22,7 @@ const MAX_SWEEP_STEPS: f64 = 24.0;
 /// How often the refinement halves that step.
 const HALVINGS: usize = 3;
 /// Past this many steps in one solve, nothing is known.
-const MAX_STEPS: f64 = 1e6;
+const MAX_STEPS: f64 = 3e5;
 /// Above these shares of a limit, the sweep is not trusted. In random stacks it fell short by up
 /// to a fifth for currents and slopes, and by under 0.2 % for the voltage.
 const NEAR_VOLTAGE_LIMIT: f64 = 0.995;

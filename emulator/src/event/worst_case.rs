@@ -7,7 +7,7 @@ use super::drive::Blocking;
 use super::gates::{Edges, Gates, Thyristors};
 use super::phase::OutOfStep;
 use super::supply::Parts;
-use super::{Circuit, Drive, Outcome, Scenario, Solver, Stresses, Supply};
+use super::{Circuit, Drive, Outcome, Scenario, Solver, Stresses, Supply, Window};
 use crate::{Error, Stack};
 
 /// The shares of a gap for which an out-of-step train keeps the stack waiting.
@@ -119,6 +119,9 @@ impl Corners {
         for parts in supply.corners(stack) {
             solvers.push((parts, Solver::new(&supply.circuit_with(stack, parts))?));
         }
+        // A supply that cannot be solved even for a perfect board is refused before any shot.
+        let held = Drive::new(vec![Window::new(supply.detection_delay_s, f64::INFINITY)], 0.0);
+        solvers[0].1.solve(&held)?;
         let range = |tolerance: f64| (1.0 + tolerance) / (1.0 - tolerance);
         let ring = range(supply.link.capacitance_tolerance) * supply.crowbar.inductance_max_h
             / stack.inductance_h;

@@ -1,7 +1,7 @@
 //! The event solver against reference solutions, the energy's balance, and itself at other steps.
 
 use emulator::event::{Circuit, Drive, Fault, Outcome, Sample, Scenario, Solver, Window, Wire};
-use emulator::{Error, Observation};
+use emulator::{Error, Judge, Observation};
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use serde_json::Value;
 
@@ -255,6 +255,9 @@ fn an_event_that_switches_without_end_is_refused() {
     design.supply.link.resistance_ohm = 0.0;
     design.supply.load.resistance_ohm = 1e-3;
     design.supply.load.fault = Fault::Arc { voltage_v: 0.01 };
+    let mut solver = Solver::new(&design.supply.circuit(&design.stack)).unwrap();
+    assert_eq!(solver.advance_to(f64::INFINITY), Err(Error::TooManySwitchings));
     let never = pulsed(&[f64::INFINITY; 6], 1e-6, 0.0, 1);
-    assert_eq!(design.judge().judge(&never), Err(Error::TooManySwitchings));
+    let judge = Judge::with_supply(design.stack, &design.supply, design.limits, 10e-9);
+    assert_eq!(judge.and_then(|mut judge| judge.judge(&never)), Err(Error::TooManySwitchings));
 }
