@@ -1,6 +1,6 @@
 //! Every pulse of one gate in one shot.
 
-use crate::Reading;
+use crate::reading::Reading;
 
 /// One pulse.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,21 +19,50 @@ impl HighTime {
     }
 }
 
+/// A span in which a gate may have done anything.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Unseen {
+    /// Its start.
+    pub from_s: f64,
+    /// Its end; infinite if the rest of the train is not known.
+    pub to_s: f64,
+    /// Whether the rig was interrupted, so that the shot can be repeated.
+    pub interrupted: bool,
+}
+
+impl Unseen {
+    /// A span with these values.
+    pub fn new(from_s: f64, to_s: f64, interrupted: bool) -> Self {
+        Self { from_s, to_s, interrupted }
+    }
+}
+
 /// One gate's pulses, in order and from the first. After them the gate is off.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Train {
     /// The pulses that were seen.
     pub pulses: Vec<HighTime>,
-    /// From this time on, the gate may have done anything.
-    pub unknown_from_s: Option<f64>,
-    /// Whether that is because the rig was interrupted.
-    pub interrupted: bool,
+    /// The spans that were not, in order.
+    pub unseen: Vec<Unseen>,
 }
 
 impl Train {
     /// A train that is known to its end.
     pub fn new(pulses: Vec<HighTime>) -> Self {
         Self { pulses, ..Self::default() }
+    }
+
+    /// Puts the pulses in order, and makes one of any that overlap.
+    pub(crate) fn join_overlapping(&mut self) {
+        self.pulses.sort_by(|a, b| a.rise_s.value.total_cmp(&b.rise_s.value));
+        self.pulses.dedup_by(|next, kept| {
+            let overlaps = next.rise_s.value <= kept.fall_s.value;
+            if overlaps {
+                kept.fall_s = kept.fall_s.max(next.fall_s);
+            }
+            overlaps
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! From what the capture found to what the emulator judges.
 
-use emulator::{Gate, HighTime, Observation, Pulse, Reading, Train};
+use emulator::{Gate, HighTime, Observation, Pulse, Reading, Train, Unseen};
 use gate_capture::files::GateRow;
 use gate_capture::{
     Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot, TrainPulse,
@@ -103,9 +103,10 @@ fn train(seen: &gate_capture::Train, start: Instant) -> Train {
     let pulse =
         |pulse: &TrainPulse| HighTime::new(time(pulse.rise, start), time(pulse.fall, start));
     let mut train = Train::new(seen.pulses.iter().map(pulse).collect());
-    if let Some(span) = seen.unseen.first() {
-        train.unknown_from_s = Some((span.from - start).seconds());
-        train.interrupted = span.interrupted;
+    for span in &seen.unseen {
+        let to_s =
+            if span.to == Instant::MAX { f64::INFINITY } else { (span.to - start).seconds() };
+        train.unseen.push(Unseen::new((span.from - start).seconds(), to_s, span.interrupted));
     }
     train
 }

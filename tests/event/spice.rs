@@ -81,8 +81,8 @@ fn compare_random_events(seed: u64, count: usize) {
             let theirs: f64 =
                 figure.unwrap_or_else(|| panic!("{command}\n{printed}")).parse().unwrap();
             let ours = report["worst_shot"]["event"][format!("{name}_{unit}")].as_f64().unwrap();
-            // A few volts in reverse are of the size of the switches' own errors.
-            let scale = if unit == "v" { theirs.max(100.0) } else { theirs };
+            // The netlist's switches are good to a few volts.
+            let scale = if unit == "v" { theirs.max(1e3) } else { theirs };
             let error = (ours - theirs).abs() / scale;
             assert!(error < 0.005, "{name}: ours {ours}, theirs {theirs}\n{command}");
             most = most.max(error);

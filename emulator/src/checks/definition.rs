@@ -1,7 +1,8 @@
 //! What makes up a check, and the macro that turns a table of checks into types.
 
 use crate::event::Quantity;
-use crate::observation::{Gate, Observation, Reading};
+use crate::observation::{Gate, Observation};
+use crate::reading::Reading;
 use crate::stack::Stack;
 use crate::worst_case::Stress;
 

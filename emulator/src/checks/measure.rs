@@ -1,7 +1,8 @@
 //! The values that need only the edges, and no solver.
 
 use super::definition::Measurement;
-use crate::observation::{Gate, Observation, Reading, skew_of};
+use crate::observation::{Gate, Observation, skew_of};
+use crate::reading::Reading;
 
 /// Stands for a reading that the capture does not hold.
 const UNSEEN: Reading = Reading::within(f64::NEG_INFINITY, 0.0, f64::INFINITY);

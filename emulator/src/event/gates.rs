@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Drive, Supply, Window};
-use crate::{Gate, HighTime, Observation, Reading, Stack, Train};
+use crate::{Gate, HighTime, Observation, Reading, Stack, Train, Unseen};
 
 /// Where edges are put inside their intervals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub(super) enum Thyristors {
 
 /// What the gates are taken to do where the capture does not show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Unseen {
+pub(super) enum Hidden {
     Off,
     Held,
 }
@@ -66,27 +66,27 @@ impl<'a> Gates<'a> {
     }
 
     /// The ways in which the unseen part of the trains must be judged.
-    pub(super) fn unseen(&self) -> &'static [Unseen] {
+    pub(super) fn hidden(&self) -> &'static [Hidden] {
         let end_s = self.arc_s.high + self.supply.duration_s;
-        let is_unknown = |train: &Train| train.unknown_from_s.is_some_and(|from_s| from_s < end_s);
+        let is_unknown = |train: &Train| train.unseen.iter().any(|span| span.from_s < end_s);
         if self.trains.iter().any(is_unknown) {
-            &[Unseen::Off, Unseen::Held]
+            &[Hidden::Off, Hidden::Held]
         } else {
-            &[Unseen::Off]
+            &[Hidden::Off]
         }
     }
 
     pub(crate) fn has_unseen(&self) -> bool {
-        self.unseen().len() > 1
+        self.hidden().len() > 1
     }
 
     /// The edges as measured, with the slowest thyristors.
     pub(crate) fn nominal_drive(&self) -> Drive {
-        self.drive(Edges::Measured, Thyristors::Slowest, Unseen::Off)
+        self.drive(Edges::Measured, Thyristors::Slowest, Hidden::Off)
     }
 
-    pub(super) fn drive(&self, edges: Edges, thyristors: Thyristors, unseen: Unseen) -> Drive {
-        let each_gate = (0..self.trains.len()).map(|k| self.ready(k, edges, thyristors, unseen));
+    pub(super) fn drive(&self, edges: Edges, thyristors: Thyristors, hidden: Hidden) -> Drive {
+        let each_gate = (0..self.trains.len()).map(|k| self.ready(k, edges, thyristors, hidden));
         let mut overlaps = each_gate.reduce(|a, b| intersection(&a, &b)).unwrap_or_default();
         overlaps.retain(|overlap| overlap.end_s > overlap.start_s);
         Drive::new(overlaps, self.lag_s(thyristors))
@@ -94,8 +94,8 @@ impl<'a> Gates<'a> {
 
     /// The drive if later pulses that are short or out of phase do hold the stack on: any gate's
     /// pulse then counts, for as long as every gate goes on pulsing.
-    pub(super) fn generous_drive(&self, thyristors: Thyristors, unseen: Unseen) -> Drive {
-        let mut drive = self.drive(Edges::Wide, thyristors, unseen);
+    pub(super) fn generous_drive(&self, thyristors: Thyristors, hidden: Hidden) -> Drive {
+        let mut drive = self.drive(Edges::Wide, thyristors, hidden);
         let end_s = self.trains.iter().map(next_pulse_due_s).fold(f64::INFINITY, f64::min);
         for (k, train) in self.trains.iter().enumerate() {
             let delay_s = self.delay_s(k, thyristors);
@@ -111,21 +111,20 @@ impl<'a> Gates<'a> {
     }
 
     /// When device `k` is past its delay with its gate high.
-    fn ready(&self, k: usize, edges: Edges, thyristors: Thyristors, unseen: Unseen) -> Vec<Window> {
+    fn ready(&self, k: usize, edges: Edges, thyristors: Thyristors, hidden: Hidden) -> Vec<Window> {
         let train = &self.trains[k];
         let mut highs: Vec<_> = train.pulses.iter().map(|pulse| self.place(pulse, edges)).collect();
-        if let Some(from_s) = train.unknown_from_s {
-            let rest = HighTime::new(Reading::exact(from_s), Reading::exact(from_s));
-            let from = self.place(&rest, edges);
-            highs.retain(|high| high.start_s <= from.start_s);
-            for high in &mut highs {
-                high.end_s = high.end_s.min(from.end_s);
-            }
-            if unseen == Unseen::Held {
-                let start_s = from.start_s.min(from.end_s);
-                // A pulse that is cut short above goes on.
-                let first_s = highs.first().map_or(from.start_s, |first| first.start_s);
-                highs.push(Window::new(start_s.max(first_s), f64::INFINITY));
+        let first_s = highs.first().map_or(f64::NEG_INFINITY, |first| first.start_s);
+        let spans = train
+            .unseen
+            .iter()
+            .map(|span| Window::new(span.from_s - self.arc_s.high, span.to_s - self.arc_s.low));
+        match hidden {
+            Hidden::Off => highs = intersection(&highs, &complement(spans)),
+            Hidden::Held => {
+                // The first rise has an interval of its own.
+                highs.extend(spans.map(|span| Window::new(span.start_s.max(first_s), span.end_s)));
+                highs.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
             }
         }
         merge_touching(&mut highs);
@@ -173,13 +172,13 @@ fn first_pulse_alone(gate: &Gate, closed_s: f64) -> Train {
     }
     let fall_s = gate.pulse.map_or(Reading::exact(closed_s), |pulse| pulse.first_fall_s);
     let mut train = Train::new(vec![HighTime::new(gate.rise_s, fall_s)]);
-    train.unknown_from_s = Some(fall_s.low.max(gate.rise_s.low));
+    train.unseen.push(Unseen::new(fall_s.low.max(gate.rise_s.low), f64::INFINITY, false));
     train
 }
 
 /// When one more pulse would have come, at the train's slowest pace.
 fn next_pulse_due_s(train: &Train) -> f64 {
-    if train.unknown_from_s.is_some() {
+    if !train.unseen.is_empty() {
         return f64::INFINITY;
     }
     let periods = train.pulses.windows(2).map(|pair| pair[1].rise_s.value - pair[0].rise_s.value);
@@ -198,6 +197,19 @@ fn merge_touching(windows: &mut Vec<Window>) {
         }
         touches
     });
+}
+
+/// All time outside `spans`, which must be in order.
+fn complement(spans: impl Iterator<Item = Window>) -> Vec<Window> {
+    let mut outside = Vec::new();
+    let mut from_s = f64::NEG_INFINITY;
+    for span in spans {
+        outside.push(Window::new(from_s, span.start_s));
+        from_s = from_s.max(span.end_s);
+    }
+    outside.push(Window::new(from_s, f64::INFINITY));
+    merge_touching(&mut outside);
+    outside
 }
 
 fn intersection(a: &[Window], b: &[Window]) -> Vec<Window> {

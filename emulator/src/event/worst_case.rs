@@ -11,13 +11,13 @@ use super::{Circuit, Drive, Outcome, Scenario, Solver, Stresses, Supply, Window}
 use crate::{Error, Stack};
 
 /// The shares of a gap for which an out-of-step train keeps the stack waiting.
-const WAITS: [f64; 2] = [1.0, 0.5];
+const WAITS: [f64; 3] = [1.0, 0.5, 0.0];
 /// The waits can differ from one zero to the next, which in random supplies gave up to 2.5 % more.
 /// So a figure that the phase moves is raised by this many times that move, up to this share.
 const PHASE_FACTOR: f64 = 20.0;
 const PHASE_ALLOWANCE: f64 = 0.05;
 /// Above this share of a limit, the corners alone are not trusted.
-const NEAR_LIMIT: f64 = 0.9;
+const NEAR_LIMIT: f64 = 0.95;
 /// The steps across each tolerance in the search for a worse supply.
 const CLIMB_STEPS: u32 = 4;
 /// The steps across the capacitor's tolerance in the search for a supply that misses the train.
@@ -133,11 +133,11 @@ impl Corners {
     /// Solves every corner, with the edges placed against the board.
     pub(crate) fn survey(&mut self, gates: &Gates<'_>) -> Result<Survey, Error> {
         let mut cases = Vec::new();
-        for &unseen in gates.unseen() {
+        for &hidden in gates.hidden() {
             for (edges, thyristors) in
                 [(Edges::Narrow, Thyristors::Slowest), (Edges::Wide, Thyristors::Fastest)]
             {
-                cases.push(Case { drive: gates.drive(edges, thyristors, unseen), thyristors });
+                cases.push(Case { drive: gates.drive(edges, thyristors, hidden), thyristors });
             }
         }
         self.survey_until(cases, |_| false)
@@ -169,9 +169,10 @@ impl Corners {
         Ok(survey)
     }
 
-    /// If `quantity` passes narrowly, moves each part of its worst supply across its tolerance.
+    /// If `quantity` passes narrowly, solves more phases and thyristors, and moves each part of
+    /// its worst supply across its tolerance.
     pub(crate) fn search_near_limit(
-        &self,
+        &mut self,
         survey: &mut Survey,
         quantity: Quantity,
         limit: f64,
@@ -179,9 +180,13 @@ impl Corners {
         if !(NEAR_LIMIT * limit..=limit).contains(&survey.highest(quantity).bound) {
             return Ok(());
         }
-        survey.is_near_limit = true;
-        let worst = survey.highest(quantity).any_phase_parts;
-        survey.include(worst, &mut Solver::new(&self.circuit(worst))?, self.spread)?;
+        if !survey.is_near_limit {
+            survey.is_near_limit = true;
+            survey.add_middle_cases();
+            for (parts, solver) in &mut self.solvers {
+                survey.include(*parts, solver, self.spread)?;
+            }
+        }
         for part in 0..Parts::COUNT {
             let start = survey.highest(quantity).any_phase_parts;
             if self.circuit(start.with(part, 0.0)) == self.circuit(start.with(part, 1.0)) {
@@ -233,14 +238,14 @@ impl Corners {
         let mut lowest = f64::INFINITY;
         let mut highest_of_unseen = 0.0_f64;
         let mut generous = f64::INFINITY;
-        for &unseen in gates.unseen() {
+        for &hidden in gates.hidden() {
             let mut by_edges = f64::INFINITY;
             for edges in [Edges::Wide, Edges::Measured, Edges::Narrow] {
-                by_edges = by_edges.min(solve(gates.drive(edges, thyristors, unseen))?);
+                by_edges = by_edges.min(solve(gates.drive(edges, thyristors, hidden))?);
             }
             lowest = lowest.min(by_edges);
             highest_of_unseen = highest_of_unseen.max(by_edges);
-            generous = generous.min(solve(gates.generous_drive(thyristors, unseen))?);
+            generous = generous.min(solve(gates.generous_drive(thyristors, hidden))?);
         }
         Ok(Favourable { edges: highest_of_unseen, unseen: lowest, generous: generous.min(lowest) })
     }
@@ -270,6 +275,17 @@ impl Survey {
         self.highest[quantity as usize]
     }
 
+    /// Adds thyristors between the slowest and the fastest.
+    fn add_middle_cases(&mut self) {
+        for case in 0..self.cases.len() {
+            if self.cases[case].thyristors == Thyristors::Slowest {
+                let mut middle = self.cases[case].clone();
+                middle.drive.lag_s *= 0.3;
+                self.cases.push(middle);
+            }
+        }
+    }
+
     /// Solves one supply in every case.
     fn include(&mut self, parts: Parts, solver: &mut Solver, spread: f64) -> Result<(), Error> {
         for case in 0..self.cases.len() {
@@ -281,9 +297,9 @@ impl Survey {
             }
             let has_gaps = drive.overlaps.len() > 1;
             let waits: &[f64] = match thyristors {
-                Thyristors::Slowest if has_gaps => &WAITS,
+                _ if has_gaps && self.is_near_limit => &WAITS,
+                Thyristors::Slowest if has_gaps => &WAITS[..2],
                 Thyristors::Slowest => &WAITS[..1],
-                Thyristors::Fastest if has_gaps && self.is_near_limit => &WAITS,
                 Thyristors::Fastest => &[],
             };
             for &wait in waits {

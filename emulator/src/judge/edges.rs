@@ -1,7 +1,8 @@
 //! The checks that need no solver.
 
 use crate::checks::{CheckKind, Measurement, Method};
-use crate::observation::{Observation, Reading};
+use crate::observation::Observation;
+use crate::reading::Reading;
 use crate::stack::Stack;
 use crate::verdict::Check;
 

@@ -1,8 +1,8 @@
 //! The checks of the whole event.
 
-use super::Judge;
 use super::stresses::Effort;
-use crate::event::{self, Corners, Gates, Quantity, Scenario, Supply, Survey};
+use super::{Judge, Remedy};
+use crate::event::{self, Corners, Gates, Pattern, Quantity, Scenario, Supply, Survey};
 use crate::{Check, CheckKind, Doubt, Error, Observation, Stack, Verdict};
 
 /// What a judge keeps for the event.
@@ -10,12 +10,18 @@ use crate::{Check, CheckKind, Doubt, Error, Observation, Stack, Verdict};
 pub(super) struct EventStage {
     pub(super) corners: Corners,
     nominal: event::Solver,
+    /// Each of the load's checks asks for the same one, and it takes long to find.
+    pub(super) last_remedy: Option<(Pattern, Option<Remedy>)>,
 }
 
 impl EventStage {
     pub(super) fn new(stack: &Stack, supply: &Supply) -> Result<Self, Error> {
         let corners = Corners::new(stack, supply)?;
-        Ok(Self { corners, nominal: event::Solver::new(&supply.circuit(stack))? })
+        Ok(Self {
+            corners,
+            nominal: event::Solver::new(&supply.circuit(stack))?,
+            last_remedy: None,
+        })
     }
 
     /// Judges the limits that are the event's, and gives what was solved.

@@ -1,6 +1,7 @@
 //! A shot as it may have been, had the rig not been interrupted.
 
-use crate::observation::{Observation, Reading};
+use crate::observation::Observation;
+use crate::reading::Reading;
 use crate::train::HighTime;
 
 /// The shot with whatever a gap hid put where it suits the board; `None` if no
@@ -36,12 +37,13 @@ pub(super) fn settled_in_favour(shot: &Observation, long_enough_s: f64) -> Optio
             settle(&mut pulse.fall_s, f64::MAX);
         }
     }
-    for train in settled.trains.iter_mut().filter(|train| train.interrupted) {
-        let Some(from_s) = train.unknown_from_s.take() else { continue };
-        let from = Reading::exact(from_s.max(rise_s));
-        train.pulses.retain(|pulse| pulse.rise_s.low <= from.low);
-        train.pulses.push(HighTime::new(from, Reading::exact(f64::INFINITY)));
-        was_interrupted = true;
+    for train in &mut settled.trains {
+        for span in train.unseen.extract_if(.., |span| span.interrupted) {
+            let from = Reading::exact(span.from_s.max(rise_s));
+            train.pulses.push(HighTime::new(from, Reading::exact(span.to_s)));
+            was_interrupted = true;
+        }
+        train.join_overlapping();
     }
     was_interrupted.then_some(settled)
 }

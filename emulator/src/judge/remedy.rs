@@ -61,7 +61,19 @@ impl Judge {
             return Ok(None);
         };
         let own = pattern_of(Gates::new(&self.stack, supply, shot).trains(), trigger.low);
-        let (Some(own), Some(mut trials)) = (own, self.trials()) else { return Ok(None) };
+        let (Some(own), Some(stage)) = (own, &self.event) else { return Ok(None) };
+        if let Some((_, remedy)) = stage.last_remedy.filter(|(known, _)| *known == own) {
+            return Ok(remedy);
+        }
+        let remedy = self.remedy_for(own)?;
+        if let Some(stage) = &mut self.event {
+            stage.last_remedy = Some((own, remedy));
+        }
+        Ok(remedy)
+    }
+
+    fn remedy_for(&mut self, own: Pattern) -> Result<Option<Remedy>, Error> {
+        let Some(mut trials) = self.trials() else { return Ok(None) };
         let mut remedy = Remedy {
             delay_s: own.delay_s,
             ends_s: own.until_s,

@@ -1,7 +1,7 @@
 //! Verdicts on the whole event, and what a failing board is told to change.
 
 use emulator::event::{Fault, Wire};
-use emulator::{CheckKind, Condition, Doubt, Error, Judge, Observation, Reading, Verdict};
+use emulator::{CheckKind, Condition, Doubt, Error, Judge, Observation, Reading, Unseen, Verdict};
 
 use crate::stacks::assert_near;
 use crate::supplies::{Design, check_of, held, prompt, pulsed, reference};
@@ -79,7 +79,7 @@ fn the_thyristors_are_judged_for_the_earliest_closing() {
 fn what_the_capture_does_not_show_is_judged_both_ways() {
     let mut cut_short = prompt(50e-6, 5);
     for train in &mut cut_short.trains {
-        train.unknown_from_s = Some(230e-6);
+        train.unseen.push(Unseen::new(230e-6, f64::INFINITY, false));
     }
     for shot in [&Observation::from_delays(&[600e-9; 6]), &cut_short] {
         assert_energy(&Design::damped(), shot, Verdict::Pass, None);
@@ -95,11 +95,25 @@ fn what_the_capture_does_not_show_is_judged_both_ways() {
     assert_eq!(design.judged(&cut_short).verdict, Verdict::Inconclusive);
 
     for train in &mut cut_short.trains {
-        train.interrupted = true;
+        train.unseen[0].interrupted = true;
     }
     assert!(Design::ringing().judged(&cut_short).blind);
     let slow = Design::damped().judged(&Observation::from_delays(&[40.6e-6; 6]));
     assert_eq!(slow.verdict, Verdict::Fail);
+}
+
+#[test]
+fn a_blind_span_in_a_train_matters_only_where_the_stack_must_refire() {
+    let blind = |from_s: f64, to_s: f64| {
+        let mut shot = prompt(50e-6, 40);
+        for train in &mut shot.trains {
+            train.pulses.retain(|pulse| !(from_s..to_s).contains(&pulse.rise_s.value));
+            train.unseen.push(Unseen::new(from_s, to_s, true));
+        }
+        Design::ringing().judged(&shot)
+    };
+    assert_eq!(blind(20e-6, 240e-6).verdict, Verdict::Pass);
+    assert!(blind(420e-6, 1040e-6).blind);
 }
 
 #[test]
