@@ -34,6 +34,11 @@ impl OutOfStep<'_> {
     ) -> Result<(), Error> {
         let end_s = solver.circuit().duration_s;
         let last_end_s = self.drive.overlaps.last().map_or(0.0, |last| last.end_s);
+        if let Some(first) = self.drive.overlaps.first().filter(|_| self.wait == 0.0) {
+            // A train that never keeps the stack waiting is a gate that is held.
+            let overlaps = vec![Window::new(first.start_s, last_end_s)];
+            return solver.follow(&Drive { overlaps, ..*self.drive }, end_s);
+        }
         solver.trip_at(self.drive.trip_s);
         // The first closing has no zero to be out of step with.
         while !solver.is_finished() && solver.conduction() != Conduction::Latched {

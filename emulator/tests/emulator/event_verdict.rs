@@ -113,7 +113,7 @@ fn a_blind_span_in_a_train_matters_only_where_the_stack_must_refire() {
         Design::ringing().judged(&shot)
     };
     assert_eq!(blind(20e-6, 240e-6).verdict, Verdict::Pass);
-    assert!(blind(420e-6, 1040e-6).blind);
+    assert!(blind(420e-6, 1940e-6).blind);
 }
 
 #[test]
