@@ -3,6 +3,8 @@
 //! Every corner of the tolerances is solved. That they hold the worst is a trend and not a proof,
 //! so near a limit the space between them is searched too.
 
+use std::collections::BTreeSet;
+
 use super::drive::Blocking;
 use super::gates::{Edges, Gates, Thyristors};
 use super::phase::OutOfStep;
@@ -16,6 +18,8 @@ const WAITS: [f64; 3] = [1.0, 0.5, 0.0];
 /// So a figure that the phase moves is raised by this many times that move, up to this share.
 const PHASE_FACTOR: f64 = 20.0;
 const PHASE_ALLOWANCE: f64 = 0.05;
+/// An integral is raised by at least this share, if the drive ends and the current stops near it.
+const LEAST_ALLOWANCE: f64 = 0.01;
 /// Above this share of a limit, the corners alone are not trusted.
 const NEAR_LIMIT: f64 = 0.95;
 /// The steps across each tolerance in the search for a worse supply.
@@ -80,11 +84,23 @@ pub(crate) struct Highest {
     any_phase_parts: Parts,
 }
 
+impl Highest {
+    fn raise(&mut self, value: f64, parts: Parts) {
+        if value > self.any_phase {
+            self.any_phase = value;
+            self.any_phase_parts = parts;
+        }
+        self.bound = self.bound.max(value);
+    }
+}
+
 /// What the solves of one shot have found.
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
     cases: Vec<Case>,
     highest: [Highest; 5],
+    /// Each case, with each number of current zeros that its drive met in some supply.
+    zeros: BTreeSet<(usize, usize)>,
     /// Whether some limit is so near that more is solved.
     is_near_limit: bool,
     /// When the open stack held forward voltage, in any solve.
@@ -158,12 +174,25 @@ impl Corners {
             case: 0,
             any_phase_parts: parts,
         };
-        let mut survey =
-            Survey { cases, highest: [nothing; 5], is_near_limit: false, blockings: Vec::new() };
+        let mut survey = Survey {
+            cases,
+            highest: [nothing; 5],
+            is_near_limit: false,
+            zeros: BTreeSet::new(),
+            blockings: Vec::new(),
+        };
         for (parts, solver) in &mut self.solvers {
             survey.include(*parts, solver, self.spread)?;
             if is_enough(&survey) {
-                break;
+                return Ok(survey);
+            }
+        }
+        for case in 0..survey.cases.len() {
+            let refires_in_some = survey.zeros.iter().filter(|(of, _)| *of == case).count() > 1;
+            if refires_in_some {
+                for (parts, solver) in &mut self.solvers {
+                    survey.include_stretched(case, *parts, solver, self.spread)?;
+                }
             }
         }
         Ok(survey)
@@ -275,6 +304,31 @@ impl Survey {
         self.highest[quantity as usize]
     }
 
+    /// Solves one supply with a drive that ends later.
+    ///
+    /// If only some supplies refire before the drive ends, the thyristors' worst is the last that
+    /// still does, which is no corner. A corner that is made to refire stands for it.
+    fn include_stretched(
+        &mut self,
+        case: usize,
+        parts: Parts,
+        solver: &mut Solver,
+        spread: f64,
+    ) -> Result<(), Error> {
+        let mut drive = self.cases[case].drive.clone();
+        if let Some(last) = drive.overlaps.last_mut() {
+            last.end_s *= spread;
+        }
+        // The event's own end is left to the drive as it was seen.
+        if drive.end_s() < solver.circuit().duration_s {
+            let stresses = solver.solve(&drive)?.stresses;
+            for (highest, quantity) in self.highest.iter_mut().zip(Quantity::ALL) {
+                highest.raise(quantity.of(&stresses), parts);
+            }
+        }
+        Ok(())
+    }
+
     /// Adds thyristors between the slowest and the fastest.
     fn add_middle_cases(&mut self) {
         for case in 0..self.cases.len() {
@@ -291,10 +345,16 @@ impl Survey {
         for case in 0..self.cases.len() {
             let seen = self.include_as_seen(case, parts, solver)?;
             let Case { drive, thyristors } = &self.cases[case];
-            let first_zero_s = seen.current_zeros_s().first();
-            if !first_zero_s.is_some_and(|zero_s| *zero_s < drive.end_s() * spread) {
+            let meets_drive = |zero_s: &f64| *zero_s < drive.end_s() * spread;
+            let ends_in_event = drive.end_s() < solver.circuit().duration_s;
+            let is_met = seen.current_zeros_s().first().is_some_and(meets_drive);
+            if ends_in_event {
+                self.zeros.insert((case, if is_met { seen.current_zeros } else { 0 }));
+            }
+            if !is_met {
                 continue;
             }
+            let least = if ends_in_event { LEAST_ALLOWANCE } else { 0.0 };
             let has_gaps = drive.overlaps.len() > 1;
             let waits: &[f64] = match thyristors {
                 _ if has_gaps && self.is_near_limit => &WAITS,
@@ -306,7 +366,7 @@ impl Survey {
                 solver.restart()?;
                 let drive = &self.cases[case].drive;
                 OutOfStep { drive, spread, wait }.solve(solver, &mut self.blockings)?;
-                let stresses = with_allowance(solver.outcome()?.stresses, &seen.stresses);
+                let stresses = with_allowance(solver.outcome()?.stresses, &seen.stresses, least);
                 self.note(case, parts, solver, &stresses);
             }
         }
@@ -342,11 +402,7 @@ impl Survey {
         let may_be_driven = self.cases[case].drive.end_s() > solver.time_s();
         let bound = solver.final_bound(stresses, may_be_driven);
         for (highest, quantity) in self.highest.iter_mut().zip(Quantity::ALL) {
-            let value = quantity.of(stresses);
-            if value > highest.any_phase {
-                highest.any_phase = value;
-                highest.any_phase_parts = parts;
-            }
+            highest.raise(quantity.of(stresses), parts);
             // `max` would pass over a NaN, and nothing that is not a number may pass.
             let bound = quantity.of(&bound);
             highest.bound = if bound.is_nan() { f64::INFINITY } else { highest.bound.max(bound) };
@@ -355,16 +411,16 @@ impl Survey {
 }
 
 /// The stresses of an out-of-step train, raised for the phases that were not solved.
-fn with_allowance(mut stresses: Stresses, seen: &Stresses) -> Stresses {
-    for (value, seen) in [
-        (&mut stresses.load_energy_j, seen.load_energy_j),
-        (&mut stresses.load_i2t_a2s, seen.load_i2t_a2s),
-        (&mut stresses.crowbar_current_a, seen.crowbar_current_a),
-        (&mut stresses.thyristor_i2t_a2s, seen.thyristor_i2t_a2s),
-        (&mut stresses.reverse_voltage_v, seen.reverse_voltage_v),
+fn with_allowance(mut stresses: Stresses, seen: &Stresses, least: f64) -> Stresses {
+    for (value, seen, least) in [
+        (&mut stresses.load_energy_j, seen.load_energy_j, least),
+        (&mut stresses.load_i2t_a2s, seen.load_i2t_a2s, least),
+        (&mut stresses.crowbar_current_a, seen.crowbar_current_a, 0.0),
+        (&mut stresses.thyristor_i2t_a2s, seen.thyristor_i2t_a2s, least),
+        (&mut stresses.reverse_voltage_v, seen.reverse_voltage_v, 0.0),
     ] {
         let allowance = (PHASE_FACTOR * (*value - seen).abs()).min(PHASE_ALLOWANCE * seen);
-        *value = value.max(seen) + allowance;
+        *value = value.max(seen) + allowance.max(least * seen);
     }
     stresses
 }

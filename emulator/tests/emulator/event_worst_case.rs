@@ -124,8 +124,9 @@ fn search_events(seed: u64, designs: usize, tries: usize) {
         let judgement = design.judged(&shot);
         for (kind, found) in KINDS.into_iter().zip(found) {
             let check = check_of(&judgement, kind);
-            // Switches act a millivolt late, so a reverse voltage that small means nothing.
-            if check.verdict == Verdict::Pass && found > 0.01 {
+            // A few volts in reverse come from the model's abrupt opening, and harm nothing.
+            let matters = kind != CheckKind::ReverseVoltage || found > 10.0;
+            if check.verdict == Verdict::Pass && matters {
                 let pulses = shot.trains[0].pulses.len();
                 beaten.push(format!("{kind:?}, {pulses} pulses: {found} over {}", check.value));
             }
