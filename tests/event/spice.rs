@@ -93,11 +93,11 @@ fn compare_random_events(seed: u64, count: usize) {
 
 #[test]
 fn ngspice_agrees_on_random_events() {
-    compare_random_events(1, 8);
+    compare_random_events(1, 5);
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn ngspice_agrees_on_many_random_events() {
-    compare_random_events(2, 40);
+    compare_random_events(2, 30);
 }

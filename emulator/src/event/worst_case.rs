@@ -20,6 +20,10 @@ const PHASE_FACTOR: f64 = 20.0;
 const PHASE_ALLOWANCE: f64 = 0.05;
 /// An integral is raised by at least this share, if the drive ends and the current stops near it.
 const LEAST_ALLOWANCE: f64 = 0.01;
+/// In random supplies the thyristors' I²t peaked up to 7 % above every corner, and 1.7 % above
+/// what the search near a limit found. So that search starts sooner, and its result is raised.
+const NEAR_THYRISTOR_I2T_LIMIT: f64 = 0.85;
+const THYRISTOR_I2T_ALLOWANCE: f64 = 0.025;
 /// Above this share of a limit, the corners alone are not trusted.
 const NEAR_LIMIT: f64 = 0.95;
 /// The steps across each tolerance in the search for a worse supply.
@@ -206,7 +210,9 @@ impl Corners {
         quantity: Quantity,
         limit: f64,
     ) -> Result<(), Error> {
-        if !(NEAR_LIMIT * limit..=limit).contains(&survey.highest(quantity).bound) {
+        let peaks_inside = quantity == Quantity::ThyristorI2t && self.solvers.len() > 1;
+        let near = if peaks_inside { NEAR_THYRISTOR_I2T_LIMIT } else { NEAR_LIMIT };
+        if !(near * limit..=limit).contains(&survey.highest(quantity).bound) {
             return Ok(());
         }
         if !survey.is_near_limit {
@@ -225,6 +231,11 @@ impl Corners {
                 let parts = start.with(part, f64::from(step) / f64::from(CLIMB_STEPS));
                 survey.include(parts, &mut Solver::new(&self.circuit(parts))?, self.spread)?;
             }
+        }
+        if peaks_inside {
+            let highest = &mut survey.highest[quantity as usize];
+            let raised = (1.0 + THYRISTOR_I2T_ALLOWANCE) * highest.any_phase;
+            highest.raise(raised, highest.any_phase_parts);
         }
         Ok(())
     }

@@ -18,7 +18,8 @@ const MAX_STEPS: f64 = 1e6;
 pub(super) fn netlist(Scenario { circuit, drive, .. }: &Scenario) -> String {
     let end_s = circuit.duration_s;
     let ring_s = TAU * (circuit.crowbar_inductance_h * circuit.link_capacitance_f).sqrt();
-    let step_s = (ring_s / 200.0).min(end_s / 2e4).max(end_s / MAX_STEPS);
+    // In a longer step ngspice opens the stack early, which overstates the reverse voltage.
+    let step_s = (ring_s / 1000.0).min(end_s / 2e4).max(end_s / MAX_STEPS);
     let impedance_ohm = (circuit.crowbar_inductance_h / circuit.link_capacitance_f).sqrt();
     let open_ohm = OPEN * (impedance_ohm + circuit.load_branch_resistance_ohm());
     let mut text = format!(
