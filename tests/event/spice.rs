@@ -97,7 +97,7 @@ fn ngspice_agrees_on_random_events() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes minutes"]
 fn ngspice_agrees_on_many_random_events() {
     compare_random_events(2, 30);
 }
