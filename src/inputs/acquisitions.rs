@@ -72,6 +72,39 @@ pub(super) fn align(
     merge
 }
 
+/// With no trigger chosen, files are not aligned. That is a doubt if two of them
+/// hold an unused channel of one name, and it changes at different times.
+pub(super) fn doubt_alignment(catalogue: &Catalogue, choice: &Choice) -> Option<Warning> {
+    let file_of = |entry: usize| catalogue.place(entry).0;
+    let has_gate = |file: usize| choice.gates.iter().any(|&gate| file_of(gate) == file);
+    if choice.gates.iter().all(|&gate| file_of(gate) == file_of(choice.gates[0])) {
+        return None;
+    }
+    let is_spare = |entry: &usize| !choice.gates.contains(entry) && has_gate(file_of(*entry));
+    let spare: Vec<usize> = (0..catalogue.entries.len()).filter(is_spare).collect();
+    for &own in &spare {
+        let name = catalogue.channel(own).name();
+        let is_twin = |other: &&usize| {
+            file_of(**other) > file_of(own) && catalogue.channel(**other).name() == name
+        };
+        for &twin in spare.iter().filter(is_twin) {
+            let is_moved = |rises: bool| match compare_triggers(catalogue, own, twin, rises) {
+                Agreement::Aligned { shift, .. } => shift != Duration::ZERO,
+                Agreement::Unconnected | Agreement::Differ => false,
+            };
+            // Its polarity is not known, and the edge that ends a pulse may jitter.
+            let first_edge = Edges::of(catalogue, &[own]).next();
+            if first_edge.is_some_and(|edge| is_moved(edge.rises)) {
+                return Some(Warning::Unaligned {
+                    channel: catalogue.entries[own].name.clone(),
+                    twin: catalogue.entries[twin].name.clone(),
+                });
+            }
+        }
+    }
+    None
+}
+
 /// One acquisition has one time axis, and has each channel once.
 fn are_separate(catalogue: &Catalogue, a: usize, b: usize) -> bool {
     let [a, b] = [a, b].map(|file| &catalogue.recordings[file]);

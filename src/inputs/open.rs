@@ -60,6 +60,10 @@ impl Input {
             let doubt = unused_trigger::find(&catalogue, &choice, &framing);
             catalogue.warnings.extend(doubt);
         }
+        if choice.trigger.is_none() && !args.no_trigger {
+            let doubt = acquisitions::doubt_alignment(&catalogue, &choice);
+            catalogue.warnings.extend(doubt);
+        }
         let analog =
             thresholds::measure_pulses(&mut catalogue, &choice, self, config, skew_budget_s)?;
 

@@ -37,6 +37,13 @@ pub(super) fn apply(catalogue: &mut Catalogue, input: &Input) -> Result<(), Erro
     Ok(())
 }
 
+/// The longest that any check needs a first pulse to be.
+fn least_width(config: &Config) -> Duration {
+    let overlap = config.limits.min_overlap.map(|it| it.duration()).unwrap_or_default();
+    let width = config.limits.min_pulse_width.duration();
+    width.max(overlap).max(config.thyristor.delay_max.duration())
+}
+
 /// Makes the chosen analog lines give whole pulses, and gives what measures them. `None` if every
 /// line is logic.
 pub(super) fn measure_pulses(
@@ -68,6 +75,8 @@ pub(super) fn measure_pulses(
     let mut rules = DriveRules::default();
     rules.levels = config.gate.levels();
     rules.skew_budget = skew_budget_s.map(Duration::from_seconds);
+    rules.least_width = least_width(config);
+    rules.max_peak = config.limits.max_gate_peak.map(|limit| limit.value);
     let meter = DriveMeter::new(&channels, &framing, rules);
     let of = Arc::new(DriveLines { recording: catalogue.name.clone(), lines });
     check_gates(catalogue, choice, input, config, &of)?;

@@ -1,6 +1,7 @@
 //! What the analog gates' waveforms add to a shot, a recording and a run.
 
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use emulator::{Observation, Reading};
@@ -68,6 +69,15 @@ pub(crate) enum DriveFinding {
     ActiveLow {
         gate: usize,
     },
+}
+
+impl DriveFinding {
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Doubt(own), Self::Doubt(other)) => discriminant(own) == discriminant(other),
+            _ => discriminant(self) == discriminant(other),
+        }
+    }
 }
 
 /// Stray pulses between the data sheet's levels.

@@ -2,7 +2,6 @@
 //! not grow with the shots.
 
 use std::collections::BTreeSet;
-use std::mem::discriminant;
 
 use emulator::{CheckKind, Judge, Limits};
 use gate_capture::Coverage;
@@ -98,10 +97,7 @@ impl Evidence {
 
     /// Keeps the first of each kind and weight, since every shot may give the same one.
     pub(crate) fn warn_once(&mut self, warning: &Warning) {
-        let is_alike = |known: &Warning| {
-            discriminant(known) == discriminant(warning) && known.weight() == warning.weight()
-        };
-        if !self.warnings.iter().any(is_alike) {
+        if !self.warnings.iter().any(|known| known.is_like(warning)) {
             self.warnings.push(warning.clone());
         }
     }
@@ -123,10 +119,10 @@ impl Evidence {
     }
 
     /// Call once all of a recording or a live run is in. If its lines were
-    /// probably read the wrong way up, what failed says nothing of the board.
+    /// probably read the wrong way up or out of step, what failed says nothing
+    /// of the board.
     pub(crate) fn discount_misread_faults(&mut self) {
-        let is_misread = |it: &Warning| matches!(it, Warning::Polarity(found) if found.is_likely);
-        if self.warnings.iter().any(is_misread) {
+        if self.warnings.iter().any(Warning::is_misreading) {
             self.undecided.append(&mut self.failed);
             self.counts.inconclusive += std::mem::take(&mut self.counts.fail);
             self.counts.spurious = 0;

@@ -84,6 +84,13 @@ impl Candidate {
         Ok(Judged { shot: self.shot, drive: self.drive, judgement, warnings, record, solve_time })
     }
 
+    /// A gate that gave a later pulse which most of the others did not.
+    fn gate_with_extra_pulse(&self) -> Option<usize> {
+        let rises = &self.later_rises_s;
+        let absent = rises.iter().filter(|rise| rise.value.is_infinite()).count();
+        rises.iter().position(|rise| rise.value.is_finite()).filter(|_| 2 * absent > rises.len())
+    }
+
     fn skew_of_later_pulses(&self, judge: &mut Judge, index: u64) -> Option<Warning> {
         let rises = self.later_rises_s.iter().enumerate();
         let (latest, _) = rises.max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
@@ -91,7 +98,8 @@ impl Candidate {
         let mut pulse = Observation::new(gates.collect());
         // The train itself says when each gate was due.
         pulse.trigger_s = Some(Reading::exact(0.0));
-        let gate = pulse.early_gates().first().copied().unwrap_or(latest) + 1;
+        let odd_one = self.gate_with_extra_pulse().or(pulse.early_gates().first().copied());
+        let gate = odd_one.unwrap_or(latest) + 1;
         let has_trigger = self.shot.has_trigger_line();
         let warning = Warning::LaterPulseSkewed { shot: index, gate, has_trigger };
         (!judge.tolerates(&self.later_rises_s)).then_some(warning)

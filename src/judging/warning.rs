@@ -1,5 +1,7 @@
 //! What is odd about a run, sorted into doubts and notes.
 
+use std::mem::discriminant;
+
 use gate_capture::files;
 
 use super::drive::{DriveFinding, DriveWarning};
@@ -58,6 +60,11 @@ pub(crate) enum Warning {
         trigger: String,
         twin: String,
     },
+    /// Merged files have no trigger, and a channel that each holds is at different times.
+    Unaligned {
+        channel: String,
+        twin: String,
+    },
     /// A channel that is not judged acts like a trigger that the board ignored.
     UnusedTrigger {
         recording: String,
@@ -96,6 +103,22 @@ pub(crate) enum Warning {
 }
 
 impl Warning {
+    /// Whether both are of one kind and weight, so that one need not be told.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        if let (Self::Drive(own), Self::Drive(other)) = (self, other) {
+            return own.finding.is_like(&other.finding);
+        }
+        discriminant(self) == discriminant(other) && self.weight() == other.weight()
+    }
+
+    /// Whether the recording was probably not read as it was meant.
+    pub(super) fn is_misreading(&self) -> bool {
+        match self {
+            Self::Polarity(found) => found.is_likely,
+            other => matches!(other, Self::Unaligned { .. }),
+        }
+    }
+
     pub(crate) fn weight(&self) -> Weight {
         match self {
             Self::Drive(warning) => match warning.finding {
@@ -111,6 +134,7 @@ impl Warning {
             | Self::ExtraGate { .. }
             | Self::SeparateAcquisitions
             | Self::TriggersDiffer { .. }
+            | Self::Unaligned { .. }
             | Self::UnusedTrigger { .. }
             | Self::SlowBounce { .. }
             | Self::Polarity(_)

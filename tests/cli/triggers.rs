@@ -118,3 +118,37 @@ fn merged_files_must_hold_the_same_triggers() {
     let replay = "replay --merge a.vcd b.vcd --resolution 10ns --repeatability 20ns";
     bench.run(replay).exits(3).says("a:TRIG").says("b:TRIG");
 }
+
+#[test]
+fn merged_files_whose_unnamed_triggers_differ_are_a_doubt() {
+    let replay = |trigger_us: f64, gates_us: f64, flags: &str| {
+        let acquisition = |trigger_us: f64, gates_us: f64, names| {
+            Logic::board(&[gates_us], 10.0, 60.0).with("D0", &[(trigger_us, 5.0)]).only(names).vcd()
+        };
+        let bench = Bench::new();
+        bench.write("a.vcd", acquisition(20.0, 20.0, "D0,G1,G2,G3"));
+        bench.write("b.vcd", acquisition(trigger_us, gates_us, "D0,G4,G5,G6"));
+        let merge = "--merge a.vcd b.vcd --resolution 10ns --repeatability 20ns";
+        bench.run(&format!("replay {merge} {flags}"))
+    };
+    replay(20.0, 20.0, "").exits(0);
+    for (trigger_us, gates_us, aligned) in [(18.0, 20.0, 1), (23.0, 23.0, 0)] {
+        replay(trigger_us, gates_us, "").exits(3).says("--trigger 'a:D0'");
+        replay(trigger_us, gates_us, "--trigger a:D0").exits(aligned);
+    }
+    replay(18.0, 20.0, "--no-trigger").exits(0);
+}
+
+#[test]
+fn inverted_gates_that_are_held_on_are_not_called_stuck() {
+    let held = Logic::board(&[10.0], 500.0, 60.0).with("TRIG", &[(10.0, 5.0)]);
+    let inverted = held.inverting("G1,G2,G3,G4,G5,G6");
+    inverted.replay("").exits(3).says("rig.active_low=true");
+    inverted.replay("--set rig.active_low=true").exits(0);
+}
+
+#[test]
+fn a_gate_that_pulses_again_alone_is_the_one_named() {
+    let board = Logic::board(&[500.0], 5.0, 1500.0).edit("G3", |pulses| pulses.push((570.0, 5.0)));
+    board.replay("").exits(3).says("gate 3 was out of step");
+}

@@ -106,10 +106,25 @@ impl Assembler {
 
     /// The lines that, over the stream so far, seem to rest at their active level.
     pub fn resting_active(&self) -> Vec<RestsActive> {
-        let lines = self.lines.iter().enumerate();
-        lines
-            .filter_map(|(n, line)| line.dwell.rests_active(n, self.now, self.framing.quiet))
-            .collect()
+        let are_gates_inverted = self.gates_answer_by_falling();
+        let resting = |(index, line): (usize, &Line)| {
+            if are_gates_inverted && index < self.framing.lines.gates {
+                return Some(RestsActive { line: index, is_likely: true });
+            }
+            line.dwell.rests_active(index, self.now, self.framing.quiet)
+        };
+        self.lines.iter().enumerate().filter_map(resting).collect()
+    }
+
+    /// Whether every gate fell just after the trigger and did nothing else, as
+    /// inverted gates do when they are held on.
+    fn gates_answer_by_falling(&self) -> bool {
+        let (gates, trigger) = self.lines.split_at(self.framing.lines.gates);
+        let Some(trigger) = trigger.first().filter(|line| !line.rose_unseen()) else {
+            return false;
+        };
+        let answers = trigger.last_rise.low..=trigger.last_rise.high + self.framing.window;
+        gates.iter().all(|gate| gate.dwell.only_fall().is_some_and(|at| answers.contains(&at)))
     }
 
     /// Falls end the old shot and rises belong to the new one, so the trigger goes between them.

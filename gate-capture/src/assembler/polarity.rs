@@ -55,6 +55,12 @@ impl Dwell {
         spans.longest = spans.longest.max(length);
     }
 
+    /// When the line went inactive, if it began active and that is all that it did.
+    pub(super) fn only_fall(&self) -> Option<Instant> {
+        let (is_active, since) = self.now?;
+        (!is_active && self.active.count == 1 && self.inactive.count == 0).then_some(since)
+    }
+
     /// `None` if the line rests inactive, or never changed: that is a stuck gate.
     pub(super) fn rests_active(
         mut self,

@@ -188,8 +188,13 @@ impl Warning {
         }
     }
 
-    /// The sentence for the user, with each setting called what they know it as, such as a flag.
-    pub fn message(&self, name_of: impl Fn(Setting) -> String) -> String {
+    /// The sentence for the user, with each setting called what they know it as, such as a flag,
+    /// and each duration written by `time`.
+    pub fn message(
+        &self,
+        name_of: impl Fn(Setting) -> String,
+        time: impl Fn(Duration) -> String,
+    ) -> String {
         let resolution = name_of(Setting::Resolution);
         let sample_rate = name_of(Setting::SampleRate);
         let time_unit = name_of(Setting::TimeUnit);
@@ -334,15 +339,7 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message(Setting::quoted))
+        let nanoseconds = |time: Duration| format!("{} ns", time.picos() as f64 / 1e3);
+        formatter.write_str(&self.message(Setting::quoted, nanoseconds))
     }
-}
-
-/// A duration to two decimals, such as `41.67 ns`.
-fn time(duration: Duration) -> String {
-    let picos = duration.picos() as f64;
-    let units = [(1e12, "s"), (1e9, "ms"), (1e6, "us"), (1e3, "ns")];
-    let fitting = units.into_iter().find(|(scale, _)| picos >= *scale);
-    let (scale, unit) = fitting.unwrap_or((1.0, "ps"));
-    format!("{} {unit}", (picos / scale * 100.0).round() / 100.0)
 }

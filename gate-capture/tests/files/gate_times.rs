@@ -120,7 +120,7 @@ fn each_column_is_rounded_by_its_own_digits() {
     let recording = try_open(text, &with_resolution(1)).unwrap();
     let coarse = rows(&recording)[0].as_ref().unwrap().times[3].unwrap();
     assert_eq!([coarse.earliest, coarse.latest].map(nanos), [1499, 2500]);
-    assert_says(&recording.warnings().concat(), "`G4` is rounded to 1 us");
+    assert_says(&recording.warnings().concat(), "`G4` is rounded to 1000 ns");
 
     let text = "G1 (ns),G2 (us)\n411,1\n";
     assert_eq!(widths(text, 20), [[21, 1020]]);

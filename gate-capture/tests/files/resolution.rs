@@ -89,7 +89,7 @@ fn a_given_resolution_far_below_an_evident_grid_is_doubted() {
     let times = [0, 1, 2, 4, 7, 11, 16, 22, 29].map(|sample| format!("{}e-6", sample * 20));
     for options in [with_resolution(10), with_rate(1e6)] {
         let recording = try_open(change_list(times.clone()), &options).unwrap();
-        assert_says(&recording.warnings()[0], "every edge sits on a grid of 20 us");
+        assert_says(&recording.warnings()[0], "every edge sits on a grid of 20000 ns");
     }
 }
 

@@ -15,12 +15,14 @@ pub(crate) fn reasons(report: &Report, causes: &[Cause]) -> Vec<String> {
         return pass(report);
     }
     let sentences = |verdict: Verdict| {
-        let of_verdict = causes.iter().filter(move |it| it.verdict() == verdict);
+        let of_verdict = causes.iter().filter(move |it| it.verdict() == verdict && !is_doubt(it));
         of_verdict.filter_map(|it| cause(it, report))
     };
     let mut reasons = of_checks(report, CheckVerdict::Fail, causes);
     reasons.extend(sentences(Verdict::Fail));
     reasons.extend(sentences(Verdict::Error));
+    // A doubt is often why a check is undecided, and says what settles both.
+    reasons.extend(causes.iter().filter(|it| is_doubt(it)).filter_map(|it| cause(it, report)));
     // After a failure, undecided checks no longer matter. Their rows keep the messages.
     if report.verdict != Verdict::Fail {
         reasons.extend(of_checks(report, CheckVerdict::Inconclusive, causes));
@@ -30,6 +32,10 @@ pub(crate) fn reasons(report: &Report, causes: &[Cause]) -> Vec<String> {
     }
     reasons.extend(sentences(Verdict::Inconclusive));
     reasons
+}
+
+fn is_doubt(cause: &Cause) -> bool {
+    matches!(cause, Cause::Doubt(odd) if odd.weight() == Weight::Doubt)
 }
 
 fn pass(report: &Report) -> Vec<String> {

@@ -109,6 +109,34 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
             si::time(rise_time.seconds()),
             si::time(budget.seconds()),
         ),
+        DriveDoubt::Sags { gate, level, after } => format!(
+            "{} sags below {} after {}, and may or may not drive a thyristor for long enough. To \
+             decide it, set {GIVE_LEVELS}.",
+            of.name(gate),
+            of.level(gate, level),
+            si::time(after.seconds()),
+        ),
+        DriveDoubt::PulsesNegative { gate, top } => format!(
+            "{name} pulses down to {}, which fires no thyristor: its winding or its leads may be \
+             reversed. If only the probe is, leave it out of rig.active_low and pass --scale \
+             '{name}=-1V/V'.",
+            of.level(gate, top),
+            name = of.name(gate),
+        ),
+        DriveDoubt::LaterPeakHigh { gate, at, peak } => format!(
+            "{} reaches {} in a later pulse, at {}, which is over limits.max_gate_peak. If that \
+             is noise or the probe's ringing, record it with a bandwidth limit.",
+            of.name(gate),
+            of.level(gate, peak),
+            time(at),
+        ),
+        DriveDoubt::MissesThreshold { line, rest, top } => format!(
+            "The trigger goes from {} to {}, and does not cross its threshold. Give it its own, \
+             with --threshold '{}=VOLTS'.",
+            of.level(line, rest),
+            of.level(line, top),
+            of.name(line),
+        ),
         DriveDoubt::LeadsTrigger { gate, by } => format!(
             "{} starts to rise {} before the trigger, and may have fired with none. If the \
              trigger's probe lags, correct that in the scope, or pass --no-trigger.",

@@ -18,7 +18,9 @@ pub(crate) fn warning(warning: &Warning) -> String {
             si::format(*supply_v, "V")
         ),
         Warning::RealtimeRefused(text) => text.clone(),
-        Warning::OfFile { file, warning } => format!("{file}: {}", warning.message(flag_for)),
+        Warning::OfFile { file, warning } => {
+            format!("{file}: {}", warning.message(flag_for, |time| si::time(time.seconds())))
+        }
         Warning::SkippedFile { file, why } => format!("{file} was skipped, as {}", skipped(*why)),
         Warning::RepeatedGate { recording, channel } => format!(
             "{recording}: {channel} has the name of a gate, but is not judged; say which channels \
@@ -48,6 +50,11 @@ pub(crate) fn warning(warning: &Warning) -> String {
         Warning::TriggersDiffer { trigger, twin } => format!(
             "{trigger} and {twin} do not show the same trigger pulses, so the files cannot be \
              aligned. Save one shot in each file or, if they share a time axis, pass --no-trigger."
+        ),
+        Warning::Unaligned { channel, twin } => format!(
+            "{channel} and {twin} change at different times, and are not judged. If they are the \
+             trigger, pass --trigger '{channel}' to align the files on it. If not, pass \
+             --no-trigger."
         ),
         Warning::UnusedTrigger { recording, channel, unanswered_s } => format!(
             "{recording}: {channel} changes just before every shot, and also at {}, when no shot \

@@ -25,6 +25,14 @@ pub enum DriveDoubt {
     PeaksLow { gate: usize, top: f64 },
     /// A rise takes longer than the skew budget, and thyristors do not share one level.
     SlowRise { gate: usize, rise_time: Duration, budget: Duration },
+    /// A first pulse is below `level` this long `after` its rise, and may or may not be on then.
+    Sags { gate: usize, level: f64, after: Duration },
+    /// An active-low line goes from about 0 V down to `top`, as no logic does.
+    PulsesNegative { gate: usize, top: f64 },
+    /// A later pulse of a train is over the limit for a gate's peak.
+    LaterPeakHigh { gate: usize, at: Instant, peak: f64 },
+    /// The trigger has pulses, but they do not cross the threshold that was given.
+    MissesThreshold { line: usize, rest: f64, top: f64 },
     /// A gate was this far on its way up before the trigger rose.
     LeadsTrigger { gate: usize, by: Duration },
     /// A gate's first pulse is a burst of spikes, which may not give a device enough charge.

@@ -2,7 +2,7 @@
 
 use super::TracePoint;
 use super::plan::Plan;
-use crate::files::signal::pulses::Pulse;
+use crate::files::signal::pulses::{LEAST_GAP, Pulse};
 use crate::files::signal::sample::Sample;
 use crate::{Duration, Instant};
 
@@ -134,6 +134,26 @@ impl History {
     fn count_before(&self, time: Instant) -> usize {
         let time = self.in_file(time);
         self.trace.partition_point(|sample| sample.at < time)
+    }
+
+    /// When the gate, above `level` at `from`, drops below it to stay. Times are the file's.
+    pub(super) fn stays_above(&self, level: f64, from: Instant) -> Option<Instant> {
+        let first = self.trace.partition_point(|sample| sample.at < from);
+        let mut fall = None;
+        for pair in self.trace[first.saturating_sub(1)..].windows(2) {
+            let [previous, sample] = [pair[0], pair[1]];
+            let is_below = sample.value < level;
+            if is_below && previous.value >= level {
+                fall = Some(previous.crossing(sample, level).at);
+            } else if !is_below && previous.value < level {
+                let back = previous.crossing(sample, level).at;
+                if fall.is_some_and(|fall| back - fall >= LEAST_GAP) {
+                    break;
+                }
+                fall = None;
+            }
+        }
+        fall
     }
 
     /// The waveform from `from` to `to`, with its times counted from `origin`.

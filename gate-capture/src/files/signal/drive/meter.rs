@@ -3,6 +3,7 @@
 use super::doubt::Doubts;
 use super::history::History;
 use super::plan::{Method, Plan, Plans};
+use super::porch;
 use super::sweep::{self, Swept};
 use super::{DriveDoubt, DriveNote, DriveRules, GateDrive, Probe, ShotDrive};
 use crate::files::signal::channel::Channel;
@@ -167,6 +168,12 @@ impl DriveMeter {
         }
         doubt_early_starts(shot, &starts, &drive, &mut doubts);
         sweep::doubt_levels(&swept, &mut doubts);
+        for gate in swept.iter().filter(|gate| gate.is_shared()) {
+            let Some(history) = &self.gates[gate.gate] else { continue };
+            if let Some(doubt) = porch::widen_fall(shot, gate, history, self.rules.least_width) {
+                doubts.add(doubt);
+            }
+        }
         sweep::narrow(shot, &swept);
         drive.doubts = doubts.0;
         Some(drive)
@@ -267,11 +274,15 @@ impl DriveMeter {
         let Some(history) = &mut self.gates[gate] else { return };
         history.note_height(pulse);
         let plan = &history.plan;
+        let at = history.in_stream(pulse.began);
+        let peak = plan.as_probed(pulse.peak);
+        let is_too_high = self.rules.max_peak.is_some_and(|most| peak > most);
+        if is_too_high && pulse.is_in_train && !plan.levels.active_low {
+            self.doubts.add(DriveDoubt::LaterPeakHigh { gate, at, peak });
+        }
         if pulse.peak >= plan.levels.full {
             return;
         }
-        let at = history.in_stream(pulse.began);
-        let peak = plan.as_probed(pulse.peak);
         let doubt = DriveDoubt::Runt { gate, at, peak };
         let is_whole = !pulse.lacks_start && !pulse.lacks_top;
         let is_judged_as_train = plan.method.is_swept()

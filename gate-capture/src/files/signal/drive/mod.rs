@@ -8,6 +8,7 @@ mod history;
 mod measure;
 mod meter;
 mod plan;
+mod porch;
 mod rules;
 mod sweep;
 

@@ -306,6 +306,13 @@ impl Plans {
     /// A trigger is logic, so only the crossing of its threshold counts.
     fn for_trigger(&mut self, line: &Line) -> Plan {
         let is_hum = line.threshold.is_none() && line.swing < LEAST_SWING_VOLTS;
+        let is_missed = line.threshold.is_some_and(|it| it > line.peak || it < line.rest);
+        if is_missed && line.swing > line.noise.reach.max(LEAST_DRIVE_VOLTS) {
+            let sign = if line.active_low { -1.0 } else { 1.0 };
+            let rest = sign * line.rest;
+            let top = sign * line.at(1.0);
+            self.doubts.add(DriveDoubt::MissesThreshold { line: line.index, rest, top });
+        }
         let mut plan = if line.seems_dead() || is_hum {
             self.without_pulses(line)
         } else {

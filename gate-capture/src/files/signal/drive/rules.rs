@@ -11,6 +11,10 @@ pub struct DriveRules {
     pub levels: Option<GateLevels>,
     /// With no levels, a slower rise from 10 % to 90 % is a doubt.
     pub skew_budget: Option<Duration>,
+    /// With no levels, a first pulse that may or may not last this long is a doubt.
+    pub least_width: Duration,
+    /// The most that a gate stands. The caller checks first pulses; a higher later one is a doubt.
+    pub max_peak: Option<f64>,
 }
 
 /// A thyristor's gate levels, in volts or amperes.

@@ -33,7 +33,7 @@ impl Swept<'_> {
         self.pulse.top - self.rest()
     }
 
-    fn is_shared(&self) -> bool {
+    pub(super) fn is_shared(&self) -> bool {
         self.plan.method == Method::SharedSweep
     }
 
@@ -56,6 +56,7 @@ impl Swept<'_> {
 pub(super) fn narrow(shot: &mut Shot, swept: &[Swept]) {
     let shared = swept.iter().filter(|gate| gate.is_shared());
     let weakest = shared.map(Swept::swing).fold(f64::INFINITY, f64::min);
+    let highest_share = highest_share(swept);
     let assembled: Vec<_> = shot.gates.iter().map(|gate| gate.rise).collect();
     let rises_at = |level: &dyn Fn(&Swept) -> f64| {
         let mut rises = assembled.clone();
@@ -71,7 +72,7 @@ pub(super) fn narrow(shot: &mut Shot, swept: &[Swept]) {
     let mut earlier = Duration::ZERO;
     let mut later = Duration::ZERO;
     for step in 0..=STEPS {
-        let share = 0.1 + 0.8 * f64::from(step) / f64::from(STEPS);
+        let share = 0.1 + (highest_share - 0.1) * f64::from(step) / f64::from(STEPS);
         let rises = rises_at(&|gate| {
             gate.rest() + share * if gate.is_shared() { weakest } else { gate.swing() }
         });
@@ -101,6 +102,15 @@ pub(super) fn narrow(shot: &mut Shot, swept: &[Swept]) {
     }
 }
 
+/// Where the sweep ends. A device fires above 0 V, so a negative bias does not
+/// count towards the tenth that is left out.
+fn highest_share(swept: &[Swept]) -> f64 {
+    let is_biased = |gate: &&Swept| gate.is_shared() && !gate.plan.levels.active_low;
+    let bias_shares = swept.iter().filter(is_biased).map(|gate| -gate.rest() / gate.swing());
+    let least = bias_shares.reduce(f64::min).unwrap_or(0.0);
+    0.9 + 0.1 * least.clamp(0.0, 1.0)
+}
+
 /// Gives a train's later rises the first one's interval, and whatever theirs had beyond it. So
 /// like edges keep their small skew, and a shelf in a later pulse still shows.
 fn narrow_later(late: &mut Bounds<Duration>, assembled: Bounds<Instant>, swept: Bounds<Instant>) {
@@ -127,8 +137,10 @@ pub(super) fn doubt_levels(swept: &[Swept], doubts: &mut Doubts) {
         let swing = one.swing();
         let others = || shared.iter().filter(|other| other.gate != gate);
         let their_swing = median(others().map(|other| other.swing()).collect());
-        let their_rest = median(others().map(|other| other.rest()).collect());
-        if let (Some(their_swing), Some(their_rest)) = (their_swing, their_rest) {
+        // An inverted line rests at the other rail.
+        let alike = others().filter(|it| it.plan.levels.active_low == plan.levels.active_low);
+        let their_rest = median(alike.map(|other| other.rest()).collect()).unwrap_or(rest);
+        if let Some(their_swing) = their_swing {
             if (swing - their_swing).abs() > LIKE_SHARE * their_swing {
                 doubts.add(DriveDoubt::SwingDiffers { gate, swing, others: their_swing });
             }
@@ -138,8 +150,11 @@ pub(super) fn doubt_levels(swept: &[Swept], doubts: &mut Doubts) {
             }
         }
         if plan.levels.active_low {
+            let top = plan.as_probed(one.pulse.top);
             if swing < LEAST_DRIVE_VOLTS * plan.volt() {
-                doubts.add(DriveDoubt::PeaksLow { gate, top: plan.as_probed(one.pulse.top) });
+                doubts.add(DriveDoubt::PeaksLow { gate, top });
+            } else if plan.as_probed(rest) < HIGHEST_REST_VOLTS * plan.volt() {
+                doubts.add(DriveDoubt::PulsesNegative { gate, top });
             }
             continue;
         }

@@ -6,7 +6,7 @@ use crate::files::signal::sample::{Sample, Uncertainty};
 use crate::{Duration, Instant, Moment};
 
 /// A pulse has ended once it has stayed low for this long, so ringing does not end it.
-const LEAST_GAP: Duration = Duration::from_nanos(200);
+pub(crate) const LEAST_GAP: Duration = Duration::from_nanos(200);
 /// Noise does not repeat the highest value this often in a row, but clipping does.
 const CLIPPED_SAMPLES: u32 = 4;
 

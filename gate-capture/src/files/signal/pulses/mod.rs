@@ -9,6 +9,7 @@ mod rise;
 mod trace;
 
 pub(crate) use detector::Detector;
+pub(crate) use excursion::LEAST_GAP;
 pub(crate) use levels::PulseLevels;
 pub(crate) use log::{Log, Pulse};
 pub(crate) use rise::Rise;
