@@ -206,6 +206,80 @@ fn a_pulse_ends_once_it_has_stayed_low_for_200_ns() {
 }
 
 #[test]
+fn a_porch_that_may_or_may_not_drive_is_a_doubt_if_the_width_needs_it() {
+    let board = |rest: f64, top: f64, peak_us: f64, porch: f64| {
+        Scope::of(move |at| {
+            let peak = pulse(at, peak_us, top - porch);
+            sum([level(rest), peak, pulse(at, 10.0, porch - rest)])
+        })
+    };
+    for (rest, top, porch, decided) in
+        [(-5.0, 12.0, 0.0, 1), (-12.0, 8.0, -1.0, 1), (0.0, 5.0, 1.35, 1), (0.0, 15.0, 3.2, 0)]
+    {
+        replay(&board(rest, top, 1.2, porch), "").exits(3).says("G1 sags below");
+        replay(&board(rest, top, 1.2, porch), LEVELS).exits(decided);
+        replay(&board(rest, top, 4.0, porch), "").exits(0);
+        replay(&board(rest, top, 4.0, porch), "--set limits.min_overlap=6us").exits(3).says("sags");
+    }
+    replay(&board(-5.0, 12.0, 1.2, 5.0), "").exits(0);
+    replay(&board(-5.0, 12.0, 1.2, -4.9), "").exits(1);
+    replay(&board(0.0, 15.0, 1.2, 0.5), "").exits(1);
+}
+
+#[test]
+fn a_negative_bias_hides_no_shelf_near_the_top() {
+    let board = Scope::of(|at| sum([level(-15.0), pulse(at, 10.0, 18.0)]));
+    replay(&board, "").exits(0);
+    replay(&board.plus(pulse(THIRD, 2.0, -1.6)), "").exits(3);
+}
+
+#[test]
+fn each_kind_of_doubt_in_a_shot_is_told() {
+    let scope = Scope::of(|at| sum([level(1.1), ramp(at, 1.15)]));
+    replay(&scope, "").exits(3).says("G1 takes 9").says("G1 rests at 1");
+}
+
+#[test]
+fn one_inverted_gate_passes_with_its_key_but_a_reversed_one_does_not() {
+    let logic = Scope::of(|at| pulse(at, 10.0, 5.0));
+    let inverted = logic.clone().with(sum([level(5.0), pulse(THIRD, 10.0, -5.0)]));
+    replay(&inverted, "").exits(3).says("rig.active_low=[3]");
+    replay(&inverted, "--set rig.active_low=[3]").exits(0);
+    let reversed = logic.with(pulse(THIRD, 10.0, -5.0));
+    replay(&reversed, "--set rig.active_low=[3]").exits(3).says("'G3=-1V/V'");
+    replay(&reversed, "--scale G3=-1V/V").exits(0);
+}
+
+#[test]
+fn a_later_pulse_is_held_to_the_greatest_peak() {
+    let train = Scope::of(|at| sum([pulse(at, 4.0, 10.0), pulse(at + 8.0, 4.0, 10.0)]));
+    let flags = format!("{LEVELS} --set limits.max_gate_peak=12V");
+    replay(&train, &flags).exits(0);
+    replay(&train.plus(pulse(THIRD + 8.0, 4.0, 6.5)), &flags).exits(3).says("G3 reaches 16.");
+}
+
+#[test]
+fn a_threshold_that_the_trigger_does_not_cross_is_named() {
+    replay(&Scope::ordinary(), "--threshold 7V").exits(3).says("--threshold 'TRIG=VOLTS'");
+    replay(&Scope::ordinary(), "--threshold 7V --threshold TRIG=1.6V").exits(0);
+}
+
+#[test]
+fn compare_catches_weaker_or_slower_drive_with_no_limit_set() {
+    let compare = |new: Scope| {
+        let bench = Bench::new();
+        for (name, scope) in [("baseline", Scope::ordinary()), ("new", new)] {
+            bench.write(&format!("{name}.csv"), scope.csv());
+            bench.run(&format!("replay {name}.csv --out {name}")).exits(0);
+        }
+        bench.run("compare baseline new")
+    };
+    compare(Scope::of(|at| pulse(at, 10.0, 14.2))).exits(0);
+    compare(Scope::of(|at| pulse(at, 10.0, 4.5))).exits(1).says("Gate 1's top went from 1");
+    compare(Scope::of(|at| ramp(at - 0.225, 0.5))).exits(1).says("Gate 1's rise time went");
+}
+
+#[test]
 fn the_data_sheets_levels_decide_runts_and_rests() {
     let board = Scope::ordinary;
     for at in [-5.0, 15.0] {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::drive;
 use super::margins::{self, MarginChange};
 use super::run::Run;
 use super::timing::Timing;
@@ -33,6 +34,7 @@ impl Comparison {
 
         let mut reasons = verdicts::regressions(baseline, new);
         reasons.extend(timing.regressions.iter().cloned());
+        reasons.extend(drive::regressions(baseline, new, tolerance_s));
         for margin in margins.iter().filter(|margin| margin.regressed) {
             let [before, after] = [margin.baseline, margin.new].map(|it| margin.show(it));
             let mut reason = format!("The margin of {} went from {before} to {after}", margin.name);

@@ -1,6 +1,7 @@
 //! `compare`: catches a board or firmware that got worse while still passing.
 
 mod comparison;
+mod drive;
 mod margins;
 mod noise;
 mod run;

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::report::{Channel, Verdict};
+use crate::report::{Channel, GateDrive, Verdict};
 use crate::support::{Error, version};
 
 /// A command that could not start prints only its verdict, so the rest has defaults.
@@ -33,6 +33,8 @@ pub(super) struct Run {
     pub(super) steps: Vec<Step>,
     #[serde(default)]
     pub(super) channels: Vec<Channel>,
+    #[serde(default)]
+    pub(super) gate_drive: Vec<GateDrive>,
     #[serde(default)]
     pub(super) latency: Distributions,
     pub(super) max_skew_s: Option<f64>,
