@@ -28,7 +28,6 @@ const LAYERS: [&[&str]; 10] = [
 ];
 
 #[test]
-#[ignore = "not yet true of the source"]
 fn no_sibling_modules_import_each_other_in_a_circle() {
     let mut found = Vec::new();
     for root in LIBRARIES.into_iter().chain(["src/main.rs"]) {
