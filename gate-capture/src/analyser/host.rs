@@ -1,6 +1,7 @@
 //! All that a sampler needs from outside: bytes, a clock and the trigger's pin.
 
 use std::fs::File;
+use std::io::Seek;
 use std::os::fd::AsFd;
 use std::time::Duration;
 
@@ -22,6 +23,9 @@ pub(crate) trait Host {
     fn spin_until(&mut self, nanos: u64);
 
     fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> Result<Received, AnalyserError>;
+
+    /// What a stream has sent, and `receive` has yet to give.
+    fn unread_bytes(&mut self) -> u64;
 
     fn drive_trigger(&mut self, active: bool);
 }
@@ -110,6 +114,14 @@ impl Host for LinuxHost {
         self.last_read_was_short =
             matches!(received, Received::Bytes(count) if count < SHORT_READ_BYTES);
         Ok(received)
+    }
+
+    fn unread_bytes(&mut self) -> u64 {
+        let Input::Stream(file) = &mut self.input else { return 0 };
+        match (file.metadata(), file.stream_position()) {
+            (Ok(about), Ok(position)) if about.is_file() => about.len().saturating_sub(position),
+            _ => pipe::unread_bytes(file.as_fd()),
+        }
     }
 
     fn drive_trigger(&mut self, active: bool) {

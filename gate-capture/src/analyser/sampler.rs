@@ -63,10 +63,17 @@ impl<H: Host> Sampler<H> {
         }
     }
 
-    /// The time in the stream of the sample that a device is taking now.
+    /// The time of the sample that a device is taking now, or that a stream sent last.
     pub(super) fn present(&mut self) -> Option<Instant> {
-        let due_s = self.clock_check.as_ref()?.due_s(seconds(self.host.nanos()))?;
+        let Some(check) = &self.clock_check else { return self.last_sent() };
+        let due_s = check.due_s(seconds(self.host.nanos()))?;
         Some(Instant::ZERO + Duration::from_seconds(due_s))
+    }
+
+    fn last_sent(&mut self) -> Option<Instant> {
+        let unread = self.host.unread_bytes() / self.settings.sample_bytes() as u64;
+        let last = (self.backlog.received() + unread).checked_sub(1)?;
+        Some(self.settings.rate.time_of(last))
     }
 
     fn received_until(&self) -> Instant {

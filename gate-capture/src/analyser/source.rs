@@ -30,8 +30,8 @@ impl AnalyserSource {
     /// which takes a second at first. The source never ends without an error.
     ///
     /// # Errors
-    /// [`Error::Setting`] if the device cannot sample continuously, has too few
-    /// channels, or refuses or rounds the rate.
+    /// [`Error::Setting`] if the device has too few channels, or refuses,
+    /// rounds or does not state the rate.
     pub fn sigrok(device: &Device, settings: &Settings) -> Result<Self, Error> {
         let sigrok = Sigrok::new(device.name.clone(), device.sampling_arguments(settings)?);
         let host = LinuxHost::new(Input::Sigrok(sigrok));
@@ -70,9 +70,9 @@ impl AnalyserSource {
         Ok(())
     }
 
-    /// The time in the stream of the sample that the device is taking now.
-    /// Events lag behind it, so read on to this time before stopping. `None`
-    /// for a stream, and until the first sample has come.
+    /// The time of the sample that the device is taking now, or of the last
+    /// that a stream has sent. Events lag behind it, so read on to this time
+    /// before stopping. `None` until the first sample has come.
     pub fn present(&mut self) -> Option<Instant> {
         self.0.present()
     }

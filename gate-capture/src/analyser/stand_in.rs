@@ -114,6 +114,10 @@ impl Host for Analyser {
         Ok(if count == 0 { Received::Nothing } else { Received::Bytes(count) })
     }
 
+    fn unread_bytes(&mut self) -> u64 {
+        self.unread.len() as u64
+    }
+
     fn drive_trigger(&mut self, active: bool) {
         let now = self.nanos();
         self.board.borrow_mut().trigger(now, active);

@@ -145,6 +145,10 @@ impl Host for Pieces {
         Ok(Received::Bytes(piece.len()))
     }
 
+    fn unread_bytes(&mut self) -> u64 {
+        0
+    }
+
     fn drive_trigger(&mut self, _: bool) {}
 }
 

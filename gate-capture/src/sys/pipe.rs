@@ -32,6 +32,14 @@ pub(crate) fn wait_readable<const N: usize>(
     }
 }
 
+/// What waits in a pipe or a socket. Zero for a file that cannot tell.
+pub(crate) fn unread_bytes(pipe: BorrowedFd<'_>) -> u64 {
+    let mut count: libc::c_int = 0;
+    // SAFETY: the descriptor is open, and the call writes only to `count`.
+    unsafe { libc::ioctl(pipe.as_raw_fd(), libc::FIONREAD, &mut count) };
+    u64::try_from(count).unwrap_or(0)
+}
+
 /// Gives a pipe the 1 MiB that any user may ask for. Other files stay as they are.
 pub(crate) fn enlarge(pipe: BorrowedFd<'_>) {
     // SAFETY: the descriptor is open, and the call touches no memory.
