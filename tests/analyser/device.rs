@@ -93,6 +93,17 @@ fn every_command_works_with_a_sound_device() {
 }
 
 #[test]
+fn a_device_that_is_described_in_other_words_still_works() {
+    for_each([("fx2lafw", true), ("demo:analog_channels=0", false)], |(name, tests_a_board)| {
+        let run = format!("run --shots 5 --json --set analyser.device={name}");
+        let report = Rig::with("terse").run(&run).exits(0).json();
+        assert_eq!(report["counts"]["pass"], report["counts"]["shots"]);
+        assert_eq!(report["source"]["device"]["name"], name);
+        assert_eq!(report["source"]["board_tested"], tests_a_board);
+    });
+}
+
+#[test]
 fn the_name_of_the_device_is_one_argument() {
     for_each(["fx2lafw:conn=1.5; touch made $(touch made) 'a b'"], |name| {
         let rig = Rig::with("");
@@ -122,6 +133,7 @@ fn a_device_that_cannot_start_says_why() {
         ("forbidden", "join the plugdev group"),
         ("no-firmware", "install sigrok-firmware-fx2lafw"),
         ("buffered", "cannot sample continuously"),
+        ("hides-rate", "did not answer `--get samplerate`"),
         ("rounds", "would sample at 0.1875 MS/s"),
     ];
     for_each(faults, |(fault, message)| {

@@ -6,7 +6,8 @@ use crate::Error;
 use crate::analyser_error::AnalyserError;
 
 /// Words in sigrok-cli's messages, and what they mean. The first match counts.
-const PROBLEMS: [(&str, &str); 9] = [
+const PROBLEMS: [(&str, &str); 10] = [
+    ("not support continuous", BUFFERED),
     ("LIBUSB_ERROR_ACCESS", FORBIDDEN),
     ("already claimed", BUSY),
     ("BUSY", BUSY),
@@ -23,14 +24,19 @@ const BUSY: &str = "it is busy; close PulseView or whatever else is using it";
 const NO_FIRMWARE: &str =
     "its firmware could not be loaded; for fx2lafw, install sigrok-firmware-fx2lafw";
 const MISSING: &str = "it was not found; plug it in, and see that `sigrok-cli --scan` lists it";
+const BUFFERED: &str = "it cannot sample continuously; save a session with it, and judge that";
 const UNKNOWN: &str = "try it with sigrok-cli or PulseView alone";
 
 /// Why sigrok-cli gave no answer or no samples for the device of this `name`.
 pub(super) fn unusable(name: &str, process: &mut Process) -> AnalyserError {
     let outcome = process.outcome();
-    let known = PROBLEMS.iter().find(|(words, _)| outcome.contains(words));
-    let problem = known.map_or(UNKNOWN, |(_, problem)| problem);
+    let problem = known_problem(&outcome).unwrap_or(UNKNOWN);
     AnalyserError::Unusable { device: name.to_owned(), problem, outcome }
+}
+
+fn known_problem(messages: &str) -> Option<&'static str> {
+    let known = PROBLEMS.iter().find(|(words, _)| messages.contains(words));
+    known.map(|(_, problem)| *problem)
 }
 
 /// A logic analyser that sigrok-cli has found.
@@ -39,8 +45,7 @@ pub struct Device {
     pub(super) name: String,
     description: String,
     is_demo: bool,
-    can_stream: bool,
-    /// In the order of their bits.
+    /// In the order of their bits. Empty if sigrok-cli did not list them.
     channel_names: Vec<String>,
     /// As sigrok-cli writes them. Empty if it gives a range.
     rates: Vec<String>,
@@ -56,7 +61,21 @@ impl Device {
     pub fn find(name: &str) -> Result<Self, Error> {
         let mut process = Process::start(&["-d", name, "--show"].map(str::to_owned))?;
         let answer = process.read_answer()?;
-        Self::parse(name, &answer).ok_or_else(|| unusable(name, &mut process).into())
+        if let Some(device) = Self::parse(name, &answer) {
+            return Ok(device);
+        }
+        if known_problem(&process.messages()).is_some() {
+            return Err(unusable(name, &mut process).into());
+        }
+        // That text is meant for people, and another build may word it otherwise.
+        // No verdict rests on it: the rate is read back and held against the clock.
+        Ok(Self {
+            name: name.to_owned(),
+            description: name.to_owned(),
+            is_demo: name.split(':').next() == Some("demo"),
+            channel_names: Vec::new(),
+            rates: Vec::new(),
+        })
     }
 
     /// Its make and model, and its serial number if it has one.
@@ -82,7 +101,6 @@ impl Device {
             name: name.to_owned(),
             description: description.trim().to_owned(),
             is_demo: functions.lines().any(|line| line.trim() == "Demo device"),
-            can_stream: options.lines().any(|line| line.trim().starts_with("continuous")),
             channel_names: channels.split_whitespace().map(str::to_owned).collect(),
             rates: rates.map(|line| line.replace("(current)", "").trim().to_owned()).collect(),
         })
@@ -90,16 +108,13 @@ impl Device {
 
     /// The arguments that make it sample, once it has agreed to the rate.
     pub(super) fn sampling_arguments(&self, settings: &Settings) -> Result<Vec<String>, Error> {
-        if !self.can_stream {
-            let problem = format!(
-                "the {} cannot sample continuously; save a session with it, and judge that",
-                self.description
-            );
-            return Err(Error::Setting { name: "device", problem });
-        }
         let rate = format!("samplerate={:.0}", settings.rate.hertz());
-        let channels = self.channels(settings.channels)?;
-        let common = ["-d", &self.name, "-c", &rate, "-C", &channels];
+        let channels;
+        let mut common = vec!["-d", &self.name, "-c", &rate];
+        if !self.channel_names.is_empty() {
+            channels = self.channels(settings.channels)?;
+            common.extend(["-C", &channels]);
+        }
         let with = |more: &[&str]| -> Vec<String> {
             common.iter().chain(more).map(|word| (*word).to_owned()).collect()
         };
@@ -139,6 +154,12 @@ impl Device {
                     problem += &format!("; it has {}", self.rates.join(", "));
                 }
                 problem
+            }
+            Err(_) if !process.has_messages() => {
+                let problem = "sigrok-cli did not answer `--get samplerate` with a number, and a \
+                               wrong rate would scale every skew. Samples that cannot be checked \
+                               can be piped in as a stream";
+                return Err(Error::Setting { name: "device", problem: problem.to_owned() });
             }
             Err(_) => return Err(unusable(&self.name, &mut process).into()),
         };
