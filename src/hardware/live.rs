@@ -1,6 +1,7 @@
 //! A live source, once it is open.
 
-use gate_capture::Framing;
+use emulator::Limits;
+use gate_capture::{Duration, Framing};
 
 use super::fixture::Fixture;
 use super::host::Host;
@@ -60,6 +61,25 @@ impl Live {
         );
         let is_fast_enough = !self.driver.polls || resolution_s < config.limits.min_pulse_width.0;
         config.require(is_fast_enough, "limits.min_pulse_width", &problem)
+    }
+
+    /// Refuses a fixed rate at which a spurious pulse could fall between two samples.
+    pub(super) fn require_sample_rate(&self, config: &Config) -> Result<(), Error> {
+        if self.driver.polls || !self.tests_a_board() {
+            return Ok(());
+        }
+        let period = self.source.resolution();
+        let mut shortest = config.limits.min_pulse_width.duration();
+        if shortest == Duration::ZERO {
+            // No limit is set on a firing, and spurious pulses must still be seen.
+            shortest = Duration::from_seconds(Limits::default().min_pulse_width_s.unwrap_or(0.0));
+        }
+        let problem = format!(
+            "must be at least the {} between two samples, or a pulse could pass unseen at any \
+             time. Raise it, or rig.sample_rate",
+            si::time(period.seconds())
+        );
+        config.require(period <= shortest, "limits.min_pulse_width", &problem)
     }
 
     /// Corrects the gates' times by `rig.calibration`, if that is set.

@@ -57,7 +57,8 @@ fn a_stream_that_ends_early_is_inconclusive() {
 fn a_run_ends_though_its_trigger_never_rests() {
     // At 100 kS/s, a trigger every 100 µs for 3 s, and no gate.
     let samples = [0, 0, 0, 0, 0, 0x40, 0x40, 0, 0, 0].repeat(30_000);
-    let run = "run --shots 5 --set rig.sample_rate=100kS/s --json";
+    let run =
+        "run --shots 5 --set rig.sample_rate=100kS/s --set limits.min_pulse_width=10us --json";
     let counts = &feed(&bench(), run, &samples).json()["counts"];
     assert!((5..20_000).contains(&counts["shots"].as_u64().unwrap()), "{counts}");
 }
@@ -116,6 +117,50 @@ fn ctrl_c_ends_a_run_whose_input_is_silent() {
         rig::signal("INT", &child.id().to_string());
         rig::finish(child).exits(code);
     }
+}
+
+#[test]
+fn ctrl_c_judges_all_that_a_stream_has_sent() {
+    let bench = bench();
+    let mut command = bench.command(&format!("run --out out {SOURCE}"));
+    let mut child = rig::start(command.stdin(Stdio::piped()));
+    let (mut input, run) = (child.stdin.take().unwrap(), child.id().to_string());
+    input.write_all(&shots(1, GOOD)).unwrap();
+    rig::wait_until("it has begun", || rig::has_content(&bench.path("out/shots.jsonl")));
+    // These fit in the pipe, and wait there until after the interruption.
+    rig::signal("STOP", &run);
+    input.write_all(&[shots(30, GOOD), shots(1, LATE)].concat()).unwrap();
+    rig::signal("INT", &run);
+    rig::signal("CONT", &run);
+    rig::finish(child).exits(1).says("32 shots: 31 pass, 1 fail");
+}
+
+#[test]
+fn ctrl_c_does_not_pass_a_file_that_is_partly_read() {
+    let bench = bench();
+    bench.write("samples", [shots(2000, GOOD), shots(1, LATE)].concat());
+    let mut command = bench.command(&format!("run --out out {SOURCE}"));
+    let child = rig::start(command.stdin(File::open(bench.path("samples")).unwrap()));
+    rig::wait_until("it has begun", || rig::has_content(&bench.path("out/report.json")));
+    rig::signal("INT", &child.id().to_string());
+    rig::finish(child).exits(1).says("2000 pass, 1 fail");
+}
+
+#[test]
+fn a_rate_that_could_miss_the_shortest_pulse_is_refused() {
+    let bench = bench();
+    let samples = shots(2, [0; 6]);
+    // This stack tolerates the skew that either rate leaves open.
+    let run = |rate: &str| {
+        let run = format!("run --set snubber.capacitance=2uF --set rig.sample_rate={rate}");
+        let limits = "--set limits.charge_current=none --set limits.discharge_current=none";
+        feed(&bench, &format!("{run} {limits}"), &samples)
+    };
+    run("1MS/s").exits(0);
+    run("500kS/s").exits(2).says("limits.min_pulse_width must be at least the 2 µs");
+    run("1MS/s --set limits.min_pulse_width=0s").exits(0);
+    run("500kS/s --set limits.min_pulse_width=0s").exits(2);
+    feed(&bench, "doctor --set rig.sample_rate=500kS/s", &samples).exits(1).says("the 2 µs");
 }
 
 #[test]

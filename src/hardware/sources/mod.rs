@@ -64,6 +64,8 @@ impl SourceChoice {
     }
 
     pub(crate) fn open(self, config: &Config) -> Result<Live, Error> {
-        (self.resolve()?.open)(config)
+        let live = (self.resolve()?.open)(config)?;
+        live.require_sample_rate(config)?;
+        Ok(live)
     }
 }
