@@ -26,6 +26,7 @@ impl Document {
     pub(super) fn new(name: &str, text: &str) -> Self {
         // TOML knows LF and CRLF, but not the lone CR of older Macs.
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = with_plain_spaces(&text);
         Self { name: name.to_owned(), text, overrides: Vec::new() }
     }
 
@@ -130,6 +131,28 @@ impl Document {
                 .render(&[Level::ERROR.no_name().primary_title(message).element(snippet)]),
         )
     }
+}
+
+/// Text pasted from a web page or a document has no-break spaces, which TOML takes only in a
+/// string or a comment. Those stay, and the others become plain spaces.
+fn with_plain_spaces(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    // What ends the string or the comment that is open.
+    let mut closing = None;
+    let mut is_escaped = false;
+    for mut character in text.chars() {
+        match (closing, character) {
+            (_, '\n') => closing = None,
+            (None, '"' | '\'') => closing = Some(character),
+            (None, '#') => closing = Some('\n'),
+            (None, _) if character.is_whitespace() && !character.is_ascii() => character = ' ',
+            (Some(end), _) if end == character && !is_escaped => closing = None,
+            _ => {}
+        }
+        is_escaped = closing == Some('"') && character == '\\' && !is_escaped;
+        plain.push(character);
+    }
+    plain
 }
 
 /// The value as TOML, or else as bare text.
