@@ -16,12 +16,20 @@ pub enum Setting {
     DecimalMark,
     /// Where an analog channel switches.
     Threshold,
+    /// Which column of whole numbers is a bus.
+    Bus,
 }
 
 impl Setting {
     /// Every setting.
-    pub const ALL: &[Self] =
-        &[Self::SampleRate, Self::TimeUnit, Self::Resolution, Self::DecimalMark, Self::Threshold];
+    pub const ALL: &[Self] = &[
+        Self::SampleRate,
+        Self::TimeUnit,
+        Self::Resolution,
+        Self::DecimalMark,
+        Self::Threshold,
+        Self::Bus,
+    ];
 
     /// Its name in this library, such as `sample_rate`.
     pub fn name(self) -> &'static str {
@@ -31,6 +39,7 @@ impl Setting {
             Self::Resolution => "resolution",
             Self::DecimalMark => "decimal_mark",
             Self::Threshold => "threshold",
+            Self::Bus => "bus",
         }
     }
 

@@ -45,8 +45,12 @@ impl Activity {
         let count = catalogue.entries.len();
         let mut activity =
             Self { lines: vec![LineActivity::default(); count], span: None, error: None };
-        let outcome = match catalogue.read(&Vec::from_iter(0..count))? {
-            Data::Events(source) => activity.stream(source),
+        let mut entries: Vec<usize> = (0..count).filter(|&it| catalogue.is_readable(it)).collect();
+        if entries.is_empty() {
+            entries.extend(0..count);
+        }
+        let outcome = match catalogue.read(&entries)? {
+            Data::Events(source) => activity.stream(source, &entries),
             Data::GateTimes(mut rows) => rows.try_for_each(|row| {
                 for (line, time) in activity.lines.iter_mut().zip(row?.times) {
                     time.into_iter().for_each(|time| line.rise(time.at));
@@ -58,7 +62,11 @@ impl Activity {
         Ok(activity)
     }
 
-    fn stream(&mut self, mut source: Box<dyn Source + Send>) -> Result<(), gate_capture::Error> {
+    fn stream(
+        &mut self,
+        mut source: Box<dyn Source + Send>,
+        entries: &[usize],
+    ) -> Result<(), gate_capture::Error> {
         let mut events = Vec::new();
         loop {
             let flow = source.read(&mut events);
@@ -67,7 +75,7 @@ impl Activity {
                 if let Event::Change { line, level: level @ (Level::Low | Level::High), when } =
                     event
                 {
-                    self.lines[line].change(level == Level::High, when.at);
+                    self.lines[entries[line]].change(level == Level::High, when.at);
                 }
             }
             if flow? == Flow::End {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gate_capture::files::{DecimalMark, Options};
+use gate_capture::files::{DecimalMark, Options, Radix};
 use gate_capture::{Duration, SampleRate};
 
 use super::probe_args::{ForChannel, ScaleArg, ThresholdArg};
@@ -53,6 +53,17 @@ pub(crate) struct FileArgs {
     /// The decimal mark of a table in which 1,200 could mean two things
     #[arg(long, value_name = "MARK", value_enum, help_heading = "Recordings")]
     decimal_mark: Option<Mark>,
+    /// A column of whole numbers that packs logic lines, to be called NAME[0] and so on. Repeatable
+    ///
+    /// RADIX is decimal, hex, binary or octal. It is needed where the cells do not show it.
+    #[arg(long, value_name = "NAME[=RADIX]", value_parser = bus, help_heading = "Recordings")]
+    pub(super) bus: Vec<BusArg>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct BusArg {
+    pub(super) name: String,
+    pub(super) radix: Option<Radix>,
 }
 
 impl FileArgs {
@@ -98,6 +109,20 @@ enum Mark {
 
 fn sample_rate(text: &str) -> Result<SampleRate, String> {
     SampleRate::from_hertz(text.parse::<Hertz>()?.0).ok_or("it must be 1 mHz to 1 THz".into())
+}
+
+fn bus(text: &str) -> Result<BusArg, String> {
+    let Some((name, radix)) = text.rsplit_once('=') else {
+        return Ok(BusArg { name: text.trim().to_owned(), radix: None });
+    };
+    let radix = match radix.trim().to_lowercase().as_str() {
+        "binary" | "bin" => Radix::Binary,
+        "octal" | "oct" => Radix::Octal,
+        "decimal" | "dec" => Radix::Decimal,
+        "hexadecimal" | "hex" => Radix::Hex,
+        _ => return Err("the radix must be decimal, hex, binary or octal".into()),
+    };
+    Ok(BusArg { name: name.trim().to_owned(), radix: Some(radix) })
 }
 
 fn band(text: &str) -> Result<f64, String> {

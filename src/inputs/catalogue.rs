@@ -1,18 +1,19 @@
 //! The channels of one input, under the names that the user knows them by.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek};
 use std::path::Path;
 
 use gate_capture::Source;
 use gate_capture::files::{self, Channel, Format, GateTimes, Recording, Segment};
-use sha2::{Digest, Sha256};
 
+use super::buses;
+use super::digest::{self, Digest};
 use super::file::InputFile;
 use super::plan::Input;
 use crate::judging::Warning;
 use crate::report::{FileDescription, FileFormat, ResolutionOrigin};
 use crate::support::Error;
+use crate::support::flags::flag_for;
+use crate::units::si;
 
 /// A message lists no more names than this.
 const MOST_LISTED: usize = 40;
@@ -47,6 +48,9 @@ impl Catalogue {
         let mut options = input.file_args.options();
         options.guess_timescale = only_looking;
         options.progress = input.progress();
+        options.buses = buses::asked_for(&input.file_args, &input.channel_args);
+        options.threads = input.threads;
+        let has_cores = input.threads.is_none_or(|threads| threads.get() > 1);
         let mut catalogue = Self {
             name: input.name(),
             recordings: Vec::new(),
@@ -60,12 +64,37 @@ impl Catalogue {
             let name = path.display().to_string();
             let opened = file.open()?;
             let again = opened.try_clone().map_err(Error::io("read", path))?;
-            let recording = Recording::from_file(opened, &name, &options)?;
-            let (size_bytes, sha256) = digest(again).map_err(Error::io("read", path))?;
-            catalogue.add(describe(&recording, size_bytes, sha256), recording);
+            let open = || Recording::from_file(opened, &name, &options);
+            let (recording, digest) = digest::beside(&again, has_cores, open)?;
+            let digest = digest.map_err(Error::io("read", path))?;
+            catalogue.add(describe(&recording, digest), recording);
         }
-
+        for bus in &input.file_args.bus {
+            catalogue.require_bus(&bus.name)?;
+        }
         Ok(catalogue)
+    }
+
+    fn require_bus(&self, wanted: &str) -> Result<(), Error> {
+        let name = wanted.strip_suffix(']').and_then(|it| it.rsplit_once('['));
+        let start = format!("{}[", name.map_or(wanted, |(name, _)| name).to_lowercase());
+        if self.entries.iter().any(|entry| entry.name.to_lowercase().contains(&start)) {
+            return Ok(());
+        }
+        let problem = format!(
+            "--bus names `{wanted}`, which is not a column of whole numbers in a known radix; \
+             give one, as in --bus '{wanted}=hex'. The channels are {}",
+            self.list_nearest(wanted)
+        );
+        Err(Error::File { path: self.name.clone().into(), problem })
+    }
+
+    /// Whether an entry can be streamed to the end, as far as its own column goes.
+    pub(super) fn is_readable(&self, entry: usize) -> bool {
+        let (file, channel) = self.place(entry);
+        !self.recordings[file].typed_warnings().iter().any(|warning| {
+            matches!(warning, files::Warning::WordsInColumn { channels, .. } if channels.contains(&channel))
+        })
     }
 
     fn add(&mut self, description: FileDescription, recording: Recording) {
@@ -179,7 +208,11 @@ impl Catalogue {
         }
     }
 
-    pub(super) fn refusal(&self, problem: String) -> Error {
+    pub(super) fn refusal(&self, mut problem: String) -> Error {
+        if let Some(hint) = buses::hint(&self.warnings) {
+            problem =
+                format!("{problem}. {}", hint.message(flag_for, |time| si::time(time.seconds())));
+        }
         Error::File { path: self.name.clone().into(), problem }
     }
 
@@ -204,7 +237,8 @@ impl Catalogue {
     }
 }
 
-fn describe(recording: &Recording, size_bytes: u64, sha256: String) -> FileDescription {
+fn describe(recording: &Recording, digest: Digest) -> FileDescription {
+    let Digest { size_bytes, sha256 } = digest;
     FileDescription {
         path: recording.name().to_owned(),
         size_bytes,
@@ -234,23 +268,4 @@ fn stems(files: &[InputFile]) -> Vec<String> {
         unique(stem).or_else(|| unique(with_folder)).unwrap_or(file.path.display().to_string())
     };
     files.iter().map(name).collect()
-}
-
-/// A file's size and SHA-256, which tie a report to the very bytes that were judged.
-fn digest(mut file: File) -> io::Result<(u64, String)> {
-    file.rewind()?;
-    let mut reader = BufReader::with_capacity(128 << 10, file);
-    let mut hash = Sha256::new();
-    let mut size_bytes = 0;
-    loop {
-        let bytes = reader.fill_buf()?;
-        let count = bytes.len();
-        if count == 0 {
-            let sha256 = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-            return Ok((size_bytes, sha256));
-        }
-        hash.update(bytes);
-        reader.consume(count);
-        size_bytes += count as u64;
-    }
 }

@@ -25,14 +25,14 @@ fn still_matters(
     args: &ChannelArgs,
 ) -> bool {
     let Warning::OfFile { file: path, warning } = warning else { return true };
-    let Some(channel) = warning.channel() else { return true };
+    let Some(channels) = warning.channels() else { return true };
     choice.lines().any(|entry| {
         let (file, own_channel) = catalogue.place(entry);
         let is_scaled =
             thresholds::is_scaled(catalogue, entry, choice.gates.contains(&entry), args);
-        let is_settled = warning.settled_by() == Some(Setting::Threshold)
+        let is_settled = matches!(warning.settled_by(), Some(Setting::Threshold | Setting::Bus))
             && (catalogue.entries[entry].threshold_given || is_scaled);
-        catalogue.files[file].path == *path && own_channel == channel && !is_settled
+        catalogue.files[file].path == *path && channels.contains(&own_channel) && !is_settled
     })
 }
 

@@ -3,10 +3,12 @@
 mod acquisitions;
 mod activity;
 mod args;
+mod buses;
 pub(crate) mod capture_notes;
 mod catalogue;
 mod choice;
 mod description;
+mod digest;
 mod edges;
 mod file;
 mod file_warnings;

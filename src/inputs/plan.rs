@@ -1,5 +1,6 @@
 //! Which files make which recordings.
 
+use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -17,6 +18,8 @@ pub(crate) struct Input {
     /// What was left out of the folders that were searched.
     pub(super) warnings: Vec<Warning>,
     pub(super) progress: Arc<AtomicU64>,
+    /// How many cores may read it; by default, all.
+    pub(crate) threads: Option<NonZero<usize>>,
 }
 
 impl Input {
@@ -54,6 +57,7 @@ pub(crate) fn plan(args: &Args) -> Result<Vec<Input>, Error> {
             // The first recording carries them into the report.
             warnings: std::mem::take(&mut warnings),
             progress: Arc::default(),
+            threads: None,
         });
     }
     Ok(inputs)

@@ -50,6 +50,7 @@ impl Suspect {
 pub(super) fn find(catalogue: &Catalogue, choice: &Choice, framing: &Framing) -> Option<Warning> {
     let is_used = |entry| choice.lines().any(|line| catalogue.is_same_line(line, entry));
     let unused = (0..catalogue.entries.len()).filter(|&entry| !is_used(entry));
+    let unused = unused.filter(|&entry| catalogue.is_readable(entry));
     let entries: Vec<usize> = choice.gates.iter().copied().chain(unused).collect();
     let gates = choice.gates.len();
     if entries.len() == gates {

@@ -16,12 +16,13 @@ fn expected(folder: &Path) -> Vec<Value> {
 #[test]
 fn real_files_give_the_edges_that_other_readers_found() {
     let Some(folder) = shared("captures/more") else { return };
-    let mut cases = expected(&folder);
-    cases.retain(|case| !case["file"].as_str().unwrap().starts_with("text/"));
-    assert!(cases.len() >= 12);
+    let cases = expected(&folder);
+    assert!(cases.len() >= 20);
     for case in cases {
         let mut command = Bench::new().command("inspect --json");
         command.arg(case["file"].as_str().unwrap()).current_dir(&folder);
+        let arguments = case["arguments"].as_array().into_iter().flatten();
+        command.args(arguments.map(|it| it.as_str().unwrap()));
         for (key, flag) in [("threshold_v", "--threshold"), ("hysteresis_v", "--hysteresis")] {
             command.args(case[key].as_f64().map(|volts| format!("{flag}={volts}V")));
         }
@@ -57,9 +58,6 @@ fn made_up_files_get_their_verdicts() {
     let mut judged = 0;
     for case in expected(&folder) {
         let file = case["file"].as_str().unwrap();
-        if file.ends_with(".csv") || file.ends_with(".txt") {
-            continue;
-        }
         let mut command = Bench::new().command("replay --config");
         command.arg(in_project("tests/recordings/stack.toml")).arg(file).current_dir(&folder);
         command.args(case["arguments"].as_array().unwrap().iter().map(|it| it.as_str().unwrap()));
@@ -70,7 +68,7 @@ fn made_up_files_get_their_verdicts() {
         }
         judged += 1;
     }
-    assert!(judged >= 4);
+    assert!(judged >= 12);
 }
 
 /// An 8-bit Tektronix `.isf` of G1 to G6 at 100 MS/s, whose range ends at `low` and `high` volts.

@@ -1,5 +1,6 @@
 //! Recordings of every layout, through `replay`.
 
+mod exports;
 mod folders;
 mod tables;
 

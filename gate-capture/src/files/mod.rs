@@ -35,7 +35,7 @@ pub use formats::gate_rows::{GateRow, GateTimes};
 pub use formats::members::{Member, members};
 pub use formats::notes::{CaptureNotes, Notes};
 pub use merge::{merge, segments};
-pub use options::Options;
+pub use options::{Options, Radix};
 pub use recording::{Recording, looks_like_recording};
 pub use signal::channel::{Channel, Threshold};
 pub use signal::drive::{

@@ -1,6 +1,7 @@
 //! What is odd about a recording that could still be read.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::Duration;
 use crate::file_error::Setting;
@@ -82,6 +83,13 @@ pub enum Warning {
     ChecksumWrong,
     /// A `part` of the file that cannot hold a shot was left out. `why` follows it in a sentence.
     PartSkipped { part: String, why: &'static str },
+    /// A column of whole numbers was read as a voltage, and could be a bus.
+    MayBeBus { channel: usize, name: String },
+    /// A column that is not named as a line and has no unit holds a word among its numbers.
+    /// Streaming any of its `channels` ends in an error on that line.
+    WordsInColumn { channels: Range<usize>, name: String, line: u64 },
+    /// A vector's name has a range of another size than its `width`, so its bits count from 0.
+    RangeDiffers { channels: Range<usize>, name: String, width: usize },
 }
 
 impl Warning {
@@ -117,6 +125,10 @@ impl Warning {
             Self::ManyTriggers { .. } | Self::OtherUnit { .. } | Self::ChecksumWrong => true,
             // What a clipped sample leaves open stays open in each measure that uses it.
             Self::Clipped { .. } | Self::PartSkipped { .. } => false,
+            // Another gate may be meant than the one that is judged.
+            Self::RangeDiffers { .. } => true,
+            // A bus is no likely gate, and a word ends the stream.
+            Self::MayBeBus { .. } | Self::WordsInColumn { .. } => false,
             // The caller has already settled this one.
             Self::ResolutionBelowGrid { .. } => false,
             // No edge is lost or moved.
@@ -146,6 +158,8 @@ impl Warning {
             | Self::TimeUnitIgnored { .. }
             | Self::TimeUnitConflict { .. } => Some(Setting::TimeUnit),
             Self::UnitUnclear { .. } | Self::OtherUnit { .. } => Some(Setting::Threshold),
+            Self::MayBeBus { .. } => Some(Setting::Bus),
+            Self::WordsInColumn { .. } | Self::RangeDiffers { .. } => None,
             Self::Clipped { .. }
             | Self::ManyTriggers { .. }
             | Self::ChecksumWrong
@@ -183,8 +197,19 @@ impl Warning {
             | Self::Clipped { channel, .. }
             | Self::ManyTriggers { channel, .. }
             | Self::OtherUnit { channel, .. }
+            | Self::MayBeBus { channel, .. }
             | Self::CoarseColumn { channel, .. } => Some(*channel),
             _ => None,
+        }
+    }
+
+    /// The same for a warning that may be about several, such as the bits of a bus.
+    pub fn channels(&self) -> Option<Range<usize>> {
+        match self {
+            Self::WordsInColumn { channels, .. } | Self::RangeDiffers { channels, .. } => {
+                Some(channels.clone())
+            }
+            _ => self.channel().map(|channel| channel..channel + 1),
         }
     }
 
@@ -332,6 +357,18 @@ impl Warning {
             Self::ChecksumWrong => {
                 "the file's checksum is wrong, so its samples may be; save or copy it again".into()
             }
+            Self::MayBeBus { name, .. } => format!(
+                "`{name}` holds whole numbers, which are read as volts; if they are logic lines \
+                 packed together, pass {} '{name}=decimal', or =hex",
+                name_of(Setting::Bus)
+            ),
+            Self::WordsInColumn { name, line, .. } => {
+                format!("column `{name}` holds a word on line {line}, so its edges are not counted")
+            }
+            Self::RangeDiffers { name, width, .. } => format!(
+                "`{name}` is declared with {width} bits, which its range does not span, so they \
+                 are numbered from 0 at the right and may be the wrong gates; correct its $var"
+            ),
             Self::PartSkipped { part, why } => format!("{part} {why}, so it is not judged"),
         }
     }

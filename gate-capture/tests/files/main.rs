@@ -5,6 +5,8 @@ mod capture;
 mod formats;
 mod gate_times;
 mod hostile;
+mod layouts;
+mod long_tables;
 mod merge;
 mod native;
 mod resolution;

@@ -3,6 +3,7 @@
 //! Work is handed out in order, and each piece brings a channel for its result. Taking those
 //! channels in the same order undoes whatever order the threads finish in.
 
+use std::num::NonZero;
 use std::sync::Arc;
 use std::thread;
 
@@ -37,7 +38,7 @@ struct Work {
 
 /// Every thread ends by itself once the returned channel is dropped.
 pub(super) fn start(
-    inputs: Vec<Input>,
+    mut inputs: Vec<Input>,
     config: Config,
     skew_budget_s: Option<f64>,
     judge: &Judge,
@@ -47,7 +48,11 @@ pub(super) fn start(
     let (to_readers, unread) = bounded::<(Input, Sender<Read>)>(0);
     let (to_solvers, unsolved) = bounded::<Work>(jobs);
     let config = Arc::new(config);
-    for _ in 0..jobs.min(inputs.len()) {
+    let readers = jobs.min(inputs.len());
+    for input in &mut inputs {
+        input.threads = NonZero::new(jobs / readers);
+    }
+    for _ in 0..readers {
         let unread = unread.clone();
         let config = config.clone();
         thread::spawn(move || {

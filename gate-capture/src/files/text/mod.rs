@@ -1,5 +1,6 @@
 //! Encodings, numbers and units, as instruments and spreadsheets write them.
 
+pub(crate) mod bits;
 pub(crate) mod ini;
 pub(crate) mod number;
 mod reader;

@@ -93,7 +93,11 @@ impl Decimal {
     pub(crate) fn scaled(self, power: i32) -> i128 {
         let places = self.exponent + power;
         if places >= 0 {
-            self.mantissa.saturating_mul(power_of_ten(places))
+            // Two factors of 64 bits cannot overflow, and multiply in one instruction.
+            match (i64::try_from(self.mantissa), i64::try_from(power_of_ten(places))) {
+                (Ok(mantissa), Ok(factor)) => i128::from(mantissa) * i128::from(factor),
+                _ => self.mantissa.saturating_mul(power_of_ten(places)),
+            }
         } else {
             divide_rounding(self.mantissa, power_of_ten(-places))
         }
@@ -122,13 +126,30 @@ impl Decimal {
 /// 1 for a negative `power`. Saturates.
 #[inline]
 pub(crate) fn power_of_ten(power: i32) -> i128 {
-    10_i128.saturating_pow(power.max(0).unsigned_abs())
+    static POWERS: [i128; 39] = {
+        let mut powers = [1; 39];
+        let mut power = 1;
+        while power < powers.len() {
+            powers[power] = 10 * powers[power - 1];
+            power += 1;
+        }
+        powers
+    };
+    POWERS.get(power.max(0) as usize).copied().unwrap_or(i128::MAX)
 }
 
 /// Halves round up, so that rounding does not depend on where time zero lies.
 #[inline]
 pub(crate) fn divide_rounding(dividend: i128, divisor: i128) -> i128 {
-    if divisor == 1 { dividend } else { dividend.saturating_add(divisor / 2).div_euclid(divisor) }
+    if divisor == 1 {
+        return dividend;
+    }
+    let dividend = dividend.saturating_add(divisor / 2);
+    // Dividing 128 bits is slow.
+    match (i64::try_from(dividend), i64::try_from(divisor)) {
+        (Ok(dividend), Ok(divisor @ 1..)) => dividend.div_euclid(divisor).into(),
+        _ => dividend.div_euclid(divisor),
+    }
 }
 
 fn sign(text: &[u8]) -> (bool, &[u8]) {

@@ -1,6 +1,6 @@
 //! A text file in any common encoding, as tokens or as lines, through a bounded buffer.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -35,6 +35,37 @@ impl Text {
             Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(data))
         };
         Ok(Self { reader, buffer: Vec::new(), position: 0, line_feeds: 0, unterminated: false })
+    }
+
+    /// Text that is in memory, and was [taken](Self::take_lines) from another.
+    pub(crate) fn of_lines(buffer: Vec<u8>) -> Self {
+        let reader = Box::new(io::empty());
+        Self { reader, buffer, position: 0, line_feeds: 0, unterminated: false }
+    }
+
+    /// Moves about `bytes` of text into `lines`, up to a line feed. It leaves `lines` empty if
+    /// there is none so soon.
+    pub(crate) fn take_lines(&mut self, bytes: usize, lines: &mut Vec<u8>) -> Result<()> {
+        let left = &self.buffer[self.position..];
+        let mut length = left.len();
+        lines.resize(bytes.max(length), 0);
+        lines[..length].copy_from_slice(left);
+        while length < lines.len() {
+            match self.reader.read(&mut lines[length..]) {
+                Ok(0) => break,
+                Ok(count) => length += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        let end = memchr::memrchr(b'\n', &lines[..length]).map_or(0, |last| last + 1);
+        self.line_feeds += self.line_feeds_consumed();
+        self.line_feeds += memchr::memchr_iter(b'\n', &lines[..end]).count() as u64;
+        self.buffer.clear();
+        self.buffer.extend_from_slice(&lines[end..length]);
+        self.position = 0;
+        lines.truncate(end);
+        Ok(())
     }
 
     /// The start of the text, to tell its format by.

@@ -66,6 +66,11 @@ impl Scale {
         self.apply(Decimal { mantissa: 1, ..number }).scaled(0).max(1)
     }
 
+    /// `None` if it has another factor too.
+    pub(crate) fn as_power_of_ten(self) -> Option<i32> {
+        (self.factor == 1).then_some(self.power)
+    }
+
     pub(crate) fn to_decimal(self) -> Decimal {
         self.apply(Decimal { mantissa: 1, exponent: 0, digits: 1 })
     }

@@ -18,7 +18,18 @@ impl Period {
         let in_range = per > 0
             && picos.saturating_mul(1000) >= per
             && picos / per <= Instant::RANGE.picos().into();
-        in_range.then_some(Self { picos, per })
+        in_range.then(|| Self::in_lowest_terms(picos, per))
+    }
+
+    /// A whole number of picoseconds then needs no division.
+    fn in_lowest_terms(picos: i128, per: i128) -> Self {
+        let mut divisor = picos;
+        let mut rest = per;
+        while rest != 0 {
+            divisor %= rest;
+            std::mem::swap(&mut divisor, &mut rest);
+        }
+        Self { picos: picos / divisor, per: per / divisor }
     }
 
     /// This many picoseconds, kept to a millionth of a femtosecond.
@@ -80,7 +91,7 @@ impl Period {
 
 impl From<SampleRate> for Period {
     fn from(rate: SampleRate) -> Self {
-        Self { picos: power_of_ten(18), per: (rate.hertz() * 1e6).round() as i128 }
+        Self::in_lowest_terms(power_of_ten(18), (rate.hertz() * 1e6).round() as i128)
     }
 }
 

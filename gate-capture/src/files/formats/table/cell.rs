@@ -2,6 +2,7 @@
 
 use crate::files::text::number::{Decimal, DecimalMark};
 use crate::files::text::scale::Scale;
+use crate::files::text::units::time_power;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Cell {
@@ -72,6 +73,38 @@ pub(super) fn is_number(text: &str) -> bool {
 /// Whether `text` could be a sample.
 pub(super) fn is_value(text: &str) -> bool {
     is_number(text) || Cell::word(text.as_bytes()) != Cell::Text
+}
+
+/// Splits `4.860 530 ms` into its number, less the spaces that group its digits, and the power
+/// of ten that gives picoseconds.
+pub(super) fn split_time_unit(text: &[u8]) -> Option<(String, i32)> {
+    if text.last().is_none_or(u8::is_ascii_digit) {
+        return None;
+    }
+    let text = crate::files::text::decode(text);
+    let (number, unit) = text.split_at(text.rfind(|it: char| it.is_ascii_digit())? + 1);
+    Some((number.replace(char::is_whitespace, ""), time_power(unit)?))
+}
+
+/// A time with a unit of its own, in picoseconds. Zero needs none.
+pub(super) fn time_with_unit(text: &[u8], mark: DecimalMark) -> Option<Decimal> {
+    match split_time_unit(text) {
+        Some((number, power)) => {
+            Some(Scale::power_of_ten(power).apply(Decimal::parse(number.as_bytes(), mark)?))
+        }
+        None => Decimal::parse(text, mark).filter(|number| number.mantissa == 0),
+    }
+}
+
+pub(super) fn is_time_with_unit(text: &str) -> bool {
+    split_time_unit(text.as_bytes()).is_some_and(|(number, _)| is_number(&number))
+}
+
+/// Whether `text` is a date or a time of day, as in `2024/01/02` or `10:00:00.12`.
+pub(super) fn is_date_or_clock(text: &str) -> bool {
+    let text = text.trim_end_matches(['A', 'P', 'M']);
+    let is_part = |part: char| part.is_ascii_digit() || " :/-.,T".contains(part);
+    text.chars().all(is_part) && text.matches([':', '/', '-', '.']).count() >= 2
 }
 
 /// An ISO 8601 date and time, as picoseconds of Unix time. With no offset it is taken as UTC.

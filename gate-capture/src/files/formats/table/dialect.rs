@@ -14,7 +14,12 @@ pub(super) struct Separator(u8);
 impl Separator {
     pub(super) const COMMA: Self = Self(b',');
     pub(super) const SPACE: Self = Self(b' ');
+    pub(super) const TAB: Self = Self(b'\t');
     const SEMICOLON: Self = Self(b';');
+
+    pub(super) fn byte(self) -> u8 {
+        self.0
+    }
 
     /// The separator that most of `lines` hold. Commas come late, as they may be decimal marks.
     pub(super) fn detect(lines: &[&[u8]]) -> Self {
@@ -76,6 +81,9 @@ impl Separator {
                 matches!(rest, [b' ', letter, ..] if letter.is_ascii_alphabetic())
             }
             [b'#' | b';' | b'%', ..] | [b'/', b'/', ..] => true,
+            [b'-' | b'=', ..] => is_rule(line),
+            // LTspice puts this above each run of a stepped simulation.
+            [b'S', ..] => line.starts_with(b"Step Information"),
             _ => false,
         }
     }
@@ -109,6 +117,13 @@ impl Separator {
             _ => Ok(shown.unwrap_or(usual)),
         }
     }
+}
+
+/// Whether `line` only underlines a header.
+pub(super) fn is_rule(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    (line.starts_with(b"----") || line.starts_with(b"===="))
+        && line.iter().all(|byte| b"-=+| \t".contains(byte))
 }
 
 /// The cell without its padding and quotes.

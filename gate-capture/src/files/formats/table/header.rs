@@ -1,6 +1,6 @@
 //! The rows of names and units above a table's numbers.
 
-use super::cell::is_number;
+use super::cell::{is_date_or_clock, is_number};
 use super::heading::Heading;
 use super::preview::{Line, Preview};
 use super::settings::{self, Settings};
@@ -68,13 +68,14 @@ pub(super) fn find(above: &[&Line], first: &Line, settings: &mut Settings) -> Op
     // Above a row of units, a narrow line is a title if the names were listed elsewhere.
     let least_width =
         if units.is_some() && has_listed_names { first.width() } else { first.width().min(2) };
-    let mut names = lines.next().filter(|line| {
-        line.width() >= least_width && !Settings::is_known(line.cell(0), line.cell(1))
-    });
+    let mut names = lines
+        .next()
+        .filter(|line| line.width() >= least_width && !holds_settings(line, has_listed_names));
     if names.is_none() && units.is_none() && !has_listed_names {
         // The header may be a comment, as in `# t_ns,gate`.
         names = above.last().copied().filter(|line| {
-            line.width() == first.width() && line.width() > 1 && !line.cell(0).contains(':')
+            let is_as_wide = line.width() == first.width() && line.width() > 1;
+            is_as_wide && !line.cell(0).contains(':') && !holds_settings(line, false)
         });
     }
 
@@ -96,8 +97,24 @@ pub(super) fn find(above: &[&Line], first: &Line, settings: &mut Settings) -> Op
         for (heading, name) in headings.iter_mut().rev().zip(settings.names.iter().rev()) {
             heading.name.clone_from(name);
         }
+        if units.is_none() && settings.units.len() == settings.names.len() {
+            for (heading, unit) in headings.iter_mut().rev().zip(settings.units.iter().rev()) {
+                heading.add_unit(unit);
+            }
+        }
     }
     Some(headings)
+}
+
+/// Whether `line` is the last of the settings, and not a row of names. Channels may be called
+/// `1` and `2`, unless their names were listed further up.
+fn holds_settings(line: &Line, has_listed_names: bool) -> bool {
+    let filled = |cell: &&String| !cell.is_empty();
+    let mut values = line.cells.iter().skip(1).filter(filled).peekable();
+    let is_value = |cell: &String| is_date_or_clock(cell) || (has_listed_names && is_number(cell));
+    Settings::is_known(line.cell(0), line.cell(1))
+        || (values.peek().is_some() && values.all(is_value))
+        || line.cells.iter().filter(filled).all(|cell| is_setting(cell))
 }
 
 /// Each block has settings in its first two columns, and then a time and a value.

@@ -26,6 +26,11 @@ impl Heading {
         Self::parse_as(cell, LooseNumber::PartOfName)
     }
 
+    /// The name of a net in a design, whose ending is no unit.
+    pub(super) fn of_net(name: &str) -> Self {
+        Self { name: name.to_owned(), ..Self::default() }
+    }
+
     /// A row of headings. `G1 10 ns, G2 10 ns` have a factor, and `Gate 1 ns, Gate 2 ns` do not.
     pub(super) fn parse_row(cells: &[&str]) -> Vec<Self> {
         let mut headings: Vec<Self> = cells.iter().map(|cell| Self::parse(cell)).collect();
@@ -73,7 +78,15 @@ impl Heading {
             return heading;
         }
         if let Some((name, unit)) = split_unit(cell, loose_number) {
-            return Self::with_unit(name, unit);
+            // `V(a)` is the voltage of node `a`, and not a current.
+            let is_unit_of =
+                |probed| matches!(unit, Unit::Level(_, quantity) if quantity == probed);
+            return match spice_probe(cell) {
+                Some(probed) if !is_unit_of(probed) => {
+                    Self { unit: Unit::Level(Scale::ONE, probed), ..heading }
+                }
+                _ => Self::with_unit(name, unit),
+            };
         }
         // As in `G1 (ns) x10`.
         if let Some((rest, factor)) = split_factor(cell) {

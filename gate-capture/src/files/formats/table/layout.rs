@@ -1,15 +1,18 @@
 //! Where a table's rows start, and what its columns are called.
 
-use super::cell::{date_picos, is_number, is_value};
+use super::bus::{Bus, could_be_word};
+use super::cell::{self, date_picos, is_number, is_time_with_unit, is_value};
 use super::dialect::Separator;
 use super::header::{self, SIDE_TIME};
 use super::heading::Heading;
 use super::names;
 use super::preview::{Line, Preview};
-use super::settings::Settings;
+use super::settings::{self, Settings};
+use super::unit::Unit;
 use crate::files::error::{Problem, Result};
-use crate::files::options::Options;
+use crate::files::options::{Options, Radix};
 use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::text::scale::Scale;
 
 /// How many of the preview's last lines stand for the rows, however long the preamble is.
 const SAMPLE_ROWS: usize = 9;
@@ -22,6 +25,16 @@ pub(super) struct Layout {
     pub(super) first_line: u64,
     /// One for each column; `None` where it holds no data.
     pub(super) headings: Vec<Option<Heading>>,
+    /// What the file states of each column's radix. It may be empty.
+    pub(super) radices: Vec<Option<Radix>>,
+    /// One for each column; `None` unless it has been found to be a bus.
+    pub(super) buses: Vec<Option<Bus>>,
+    /// The columns of times in which each cell has its own unit.
+    pub(super) columns_with_units: Vec<usize>,
+    /// Whether it is SPICE's printout, with titles between its rows.
+    pub(super) is_paged: bool,
+    /// Whether the last column holds something other than numbers and levels.
+    pub(super) ends_in_words: bool,
     /// The length of the longest cell in the last column, less its sign.
     last_cell_bytes: usize,
     last_column_has_exponents: bool,
@@ -43,15 +56,33 @@ impl Layout {
             let line = lines.next().ok_or(Problem::NoTable)?;
             // sigrok's channels are called 0, 1, 2 and so on.
             let is_header = line.cells == settings.names && settings.names.len() > 2;
-            if !line.is_comment && !is_header && is_row(line, first_column, least_width) {
+            // Where the rows leave the first cell empty, a line that fills it is a setting.
+            let has_key = !at_side && first_column > 0 && names_a_setting(line.cell(0));
+            let is_preamble = line.is_comment || is_header || has_key;
+            if !is_preamble && is_row_of_samples(line, first_column, least_width) {
                 break line;
             }
             settings.read_line(line);
             above.push(line);
         };
 
+        let radices = above.last().and_then(|line| settings::radices(line));
+        if radices.is_some() {
+            above.pop();
+        }
         let damaged = above.split_off(above.len() - damaged_rows(&above, first, first_column));
+        // A header that stands beside settings shares its lines with them.
+        let mut header_lines: Vec<Line> = above.into_iter().cloned().collect();
+        for line in header_lines.iter_mut().filter(|_| at_side) {
+            line.cells.iter_mut().take(SIDE_TIME).for_each(String::clear);
+        }
+        let above: Vec<&Line> = header_lines.iter().collect();
         let mut headings: Vec<_> = match header::find(&above, first, &mut settings) {
+            // A logic analyser's names are paths, such as `top/gate_a`, and hold no units.
+            Some(_) if radices.is_some() && !above.is_empty() => {
+                let names = above[above.len() - 1];
+                names.cells[..names.width()].iter().map(|it| Some(Heading::of_net(it))).collect()
+            }
             Some(headings) if headings.len() > first_column => {
                 headings.into_iter().map(Some).collect()
             }
@@ -62,7 +93,38 @@ impl Layout {
             *heading = None;
         }
         let first_line = damaged.first().unwrap_or(&first).number;
-        Ok((Self::new(preview, first_line, headings, options)?, settings))
+        let mut layout = Self::new(preview, first_line, headings, options)?;
+        layout.radices = radices.unwrap_or_default();
+        layout.find_units_in_cells(preview, options)?;
+        Ok((layout, settings))
+    }
+
+    /// Finds the columns whose cells are times such as `1.5 us`.
+    fn find_units_in_cells(&mut self, preview: &Preview, options: &Options) -> Result<()> {
+        let rows = preview.rows_from(self.first_line);
+        let mut numbers = Vec::new();
+        for (column, heading) in self.headings.iter_mut().enumerate() {
+            let timed = rows.clone().filter(|line| is_time_with_unit(line.cell(column)));
+            if let Some(heading) = heading
+                && timed.clone().count() * 2 >= rows.clone().count()
+            {
+                heading.unit = Unit::Time(Scale::ONE);
+                heading.unclear_unit = None;
+                self.columns_with_units.push(column);
+                for line in timed {
+                    let split = cell::split_time_unit(line.cell(column).as_bytes());
+                    numbers.extend(split.map(|(number, _)| (line.number, number)));
+                }
+            }
+        }
+        if options.decimal_mark.is_none() && !numbers.is_empty() {
+            let mut cells: Vec<_> = numbers.iter().map(|(line, it)| (*line, it.as_str())).collect();
+            for line in rows {
+                cells.extend(self.columns().map(|(column, _)| (line.number, line.cell(column))));
+            }
+            self.mark = self.separator.decimal_mark(&cells)?;
+        }
+        Ok(())
     }
 
     pub(super) fn new(
@@ -75,6 +137,7 @@ impl Layout {
         let mut cells = Vec::new();
         let mut last_cell_bytes = None;
         let mut last_column_has_exponents = false;
+        let mut ends_in_words = false;
         for line in preview.rows_from(first_line) {
             for (cell, heading) in line.cells.iter().zip(&headings) {
                 if heading.is_some() {
@@ -85,6 +148,7 @@ impl Layout {
                 let digits = line.cell(last_column).trim_start_matches(['-', '+']);
                 last_cell_bytes = last_cell_bytes.max(Some(digits.len()));
                 last_column_has_exponents |= digits.contains(['e', 'E']);
+                ends_in_words |= !is_value(line.cell(last_column));
             }
         }
         let mark = match options.decimal_mark {
@@ -95,6 +159,11 @@ impl Layout {
             separator: preview.separator,
             mark,
             first_line,
+            radices: Vec::new(),
+            buses: vec![None; headings.len()],
+            columns_with_units: Vec::new(),
+            is_paged: preview.is_paged,
+            ends_in_words,
             headings,
             last_cell_bytes: last_cell_bytes.unwrap_or(1),
             last_column_has_exponents,
@@ -104,6 +173,9 @@ impl Layout {
     /// Whether the `digits` that end a file with no line break can be trusted: they are as long as
     /// any in their column, or a cut can have cost them no more than a third decimal place.
     pub(super) fn is_whole(&self, digits: &[u8]) -> bool {
+        if self.columns_with_units.contains(&(self.headings.len() - 1)) {
+            return cell::split_time_unit(digits).is_some();
+        }
         let decimals = digits.iter().skip_while(|byte| !b".,".contains(byte)).skip(1).count();
         digits.len() >= self.last_cell_bytes || (!self.last_column_has_exponents && decimals >= 2)
     }
@@ -116,8 +188,24 @@ impl Layout {
     /// The numbers that a column has in the preview.
     pub(super) fn numbers(&self, preview: &Preview, column: usize) -> Vec<Decimal> {
         let rows = preview.rows_from(self.first_line).filter(|line| !line.is_unterminated);
-        rows.filter_map(|line| Decimal::parse(line.cell(column).as_bytes(), self.mark)).collect()
+        let has_units = self.columns_with_units.contains(&column);
+        let parse = if has_units { cell::time_with_unit } else { Decimal::parse };
+        rows.filter_map(|line| parse(line.cell(column).as_bytes(), self.mark)).collect()
     }
+}
+
+fn names_a_setting(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic) && !is_value(cell)
+}
+
+/// The same as [`is_row`], but its time may have a unit, and its values may be those of buses.
+fn is_row_of_samples(line: &Line, first_column: usize, least_width: usize) -> bool {
+    let first = line.cell(first_column);
+    let rest = line.cells.get(first_column + 1..).unwrap_or_default();
+    let has_words = || !rest.is_empty() && rest.iter().all(|cell| could_be_word(cell));
+    is_row(line, first_column, least_width)
+        || (is_time_with_unit(first) && (rest.iter().any(|cell| is_number(cell)) || has_words()))
+        || (is_number(first) && (has_words() || rest.iter().any(|cell| is_time_with_unit(cell))))
 }
 
 /// Whether `line` starts with a time or a sample, and has other values.

@@ -4,7 +4,11 @@
 //! and the analog levels, and a second streams the selected columns.
 
 mod blocks;
+mod bus;
+mod bus_search;
 mod cell;
+mod channels;
+mod chunks;
 mod dialect;
 mod envelope;
 mod gate_times;
@@ -12,6 +16,7 @@ mod header;
 mod heading;
 mod layout;
 mod names;
+mod plain;
 mod preview;
 mod roles;
 mod rows;
@@ -62,7 +67,8 @@ pub(super) fn has_rows(data: &Data) -> bool {
     let mut lone_numbers = 0;
     for line in preview.rows_from(0) {
         let numbers = line.cells.iter().filter(|cell| cell::is_number(cell)).count();
-        let words = line.cells.iter().filter(|cell| !cell::is_value(cell)).count();
+        let is_word = |cell: &&String| !cell::is_value(cell) && !cell::is_time_with_unit(cell);
+        let words = line.cells.iter().filter(is_word).count();
         rows += usize::from(numbers >= 2 && words <= 1);
         has_numbers |= numbers >= 2;
         lone_numbers += usize::from(numbers == 1 && line.cells.len() == 1);

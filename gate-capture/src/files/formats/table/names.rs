@@ -94,6 +94,11 @@ pub(super) fn is_segment(name: &str) -> bool {
     rest.is_some_and(|rest| ["", "no", "nr", "number", "index", "id"].contains(&rest))
 }
 
+/// Whether the column counts samples from the start of each of an analyser's capture windows.
+pub(super) fn is_place_in_window(name: &str) -> bool {
+    words(name).concat() == "sampleinwindow"
+}
+
 /// Whether it is a name such as `G3` or `Gate 3`.
 pub(super) fn is_gate(name: &str) -> bool {
     let name = words(&before_bracket(name)).concat();

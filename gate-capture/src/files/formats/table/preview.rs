@@ -1,6 +1,6 @@
 //! The first lines of a table, held in memory to work out its layout.
 
-use super::dialect::Separator;
+use super::dialect::{Separator, is_rule};
 use crate::files::data::Data;
 use crate::files::error::Result;
 use crate::files::text::{Text, decode};
@@ -14,8 +14,11 @@ pub(super) struct Preview {
     /// Without the blank ones.
     pub(super) lines: Vec<Line>,
     pub(super) separator: Separator,
+    /// Whether it is SPICE's printout, whose header comes again on every page.
+    pub(super) is_paged: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Line {
     pub(super) number: u64,
     /// For a comment, what follows its mark.
@@ -41,15 +44,22 @@ impl Preview {
         let raw = first_lines(data)?;
         // The last lines are rows, however long the preamble.
         let whole = raw.iter().rev().filter(|line| !line.is_unterminated || raw.len() <= 2);
-        let last = whole.map(|line| line.bytes.as_slice()).filter(|line| !line.starts_with(b"#"));
+        let last = whole.map(|line| line.bytes.as_slice());
+        let last = last.filter(|line| !line.starts_with(b"#") && !is_rule(line));
         let sample: Vec<&[u8]> = last.take((raw.len() / 2).clamp(1, 15)).collect();
         let separator = Separator::detect(&sample);
+
+        let is_paged =
+            raw.windows(2).any(|pair| starts_page(&pair[0].bytes) && is_rule(&pair[1].bytes));
 
         let mut ranges = Vec::new();
         let mut lines = Vec::with_capacity(raw.len());
         for RawLine { number, bytes: line, is_unterminated } in raw {
             let is_comment = separator.is_comment(&line);
-            separator.split(&line, &mut ranges).map_err(|problem| problem.on_line(number))?;
+            // A printout lines its header up with spaces, though its rows have tabs.
+            let is_aligned = is_paged && separator == Separator::TAB && starts_page(&line);
+            let own_separator = if is_aligned { Separator::SPACE } else { separator };
+            own_separator.split(&line, &mut ranges).map_err(|problem| problem.on_line(number))?;
             let cell = |range| decode(&line[range]).replace("\"\"", "\"").trim().to_owned();
             let mut cells: Vec<String> = ranges.drain(..).map(cell).collect();
             if is_comment && let Some(first) = cells.first_mut() {
@@ -60,13 +70,18 @@ impl Preview {
             }
             lines.push(Line { number, cells, is_comment, is_unterminated });
         }
-        Ok(Self { lines, separator })
+        Ok(Self { lines, separator, is_paged })
     }
 
     /// The lines that are not comments, from the one numbered `first` on.
     pub(super) fn rows_from(&self, first: u64) -> impl DoubleEndedIterator<Item = &Line> + Clone {
         self.lines.iter().filter(move |line| !line.is_comment && line.number >= first)
     }
+}
+
+/// Whether `line` is the header of a page of SPICE's printout.
+pub(super) fn starts_page(line: &[u8]) -> bool {
+    line.trim_ascii_start().starts_with(b"Index  ")
 }
 
 /// A line before its separator is known.

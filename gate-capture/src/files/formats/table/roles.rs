@@ -10,6 +10,9 @@ use super::preview::Preview;
 use super::unit::Unit;
 use super::{names, trend};
 
+/// What an FPGA analyser's own `TRIGGER` column is called.
+const CAPTURE_MARK: &str = "capture mark";
+
 /// Channels that share their times.
 #[derive(Debug)]
 pub(super) struct Group {
@@ -26,12 +29,27 @@ pub(super) struct ChannelColumn {
     pub(super) heading: Heading,
 }
 
+impl ChannelColumn {
+    /// Its name, as the `position`th channel of the table, from 1.
+    pub(super) fn name_at(&self, position: usize) -> String {
+        if self.name.is_empty() { format!("CH{position}") } else { self.name.clone() }
+    }
+}
+
+/// A column that shows where each of a file's segments starts.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum SegmentColumn {
+    /// It numbers them.
+    Number(usize),
+    /// It counts the samples of each from 0.
+    Place(usize),
+}
+
 #[derive(Debug)]
 pub(super) struct Roles {
     /// At least one.
     pub(super) groups: Vec<Group>,
-    /// The column that numbers a scope's segments.
-    pub(super) segment: Option<usize>,
+    pub(super) segment: Option<SegmentColumn>,
     /// The names of columns of times that no channel goes by.
     pub(super) unused: Vec<String>,
 }
@@ -69,6 +87,9 @@ impl Roles {
                 continue;
             }
             let mut name = heading.name.clone();
+            if is_capture_mark(layout, index) {
+                CAPTURE_MARK.clone_into(&mut name);
+            }
             let mut group = 0;
             if axes.len() > 1 {
                 group = axis_of(index, heading, &axes, layout);
@@ -79,8 +100,17 @@ impl Roles {
         if groups.iter().any(|group| !group.channels.is_empty()) {
             groups.retain(|group| !group.channels.is_empty());
         }
-        Self { groups, segment, unused }
+        let place = layout.columns().find(|(_, it)| names::is_place_in_window(&it.name));
+        let place = place.map(|(index, _)| SegmentColumn::Place(index));
+        Self { groups, segment: segment.map(SegmentColumn::Number).or(place), unused }
     }
+}
+
+/// Whether the column marks the sample at which an FPGA's analyser triggered. That may have been
+/// on a gate, so taken for the board's trigger it would hide any delay.
+fn is_capture_mark(layout: &Layout, index: usize) -> bool {
+    let name = |index: usize| layout.headings[index].as_ref().map_or("", |it| it.name.as_str());
+    index > 0 && names::is_place_in_window(name(index - 1)) && names::is_trigger(name(index))
 }
 
 fn first_time_column(preview: &Preview, layout: &Layout, segment: Option<usize>) -> Option<usize> {
@@ -98,6 +128,11 @@ fn first_time_column(preview: &Preview, layout: &Layout, segment: Option<usize>)
         if names::is_time(&heading.name) && !is_line {
             return Some(index);
         }
+    }
+    // Some programs put it last.
+    let mut named = columns().filter(|(_, it)| it.name.len() > 1 && names::is_time(&it.name));
+    if let Some((index, _)) = named.find(|it| trend::mostly_rises(&layout.numbers(preview, it.0))) {
+        return Some(index);
     }
     let (index, heading) = columns().next()?;
     let could_be_time = columns().count() > 1 && heading.unit == Unit::None;

@@ -1,19 +1,40 @@
 //! A table's rows, one at a time.
 
+use std::num::NonZero;
 use std::ops::Range;
 
 use super::cell::Cell;
+use super::chunks::Chunks;
 use super::dialect::Separator;
 use super::layout::Layout;
+use super::plain::{Chunk, PlainParser, Use};
+use super::preview::starts_page;
 use crate::files::data::Data;
 use crate::files::error::{Problem, ReadError, Result};
 use crate::files::text::Text;
 use crate::files::text::excerpt;
 
 const IN_ROW: &str = "in the middle of a row";
+const OTHER_COLUMNS: Problem = Problem::Unsupported {
+    what: "a printout whose columns go on in a second table",
+    advice: "print it again after `set width=1000`, or save it with `wrdata` or `write`",
+};
+
+/// What comes next in a table.
+pub(super) enum Next {
+    /// One row, which is now the current one.
+    Row,
+    /// Many rows of plain numbers. They must be [accepted](Rows::accept) or [read again](Rows::read_again).
+    Plain(Chunk),
+    End,
+}
 
 pub(super) struct Rows {
+    /// The lines to read one by one: the current chunk's, or else all that are left.
     text: Text,
+    chunks: Option<Chunks>,
+    /// Whether a page of a printout had other columns than the first page.
+    pub(super) has_other_columns: bool,
     pub(super) layout: Layout,
     pub(super) line_number: u64,
     line: Range<usize>,
@@ -38,6 +59,8 @@ impl Rows {
     pub(super) fn open(data: Data, layout: &Layout) -> Result<Self> {
         Ok(Self {
             text: Text::new(data)?,
+            chunks: None,
+            has_other_columns: false,
             layout: layout.clone(),
             line_number: 0,
             line: 0..0,
@@ -62,6 +85,53 @@ impl Rows {
         self.number_columns = columns;
     }
 
+    /// Lets [`Self::next`] give many rows at once, with these `uses` of the columns.
+    pub(super) fn parse_ahead(&mut self, uses: Vec<Use>, threads: Option<NonZero<usize>>) {
+        let separator = self.layout.separator;
+        // Between spaces, a cell that is passed over might not be there at all.
+        let may_lack_cells = separator == Separator::SPACE && uses.last() == Some(&Use::Nothing);
+        if let Some(parser) = PlainParser::new(uses, separator.byte(), self.layout.mark)
+            && self.own_columns.is_empty()
+            && !may_lack_cells
+        {
+            let text = std::mem::replace(&mut self.text, Text::of_lines(Vec::new()));
+            self.chunks = Some(Chunks::new(text, parser, threads));
+        }
+    }
+
+    /// Moves on to the next row or rows of samples.
+    #[inline]
+    pub(super) fn next(&mut self) -> Result<Next> {
+        while !self.next_samples()? {
+            let Some(chunks) = &mut self.chunks else { return Ok(Next::End) };
+            match chunks.next()? {
+                Some(chunk) if chunk.is_plain && self.line_number >= self.layout.first_line => {
+                    return Ok(Next::Plain(chunk));
+                }
+                Some(chunk) => self.read_again(chunk),
+                None => {
+                    if let Some(chunks) = self.chunks.take() {
+                        self.text = chunks.into_rest();
+                    }
+                }
+            }
+        }
+        Ok(Next::Row)
+    }
+
+    /// Moves past the rows of a chunk.
+    pub(super) fn accept(&mut self, chunk: Chunk) {
+        self.line_number += chunk.rows as u64;
+        if let Some(chunks) = &mut self.chunks {
+            chunks.recycle(chunk);
+        }
+    }
+
+    /// Has the rows of a chunk come one by one.
+    pub(super) fn read_again(&mut self, chunk: Chunk) {
+        self.text = Text::of_lines(chunk.text);
+    }
+
     /// Moves to the next row that is neither blank nor a comment. False at the end.
     #[inline]
     fn advance(&mut self) -> Result<bool> {
@@ -75,6 +145,16 @@ impl Rows {
                     self.header[1] = line.to_vec();
                 }
                 continue;
+            }
+            if self.layout.is_paged && !line.first().is_some_and(u8::is_ascii_digit) {
+                if starts_page(line) && !self.header.iter().any(|header| header == line) {
+                    self.has_other_columns = true;
+                    return Err(self.error(OTHER_COLUMNS));
+                }
+                // Titles and statistics have no tabs, and a damaged row has.
+                if !line.contains(&b'\t') {
+                    continue;
+                }
             }
             let split = self.layout.separator.split(line, &mut self.cells);
             split.map_err(|problem| problem.on_line(self.line_number))?;
@@ -100,6 +180,9 @@ impl Rows {
     fn is_comment(&self, line: &[u8]) -> bool {
         if !self.layout.separator.is_comment(line) {
             return false;
+        }
+        if line.starts_with(b"Step") {
+            return true;
         }
         let is_number = |column| matches!(self.cell(column), Cell::Number(_));
         let is_full = self.cells.len() >= self.layout.headings.len();
@@ -151,7 +234,9 @@ impl Rows {
             let last = self.text(width - 1);
             let digits = last.strip_prefix(b"-").or(last.strip_prefix(b"+")).unwrap_or(last);
             let only_a_time = self.cells.len() == width && width > 2 && self.text(1).is_empty();
-            if (digits.is_empty() && !only_a_time) || self.cell(width - 1) == Cell::Text {
+            let may_be_word = self.layout.ends_in_words || self.layout.buses[width - 1].is_some();
+            let is_partial = self.cell(width - 1) == Cell::Text && !may_be_word;
+            if (digits.is_empty() && !only_a_time) || is_partial {
                 return Err(self.error(Problem::CutOff(IN_ROW)));
             }
             self.dropped_last = !self.layout.is_whole(digits);

@@ -1,7 +1,9 @@
 //! The second pass over a table of waveforms: streams the selected columns.
 
-use super::rows::Rows;
-use super::timeline::Timeline;
+use super::bus::Bus;
+use super::plain::Chunk;
+use super::rows::{Next, Rows};
+use super::timeline::{RowTime, Timeline};
 use super::timing::Timing;
 use crate::files::error::{Problem, Result};
 use crate::files::signal::channel::Channel;
@@ -14,6 +16,9 @@ struct SelectedColumn {
     index: usize,
     scale: Scale,
     analog: bool,
+    /// The bus that it is a bit of, and that bit's place from the right.
+    bus: Option<Bus>,
+    bit: usize,
     /// In the row before, and in this one.
     values: [f64; 2],
     /// Where the last peak-detect pair ended.
@@ -21,6 +26,24 @@ struct SelectedColumn {
 }
 
 impl SelectedColumn {
+    /// Its value in the current row. NaN if unknown.
+    #[inline]
+    fn read(&self, rows: &Rows) -> Result<f64> {
+        let Some(bus) = &self.bus else {
+            let value = rows.cell(self.index).value(self.scale);
+            return value.ok_or_else(|| rows.bad_cell(self.index, "a level or a voltage"));
+        };
+        let text = rows.text(self.index);
+        if !bus.holds(text) {
+            return Err(rows.bad_cell(self.index, "a value of the bus"));
+        }
+        Ok(match bus.level(text, self.bit) {
+            Level::Low => 0.0,
+            Level::High => 1.0,
+            Level::Unknown => f64::NAN,
+        })
+    }
+
     /// A peak-detect pair, starting with the value nearer to the pair before. The file's order
     /// says nothing of time, and would turn a fall into three edges.
     fn ordered_pair(&mut self) -> [f64; 2] {
@@ -40,6 +63,10 @@ pub(super) struct Samples {
     start: Instant,
     previous: Instant,
     count: u64,
+    /// The plain rows that are being streamed, and how many of them have been.
+    chunk: Option<Chunk>,
+    times: Vec<RowTime>,
+    streamed: usize,
 }
 
 impl Samples {
@@ -58,11 +85,24 @@ impl Samples {
                 index,
                 scale: heading.map_or(Scale::ONE, |heading| heading.level_scale()),
                 analog: channel.is_analog(),
+                bus: rows.layout.buses[index].clone(),
+                bit: channel.address.bit,
                 values: [f64::NAN; 2],
                 pair_end: f64::NAN,
             });
         }
-        Self { rows, timeline, timing, columns, start, previous: start, count: 0 }
+        Self {
+            rows,
+            timeline,
+            timing,
+            columns,
+            start,
+            previous: start,
+            count: 0,
+            chunk: None,
+            times: Vec::new(),
+            streamed: 0,
+        }
     }
 
     #[inline]
@@ -78,12 +118,55 @@ impl Samples {
         }
         // The whole row is read first, so that one with a bad cell does not count as watched.
         for column in &mut self.columns {
-            let Some(value) = rows.cell(column.index).value(column.scale) else {
-                return Err(rows.bad_cell(column.index, "a level or a voltage"));
-            };
-            column.values = [column.values[1], value];
+            column.values = [column.values[1], column.read(rows)?];
         }
-        if time.starts_segment || now - self.previous > self.timing.longest_step {
+        self.pass_on(now, time.starts_segment, edges);
+        Ok(())
+    }
+
+    /// Takes a chunk to stream, unless something in its times needs a closer look.
+    fn start_chunk(&mut self, chunk: Chunk) {
+        let Self { timing, start, count, .. } = *self;
+        let is_on_clock = |times: &[RowTime]| {
+            let Some(clock) = timing.clock else { return true };
+            (count..).zip(times).all(|(row, time)| {
+                let now = clock.time_of(row, start);
+                (now - time.at).max(time.at - now) <= clock.tolerance
+            })
+        };
+        if self.timeline.read_chunk(&chunk, &mut self.times, is_on_clock) {
+            self.chunk = Some(chunk);
+            self.streamed = 0;
+        } else {
+            self.rows.read_again(chunk);
+        }
+    }
+
+    /// Streams up to `most` more rows of the chunk, and gives how many.
+    fn plain_rows(&mut self, chunk: Chunk, most: usize, edges: &mut Edges) -> usize {
+        let first = self.streamed;
+        let end = chunk.rows.min(first + most);
+        while self.streamed < end && (self.streamed == first || !edges.is_full()) {
+            let row = self.streamed;
+            for column in &mut self.columns {
+                column.values = [column.values[1], chunk.levels[column.index][row]];
+            }
+            let on_clock = self.timing.clock.map(|clock| clock.time_of(self.count, self.start));
+            self.pass_on(on_clock.unwrap_or(self.times[row].at), false, edges);
+            self.streamed += 1;
+        }
+        if self.streamed == chunk.rows {
+            self.rows.accept(chunk);
+        } else {
+            self.chunk = Some(chunk);
+        }
+        self.streamed - first
+    }
+
+    /// Gives the columns' latest values to `edges`.
+    #[inline]
+    fn pass_on(&mut self, now: Instant, starts_segment: bool, edges: &mut Edges) {
+        if starts_segment || now - self.previous > self.timing.longest_step {
             edges.interrupt();
         }
         edges.advance(now);
@@ -103,17 +186,26 @@ impl Samples {
         edges.end_start();
         self.previous = now;
         self.count += 1;
-        Ok(())
     }
 }
 
 impl Scan for Samples {
     fn scan(&mut self, edges: &mut Edges) -> Result<Flow> {
-        for _ in 0..BATCH {
-            if !self.rows.next_samples()? {
-                return Ok(Flow::End);
+        let mut count = 0;
+        while count < BATCH {
+            if let Some(chunk) = self.chunk.take() {
+                count += self.plain_rows(chunk, BATCH - count, edges);
+            } else {
+                match self.rows.next()? {
+                    Next::Row => self.row(edges)?,
+                    Next::Plain(chunk) => {
+                        self.start_chunk(chunk);
+                        continue;
+                    }
+                    Next::End => return Ok(Flow::End),
+                }
+                count += 1;
             }
-            self.row(edges)?;
             if edges.is_full() {
                 break;
             }

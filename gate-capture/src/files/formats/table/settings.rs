@@ -1,12 +1,18 @@
 //! What an instrument states above or beside its table.
 
+use super::cell::is_number;
 use super::heading::Heading;
 use super::names;
 use super::preview::Line;
 use super::unit::{Unit, without_brackets};
+use crate::files::options::Radix;
 use crate::files::text::scale::Scale;
 use crate::files::text::units::{self, Quantity};
 use crate::files::timebase::clock::Period;
+
+/// Keys that are followed by a cell for each channel.
+const NAME_KEYS: [&str; 5] = ["tracename", "channelname", "signalname", "waveformname", "chname"];
+const UNIT_KEYS: [&str; 2] = ["vunit", "yunit"];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
@@ -20,6 +26,10 @@ pub(super) struct Settings {
     pub(super) segment_offsets: Vec<i128>,
     /// Channel names, for a table whose header has none.
     pub(super) names: Vec<String>,
+    /// The units that go with those names.
+    pub(super) units: Vec<String>,
+    /// Whether the channels are each given another start or sample period.
+    pub(super) has_several_clocks: bool,
     /// What the channels measure, in their order, for a header that has no units.
     pub(super) quantities: Vec<Option<Quantity>>,
     /// The unit of all times, as in `Time unit: 10 ns`.
@@ -31,6 +41,9 @@ impl Settings {
     /// Takes a line's `key,value` pairs, and its `key: value` and `key = value` cells.
     pub(super) fn read_line(&mut self, line: &Line) {
         let first = line.cell(0).to_lowercase();
+        let key = names::words(&first).concat();
+        let values = line.cells.get(1..line.width()).unwrap_or_default();
+        self.has_several_clocks |= gives_several_clocks(&first, values);
         self.is_sigrok |= first.contains("libsigrok ");
         if first.starts_with("channels")
             && let Some((_, names)) = line.cells.join(",").split_once(':')
@@ -40,6 +53,15 @@ impl Settings {
         } else if line.is_comment && first.parse() == Ok(self.segment_offsets.len() + 1) {
             // LeCroy lists its segments as `#2,date,offset`.
             self.segment_offsets.extend(units::picos(line.cell(2)));
+        } else if first.starts_with("step information") {
+            // LTspice ends it with `(Run: 1/2)`.
+            let text = line.cells.join(" ");
+            let runs = text.rsplit_once('/').and_then(|(_, runs)| units::count(runs));
+            self.segments = runs.unwrap_or(0);
+        } else if NAME_KEYS.contains(&key.as_str()) {
+            self.names = values.to_vec();
+        } else if UNIT_KEYS.contains(&key.as_str()) {
+            self.units = values.to_vec();
         } else if is_vertical_units(&first) {
             let cells = line.cells.iter().filter(|it| !it.is_empty() && !is_vertical_units(it));
             self.quantities = cells.map(|cell| quantity(cell)).collect();
@@ -88,15 +110,23 @@ impl Settings {
             _ => None,
         };
         match names::words(key).concat().trim_start_matches("meta") {
-            "samplerate" | "samplingrate" | "samplefrequency" | "samplingfrequency" => {
+            "samplerate" | "samplingrate" | "samplefrequency" | "samplingfrequency"
+            | "samplespersecond" | "acquisitionrate" => {
                 self.period = Some(units::rate(&with_unit)?.into());
             }
             "sampleinterval" | "samplinginterval" | "sampleperiod" | "samplingperiod"
-            | "increment" | "xincrement" | "xinc" | "tinc" | "hresolution" => {
+            | "increment" | "xincrement" | "xinc" | "tinc" | "hresolution" | "timeinterval"
+            | "timeincrement" | "timestep" | "deltat" | "deltax" | "xdelta" | "dt" => {
                 self.period = Some(Period::from_picos(time()?)?);
             }
-            "start" | "t0" | "xstart" | "xorigin" | "xorg" => self.start = time()?.scaled(0),
-            "recordlength" | "segmentsize" | "samples" => self.length = Some(units::count(value)?),
+            "start" | "t0" | "xstart" | "xorigin" | "xorg" | "hoffset" => {
+                self.start = time()?.scaled(0)
+            }
+            "recordlength" | "segmentsize" | "samples" | "blocksize" => {
+                self.length = Some(units::count(value)?)
+            }
+            // With a unit, it may be the size of the file.
+            "size" if unit.is_empty() => self.length = Some(value.trim().parse().ok()?),
             "segments" => self.segments = units::count(value)?,
             "timeunit" | "timeunits" | "tick" | "1tick" => {
                 let Unit::Time(scale) = Unit::parse(value)? else { return None };
@@ -106,6 +136,30 @@ impl Settings {
         }
         Some(())
     }
+}
+
+/// Whether a `key` that sets the clock has `values` that differ from channel to channel.
+fn gives_several_clocks(key: &str, values: &[String]) -> bool {
+    let clock = |value: &String| {
+        let mut settings = Settings::default();
+        settings.set(key, value);
+        (settings.start, settings.period)
+    };
+    values.iter().all(|value| is_number(value))
+        && values.windows(2).any(|pair| clock(&pair[0]) != clock(&pair[1]))
+}
+
+/// Each column's radix, if `line` lists them, as in `Radix - UNSIGNED,HEX,HEX`.
+pub(super) fn radices(line: &Line) -> Option<Vec<Option<Radix>>> {
+    let radix = |cell: &String| match names::words(cell).last()?.as_str() {
+        "hex" | "hexadecimal" => Some(Radix::Hex),
+        "unsigned" | "signed" | "decimal" => Some(Radix::Decimal),
+        "octal" => Some(Radix::Octal),
+        "binary" => Some(Radix::Binary),
+        _ => None,
+    };
+    let is_labelled = names::words(line.cell(0)).first().is_some_and(|word| word == "radix");
+    is_labelled.then(|| line.cells.iter().map(radix).collect())
 }
 
 pub(super) fn is_vertical_units(key: &str) -> bool {

@@ -131,6 +131,11 @@ impl Spacing {
         self.longest().picos() / 3 <= self.shortest.picos() / 2
     }
 
+    /// Whether the usual step is several times the shortest, as with no sample clock.
+    pub(super) fn varies(&self) -> bool {
+        self.usual().picos() / 4 > self.shortest.picos()
+    }
+
     /// The mean step.
     pub(super) fn mean(&self) -> Option<Period> {
         Period::new((self.last - self.first).picos().into(), i128::from(self.rows) - 1)

@@ -1,15 +1,20 @@
 //! The first pass over a table of waveforms.
 
 use super::blocks::Blocks;
+use super::bus::{self, Bus};
 use super::heading::Heading;
+use super::plain::Chunk;
 use super::roles::ChannelColumn;
-use super::rows::Rows;
+use super::rows::{Next, Rows};
 use super::spacing::Spacing;
 use super::timeline::{RowTime, Timeline};
 use super::unit::{Unit, nominal_level};
+use super::unit_search::spice_probe;
+use crate::Instant;
 use crate::files::error::{Problem, Result};
 use crate::files::signal::channel::Channel;
 use crate::files::signal::survey::ChannelSurvey;
+use crate::files::text::bits::split_range;
 use crate::files::text::scale::Scale;
 use crate::files::timebase::grid::Grid;
 use crate::files::timebase::segment::Segment;
@@ -20,6 +25,12 @@ pub(super) struct Column {
     pub(super) index: usize,
     pub(super) name: String,
     heading: Heading,
+    pub(super) bus: Option<Bus>,
+    /// A bus's cell in the row before.
+    previous_word: Vec<u8>,
+    /// The first line on which it could not be read.
+    pub(super) first_text_line: Option<u64>,
+    whole_numbers: WholeNumbers,
     scale: Scale,
     signal: ChannelSurvey,
     previous: f64,
@@ -27,6 +38,27 @@ pub(super) struct Column {
     texts: u64,
     /// Whether any value was other than 0 or 1.
     has_voltages: bool,
+}
+
+/// Whether a column holds only whole numbers, as a bus in decimal would.
+#[derive(Debug, Default)]
+struct WholeNumbers {
+    has_others: bool,
+    /// The first few that differ.
+    distinct: Vec<f64>,
+}
+
+impl WholeNumbers {
+    /// Two values are one line, and three may be a gate with a negative bias.
+    const LEAST_DISTINCT: usize = 4;
+
+    #[inline]
+    fn add(&mut self, value: f64) {
+        self.has_others |= value != f64::from(value as u32);
+        if self.distinct.len() < Self::LEAST_DISTINCT && !self.distinct.contains(&value) {
+            self.distinct.push(value);
+        }
+    }
 }
 
 /// How a column's value compares with the one in the row before.
@@ -39,11 +71,15 @@ enum Step {
 }
 
 impl Column {
-    fn new(column: &ChannelColumn) -> Self {
+    fn new(column: &ChannelColumn, bus: Option<Bus>) -> Self {
         Self {
             index: column.index,
             name: column.name.clone(),
             heading: column.heading.clone(),
+            bus,
+            previous_word: Vec::new(),
+            first_text_line: None,
+            whole_numbers: WholeNumbers::default(),
             scale: column.heading.level_scale(),
             signal: ChannelSurvey::default(),
             previous: f64::NAN,
@@ -55,8 +91,14 @@ impl Column {
 
     #[inline]
     fn add(&mut self, rows: &Rows, time: RowTime) -> Step {
+        if self.bus.is_some() {
+            return self.add_word(rows);
+        }
         let value = rows.cell(self.index).value(self.scale);
-        self.texts += u64::from(value.is_none());
+        if value.is_none() {
+            self.texts += 1;
+            self.first_text_line.get_or_insert(rows.line_number);
+        }
         let value = value.unwrap_or(f64::NAN);
         if time.starts_segment {
             self.signal.interrupt();
@@ -66,6 +108,7 @@ impl Column {
         if !value.is_nan() {
             self.numbers += 1;
             self.has_voltages |= value != 0.0 && value != 1.0;
+            self.whole_numbers.add(value);
         }
         if value.is_nan() != previous.is_nan() {
             Step::ToOrFromUnknown
@@ -74,6 +117,63 @@ impl Column {
         } else {
             Step::Edge
         }
+    }
+
+    fn add_word(&mut self, rows: &Rows) -> Step {
+        let word = rows.text(self.index);
+        if word == self.previous_word {
+            return Step::Same;
+        }
+        if self.bus.as_ref().is_some_and(|bus| !bus.holds(word)) {
+            self.first_text_line.get_or_insert(rows.line_number);
+        }
+        let is_edge = !bus::is_unknown(word) && !bus::is_unknown(&self.previous_word);
+        word.clone_into(&mut self.previous_word);
+        if is_edge { Step::Edge } else { Step::ToOrFromUnknown }
+    }
+
+    /// The same as [`Self::add`] for each row of a plain chunk. It notes the rows with an edge,
+    /// other than the first, and gives the first's step.
+    fn add_chunk(&mut self, chunk: &Chunk, times: &[Instant], has_edge: &mut [bool]) -> Step {
+        let values = &chunk.levels[self.index];
+        let mut start = 0;
+        // Each run has times that all differ.
+        for run in times.chunk_by(|before, after| before != after) {
+            self.signal.add_all(&values[start..start + run.len()], |row| run[row]);
+            start += run.len();
+        }
+        self.numbers += values.len() as u64;
+        self.has_voltages = self.has_voltages || values.iter().any(|&it| it != 0.0 && it != 1.0);
+        if !self.whole_numbers.has_others {
+            values.iter().for_each(|&value| self.whole_numbers.add(value));
+        }
+        for ((has_edge, before), after) in has_edge[1..].iter_mut().zip(values).zip(&values[1..]) {
+            *has_edge |= before != after;
+        }
+        let previous = std::mem::replace(&mut self.previous, values[values.len() - 1]);
+        if previous.is_nan() {
+            Step::ToOrFromUnknown
+        } else if previous == values[0] {
+            Step::Same
+        } else {
+            Step::Edge
+        }
+    }
+
+    /// Whether its numbers could as well be a bus's as a voltage's.
+    pub(super) fn may_be_bus(&self) -> bool {
+        let WholeNumbers { has_others, distinct } = &self.whole_numbers;
+        let has_range = split_range(&self.name).1.is_some();
+        let is_varied = has_range || distinct.len() == WholeNumbers::LEAST_DISTINCT;
+        self.is_analog() && self.heading.unit == Unit::None && !has_others && is_varied
+    }
+
+    pub(super) fn is_spice_probe(&self) -> bool {
+        spice_probe(&self.name).is_some()
+    }
+
+    pub(super) fn has_unit(&self) -> bool {
+        self.heading.unit != Unit::None
     }
 
     /// A column with a few words among its numbers is still a channel. Reading it reports them.
@@ -125,6 +225,9 @@ pub(super) struct Survey {
     pub(super) segments: Vec<Segment>,
     /// Rows, other than the last, in which nothing changed.
     pub(super) unchanged_rows: u64,
+    /// Rows with an edge, by whether they have the time of the row before.
+    pub(super) edges_in_no_time: u64,
+    pub(super) edges_over_time: u64,
     /// Whether the end was reached with no error.
     pub(super) is_complete: bool,
     /// Whether the last row was left out, as its last number may be partial.
@@ -133,18 +236,23 @@ pub(super) struct Survey {
 
 impl Survey {
     /// Reads up to the end or the first error, which is left for the second pass to report after
-    /// the events before it. It is returned only if no row came first.
+    /// the events before it. It is returned only if no row came first, or channels were missed.
     pub(super) fn take(
         mut rows: Rows,
         timeline: &mut Timeline,
         columns: &[ChannelColumn],
+        are_changes: bool,
     ) -> Result<Self> {
-        let columns = columns.iter().map(Column::new).collect();
+        let column = |it: &ChannelColumn| Column::new(it, rows.layout.buses[it.index].clone());
+        let mut columns: Vec<Column> = columns.iter().map(column).collect();
+        for column in columns.iter_mut().filter(|_| are_changes) {
+            column.signal = ChannelSurvey::of_changes();
+        }
         let mut survey = Self { columns, ..Self::default() };
         let outcome = survey.read(&mut rows, timeline);
         survey.is_complete = outcome.is_ok();
         survey.dropped_last = rows.dropped_last;
-        if survey.spacing.rows == 0 {
+        if survey.spacing.rows == 0 || rows.has_other_columns {
             return Err(outcome.err().unwrap_or(Problem::NoSamples.into()));
         }
         if survey.spacing.rows > 2 && survey.spacing.first == survey.spacing.last {
@@ -155,20 +263,68 @@ impl Survey {
 
     fn read(&mut self, rows: &mut Rows, timeline: &mut Timeline) -> Result<()> {
         let mut step = Step::Edge;
-        while rows.next_samples()? {
-            let time = timeline.read(rows)?;
-            self.add_time(time);
-            self.unchanged_rows += u64::from(step == Step::Same);
-            step = Step::Same;
-            for column in &mut self.columns {
-                step = step.max(column.add(rows, time));
-            }
-            // Where data begins or ends has nothing to do with the sample clock.
-            if step == Step::Edge && !time.starts_segment {
-                self.grid.edge(time.at);
+        let mut times = Vec::new();
+        loop {
+            match rows.next()? {
+                Next::Row => {
+                    let time = timeline.read(rows)?;
+                    self.unchanged_rows += u64::from(step == Step::Same);
+                    step = Step::Same;
+                    for column in &mut self.columns {
+                        step = step.max(column.add(rows, time));
+                    }
+                    self.add_row(time, step);
+                }
+                Next::Plain(chunk) if timeline.read_chunk(&chunk, &mut times, |_| true) => {
+                    step = self.add_chunk(&chunk, &times, step);
+                    rows.accept(chunk);
+                }
+                Next::Plain(chunk) => rows.read_again(chunk),
+                Next::End => return Ok(()),
             }
         }
-        Ok(())
+    }
+
+    /// Takes the `step` of the row before the chunk, and gives that of its last row.
+    fn add_chunk(&mut self, chunk: &Chunk, times: &[RowTime], mut step: Step) -> Step {
+        let instants: Vec<Instant> = times.iter().map(|time| time.at).collect();
+        let mut has_edge = vec![false; times.len()];
+        let mut first_step = Step::Same;
+        for column in &mut self.columns {
+            first_step = first_step.max(column.add_chunk(chunk, &instants, &mut has_edge));
+        }
+        for (row, &time) in times.iter().enumerate() {
+            self.unchanged_rows += u64::from(step == Step::Same);
+            step = match (row, has_edge[row]) {
+                (0, _) => first_step,
+                (_, true) => Step::Edge,
+                (_, false) => Step::Same,
+            };
+            self.add_row(time, step);
+        }
+        step
+    }
+
+    #[inline]
+    fn add_row(&mut self, time: RowTime, step: Step) {
+        let is_repeat = time.at == self.spacing.last;
+        self.add_time(time);
+        // Where data begins or ends has nothing to do with the sample clock.
+        if step == Step::Edge && !time.starts_segment {
+            self.grid.edge(time.at);
+            self.edges_in_no_time += u64::from(is_repeat);
+            self.edges_over_time += u64::from(!is_repeat);
+        }
+    }
+
+    /// Whether each edge is two rows at one instant, as a circuit simulator writes a switch.
+    /// Times that repeat for want of digits do so steadily, and mostly with no edge.
+    pub(super) fn lists_steps(&self) -> bool {
+        let spacing = &self.spacing;
+        self.edges_in_no_time > 0
+            && self.edges_over_time == 0
+            && spacing.repeats <= 2 * self.edges_in_no_time
+            && !spacing.is_steady()
     }
 
     #[inline]

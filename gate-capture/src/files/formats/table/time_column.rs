@@ -19,6 +19,8 @@ use crate::files::warning::Warning;
 pub(super) enum TimeKind {
     /// Times, with the scale that gives picoseconds.
     Printed(Scale),
+    /// Times that each have their unit, as in `1.5 us`.
+    WithUnits,
     /// ISO 8601.
     Dates,
     /// Sample numbers: the value over `stride`, less `first`.
@@ -54,13 +56,24 @@ impl TimeClues<'_> {
             Some(index) => self.kind(index, warnings)?,
             None => TimeKind::RowNumber { period: self.period.ok_or(Problem::NoTimeColumn)? },
         };
-        Ok(TimeColumn { index, kind })
+        let column = TimeColumn { index, kind };
+        if column.is_exact() && self.settings.has_several_clocks {
+            return Err(Problem::Unsupported {
+                what: "a table with no times, whose channels differ in their start or their rate",
+                advice: "export each channel to a file of its own, and merge them",
+            }
+            .into());
+        }
+        Ok(column)
     }
 
     fn kind(&self, index: usize, warnings: &mut Vec<Warning>) -> Result<TimeKind> {
         let Self { preview, layout, settings, options, period } = *self;
         if roles::has_dates(preview, layout, index) {
             return Ok(TimeKind::Dates);
+        }
+        if layout.columns_with_units.contains(&index) {
+            return Ok(TimeKind::WithUnits);
         }
         let heading = layout.headings[index].clone().unwrap_or_default();
         let values = layout.numbers(preview, index);

@@ -1,6 +1,8 @@
 //! Reads each row's time, and lays segments end to end.
 
-use super::cell::date_picos;
+use super::cell::{date_picos, time_with_unit};
+use super::plain::{Chunk, Use};
+use super::roles::SegmentColumn;
 use super::rows::Rows;
 use super::settings::Settings;
 use super::time_column::{TimeColumn, TimeKind};
@@ -9,6 +11,7 @@ use crate::files::error::{Problem, Result};
 use crate::files::limits;
 use crate::files::text::excerpt;
 use crate::files::text::number::{Decimal, DecimalMark, divide_rounding, power_of_ten};
+use crate::files::text::scale::Scale;
 use crate::files::timebase::clock::Axis;
 
 /// In picoseconds. Segments whose trigger times are not stated are put whole seconds apart.
@@ -39,8 +42,7 @@ pub(super) struct Timeline {
     pub(super) column: TimeColumn,
     /// Other time columns, which must hold the same text.
     pub(super) copies: Vec<usize>,
-    /// The column that numbers the segments.
-    segment_column: Option<usize>,
+    segment_column: Option<SegmentColumn>,
     /// How many rows each segment has, if that is known.
     pub(super) segment_length: Option<u64>,
     settings: Settings,
@@ -66,7 +68,7 @@ struct CurrentSegment {
 impl Timeline {
     pub(super) fn new(
         column: TimeColumn,
-        segment_column: Option<usize>,
+        segment_column: Option<SegmentColumn>,
         settings: &Settings,
     ) -> Self {
         Self {
@@ -99,7 +101,7 @@ impl Timeline {
         }
         if self.segment.rows == 0 {
             self.segment.first = picos;
-            self.segment.number = self.segment_column.map_or(Vec::new(), |it| rows.text(it).into());
+            self.segment.number = self.segment_number(rows).to_vec();
         }
         self.segment.last = picos;
         self.segment.rows += 1;
@@ -109,12 +111,92 @@ impl Timeline {
         Ok(RowTime { at, starts_segment, last_digit, digits })
     }
 
+    /// How plain rows give this timeline's times. `None` if they cannot.
+    pub(super) fn plain_use(&self) -> Option<Use> {
+        if !self.copies.is_empty() || self.segment_column.is_some() {
+            return None;
+        }
+        match self.column.kind {
+            TimeKind::Printed(scale) => Some(Use::Time(scale)),
+            TimeKind::Counted { stride: 1, .. } => Some(Use::Count),
+            TimeKind::RowNumber { .. } => Some(Use::Nothing),
+            TimeKind::Counted { .. } | TimeKind::WithUnits | TimeKind::Dates => None,
+        }
+    }
+
+    /// The same as [`Self::read`] for each row of a plain chunk, if the current segment simply
+    /// goes on through it, and `is_expected` holds for its times. If not, nothing has been read.
+    pub(super) fn read_chunk(
+        &mut self,
+        chunk: &Chunk,
+        times: &mut Vec<RowTime>,
+        is_expected: impl FnOnce(&[RowTime]) -> bool,
+    ) -> bool {
+        let rows = chunk.rows as u64;
+        let may_end = self.segment_length.is_some_and(|length| self.segment.rows + rows > length);
+        if self.segment.rows == 0 || may_end {
+            return false;
+        }
+        times.clear();
+        let mut last = self.segment.last;
+        for row in 0..chunk.rows {
+            let Printed { picos, last_digit, digits } = self.printed_in(chunk, row);
+            match self.axis.place(picos.saturating_add(self.segment.shift)) {
+                Ok(at) if picos >= last => {
+                    times.push(RowTime { at, starts_segment: false, last_digit, digits });
+                }
+                _ => return false,
+            }
+            last = picos;
+        }
+        if !is_expected(times) {
+            return false;
+        }
+        self.segment.last = last;
+        self.segment.rows += rows;
+        self.rows += rows;
+        true
+    }
+
+    #[inline]
+    fn printed_in(&self, chunk: &Chunk, row: usize) -> Printed {
+        match self.column.kind {
+            TimeKind::RowNumber { period } => {
+                self.exact(period.times((self.rows + row as u64).into()))
+            }
+            TimeKind::Counted { first, period, .. } => {
+                self.exact(period.times(i128::from(chunk.times[row].value) - first))
+            }
+            TimeKind::Printed(_) | TimeKind::WithUnits | TimeKind::Dates => {
+                let time = chunk.times[row];
+                let last_digit = time.last_digit.into();
+                Printed { picos: time.value.into(), last_digit, digits: time.digits }
+            }
+        }
+    }
+
+    /// A time that was counted from the first sample's.
+    #[inline]
+    fn exact(&self, picos: i128) -> Printed {
+        Printed { picos: picos.saturating_add(self.settings.start), last_digit: 1, digits: 0 }
+    }
+
+    /// Empty if the table does not number its segments.
+    #[inline]
+    fn segment_number<'a>(&self, rows: &'a Rows) -> &'a [u8] {
+        match self.segment_column {
+            Some(SegmentColumn::Number(column)) => rows.text(column),
+            Some(SegmentColumn::Place(_)) | None => &[],
+        }
+    }
+
     #[inline]
     fn starts_segment(&self, picos: i128, rows: &Rows) -> Result<bool> {
         let segment = &self.segment;
-        let number = self.segment_column.map_or(&[][..], |column| rows.text(column));
+        let number = self.segment_number(rows);
         let is_renumbered = !number.is_empty() && number != segment.number;
-        if is_renumbered || self.segment_length == Some(segment.rows) {
+        let starts_window = matches!(self.segment_column, Some(SegmentColumn::Place(column)) if rows.text(column) == b"0");
+        if is_renumbered || starts_window || self.segment_length == Some(segment.rows) {
             return Ok(true);
         }
         if picos >= segment.last {
@@ -163,20 +245,17 @@ impl Timeline {
             let mark = if rows.rejoined { DecimalMark::Comma } else { rows.layout.mark };
             Decimal::parse(text, mark).ok_or_else(|| rows.bad_cell(column, "a time"))
         };
-        let exact = |picos: i128| Printed {
-            picos: picos.saturating_add(self.settings.start),
-            last_digit: 1,
-            digits: 0,
+        let scaled = |number: Decimal, scale: Scale| Printed {
+            picos: scale.apply(number).scaled(0),
+            last_digit: scale.last_digit(number),
+            digits: number.digits,
         };
         Ok(match self.column.kind {
-            TimeKind::Printed(scale) => {
-                let number = number()?;
-                Printed {
-                    picos: scale.apply(number).scaled(0),
-                    last_digit: scale.last_digit(number),
-                    digits: number.digits,
-                }
-            }
+            TimeKind::Printed(scale) => scaled(number()?, scale),
+            TimeKind::WithUnits => match time_with_unit(text, rows.layout.mark) {
+                Some(picos) => scaled(picos, Scale::ONE),
+                None => return Err(rows.bad_cell(column, "a time with its unit")),
+            },
             TimeKind::Dates => {
                 let fraction = text.iter().skip_while(|byte| !b".,".contains(byte)).skip(1);
                 let places = fraction.take_while(|byte| byte.is_ascii_digit()).count().min(12);
@@ -192,9 +271,9 @@ impl Timeline {
                 if !number.is_integer() || number.scaled(0) % stride != 0 {
                     return Err(rows.bad_cell(column, "a whole number of samples"));
                 }
-                exact(period.times((number.scaled(0) / stride).saturating_sub(first)))
+                self.exact(period.times((number.scaled(0) / stride).saturating_sub(first)))
             }
-            TimeKind::RowNumber { period } => exact(period.times(self.rows.into())),
+            TimeKind::RowNumber { period } => self.exact(period.times(self.rows.into())),
         })
     }
 }

@@ -47,8 +47,12 @@ impl Clock {
     }
 }
 
-/// In a list of changes, every row differs from the one before, and holds only logic levels.
+/// In a list of changes, every row differs from the one before, and holds only logic levels
+/// or steps.
 pub(super) fn rows_are_samples(survey: &Survey, time: TimeColumn) -> bool {
+    if survey.lists_steps() {
+        return false;
+    }
     survey.columns.iter().any(Column::is_analog)
         || matches!(time.kind, TimeKind::RowNumber { .. })
         || survey.unchanged_rows * 2 > survey.spacing.rows
@@ -83,7 +87,12 @@ impl Timing {
         warnings: &mut Vec<Warning>,
     ) -> Self {
         let spacing = &survey.spacing;
-        let repeats = spacing.repeats > 0;
+        // A solver's steps vary, and it leaves nothing out in the long ones.
+        let is_simulated = survey.columns.iter().all(Column::is_spice_probe)
+            || (options.resolution == Some(Duration::ZERO) && spacing.varies());
+        // It also writes two rows where something switches.
+        let is_switching = is_simulated && spacing.varies() && spacing.repeats * 4 < spacing.rows;
+        let repeats = spacing.repeats > 0 && !is_switching;
         let repeat_step = if repeats {
             spacing.rounding().max(spacing.shortest.min(spacing.longest()))
         } else {
@@ -94,8 +103,8 @@ impl Timing {
             Some(clock) => clock.period.duration(),
             None => spacing.usual().max(repeat_step),
         };
-        let found = sample_resolution(spacing, step, stated, warnings);
-        let longest_step = if clock.is_some() { Duration::MAX } else { step };
+        let found = sample_resolution(spacing, step, stated, repeats, warnings);
+        let longest_step = if clock.is_some() || is_simulated { Duration::MAX } else { step };
         if spacing.longest() > longest_step {
             warnings.push(Warning::SamplesMissing { longest: spacing.longest() });
         }
@@ -146,13 +155,14 @@ fn sample_resolution(
     spacing: &Spacing,
     step: Duration,
     stated: Option<Period>,
+    repeats: bool,
     warnings: &mut Vec<Warning>,
 ) -> Resolution {
     let stated_step = stated.map_or(Duration::ZERO, Period::duration);
     let agrees = (step - stated_step).picos().abs() <= step.picos() / 1000;
     let origin = if agrees || stated_step > step {
         ResolutionOrigin::StatedRate
-    } else if spacing.repeats > 0 && !spacing.is_paired() {
+    } else if repeats && !spacing.is_paired() {
         warnings.push(Warning::TimesRepeat { step });
         ResolutionOrigin::TimeDigits
     } else {

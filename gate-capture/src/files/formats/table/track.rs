@@ -1,7 +1,10 @@
 //! Surveys the channels of each time column. Columns that agree are read in one pass, and columns
 //! that differ in a pass each, so that memory stays flat however far their times lie apart.
 
+use std::num::NonZero;
+
 use super::layout::Layout;
+use super::plain::Use;
 use super::roles::{ChannelColumn, Roles};
 use super::rows::Rows;
 use super::survey::Survey;
@@ -23,17 +26,33 @@ pub(super) struct Track {
     pub(super) channels: Vec<ChannelColumn>,
     /// How many tracks the table has.
     count: u64,
+    threads: Option<NonZero<usize>>,
 }
 
 impl Track {
-    /// Starts one of this track's two passes over the rows.
-    pub(super) fn rows(&self, data: &Data, layout: &Layout) -> Result<Rows> {
+    /// Starts one of this track's two passes over the rows, for the levels in `columns`.
+    pub(super) fn rows(&self, data: &Data, layout: &Layout, columns: &[usize]) -> Result<Rows> {
         let mut rows = Rows::open(data.pass(2 * self.count), layout)?;
         if self.count > 1 {
             let channels = self.channels.iter().map(|column| column.index);
             rows.keep_to(channels.chain(self.timeline.column.index).collect());
         }
+        if let Some(uses) = self.plain_uses(layout, columns) {
+            rows.parse_ahead(uses, self.threads);
+        }
         Ok(rows)
+    }
+
+    /// `None` unless the times and these `columns` can all be plain numbers.
+    fn plain_uses(&self, layout: &Layout, columns: &[usize]) -> Option<Vec<Use>> {
+        let mut uses = vec![Use::Nothing; layout.headings.len()];
+        uses[self.timeline.column.index.unwrap_or(0)] = self.timeline.plain_use()?;
+        for &column in columns {
+            let heading =
+                layout.headings[column].as_ref().filter(|_| layout.buses[column].is_none())?;
+            uses[column] = Use::Level(heading.level_scale().as_power_of_ten()?);
+        }
+        (!columns.is_empty()).then_some(uses)
     }
 }
 
@@ -60,6 +79,7 @@ impl Surveyed {
                 timeline: Timeline::new(column, roles.segment, clues.settings),
                 channels: group.channels.clone(),
                 count: roles.groups.len() as u64,
+                threads: clues.options.threads,
             });
         }
         if let Some(joined) = joined(&tracks) {
@@ -89,18 +109,22 @@ impl Surveyed {
         clues: &TimeClues,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
-        let take = |track: &Track| -> Result<(Survey, Timeline)> {
+        let columns: Vec<usize> = track.channels.iter().map(|column| column.index).collect();
+        let take = |track: &Track, are_changes| -> Result<(Survey, Timeline)> {
             let mut timeline = track.timeline.clone();
-            let rows = track.rows(data, clues.layout)?;
-            Ok((Survey::take(rows, &mut timeline, &track.channels)?, timeline))
+            let rows = track.rows(data, clues.layout, &columns)?;
+            Ok((Survey::take(rows, &mut timeline, &track.channels, are_changes)?, timeline))
         };
-        let (mut survey, mut timeline) = take(&track)?;
+        let (mut survey, mut timeline) = take(&track, false)?;
+        if survey.lists_steps() {
+            survey = take(&track, true)?.0;
+        }
         if let Some(length) = survey.blocks.length()
             && survey.segments.len() == 1
         {
             let mut segmented = track.clone();
             segmented.timeline.segment_length = Some(length);
-            let (blocks, blocks_timeline) = take(&segmented)?;
+            let (blocks, blocks_timeline) = take(&segmented, false)?;
             // A list of changes, or a simulator's steps, may also come in equal bursts.
             if blocks.spacing.is_steady() && timing::rows_are_samples(&blocks, timeline.column) {
                 track = segmented;

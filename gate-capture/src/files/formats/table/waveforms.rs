@@ -1,22 +1,24 @@
 //! Opens a table of samples or changes.
 
+use std::collections::HashSet;
+
+use super::bus_search::{self, Candidate};
 use super::layout::Layout;
 use super::preview::Preview;
 use super::roles::Roles;
 use super::samples::Samples;
 use super::settings::Settings;
-use super::survey::Column;
 use super::time_column::TimeClues;
 use super::timing::Timing;
 use super::track::{Surveyed, Track};
-use super::{envelope, names};
+use super::{channels, envelope};
 use crate::files::data::Data;
-use crate::files::error::{Problem, Result};
+use crate::files::error::Result;
 use crate::files::formats::Format;
 use crate::files::formats::contents::{Contents, Reader, Selection};
 use crate::files::interleave::{Interleaved, Part};
 use crate::files::options::Options;
-use crate::files::signal::channel::{Channel, number_repeats};
+use crate::files::signal::channel::Channel;
 use crate::files::signal::edges::Edges;
 use crate::files::timebase::clock::Extent;
 use crate::files::timebase::given;
@@ -25,18 +27,37 @@ use crate::files::warning::Warning;
 use crate::{Duration, Instant, Source};
 
 pub(super) fn open(data: Data, preview: &Preview, options: &Options) -> Result<Contents> {
-    let (layout, settings) = Layout::of_waveforms(preview, options)?;
+    let (mut layout, settings) = Layout::of_waveforms(preview, options)?;
     let roles = Roles::find(preview, &layout);
     let period = settings.period.or(given::period(options));
-    let clues = TimeClues { preview, layout: &layout, settings: &settings, options, period };
-    let mut warnings = Vec::new();
-    let tracks = Surveyed::all(&data, &roles, &clues, &mut warnings)?;
+    let survey = |layout: &Layout| -> Result<(Vec<Surveyed>, Vec<Warning>)> {
+        let clues = TimeClues { preview, layout, settings: &settings, options, period };
+        let mut warnings = Vec::new();
+        Ok((Surveyed::all(&data, &roles, &clues, &mut warnings)?, warnings))
+    };
+
+    let columns = (1..).zip(roles.groups.iter().flat_map(|group| &group.channels));
+    let candidates = columns.map(|(place, it)| Candidate::new(it, place, &layout, options));
+    let (likely, mut others): (Vec<_>, Vec<_>) =
+        candidates.partition(|candidate| candidate.is_likely(preview, &layout));
+    bus_search::examine(&data, &mut layout, likely)?;
+    let mut found = survey(&layout)?;
+    // A bus of one digit shows itself only by its first letter, which may come late.
+    let surveyed = found.0.iter().flat_map(|track| &track.survey.columns);
+    let with_words = surveyed.filter(|column| column.first_text_line.is_some());
+    let with_words: HashSet<usize> = with_words.map(|column| column.index).collect();
+    others.retain(|candidate| with_words.contains(&candidate.index));
+    if bus_search::examine(&data, &mut layout, others)? {
+        found = survey(&layout)?;
+    }
+
+    let (tracks, mut warnings) = found;
     let first = &tracks[0];
     let sets_times = first.track.timeline.column.is_exact();
     given::check_period(settings.period, sets_times, options, &mut warnings);
 
-    let channels = channels(&tracks, &settings, &mut warnings)?;
     warnings.extend(roles.unused.into_iter().map(|name| Warning::ColumnSkipped { name }));
+    let channels = channels::find(&tracks, &settings, &mut warnings)?;
     warnings.extend(envelope::check(&data, &layout, &channels));
     check_length(&tracks, &settings, &mut warnings);
 
@@ -65,43 +86,6 @@ pub(super) fn open(data: Data, preview: &Preview, options: &Options) -> Result<C
         warnings: without_repeats(warnings),
         reader: Box::new(Table { data, layout, tracks: tracks.collect() }),
     })
-}
-
-/// The columns that hold levels, in the table's order.
-fn channels(
-    tracks: &[Surveyed],
-    settings: &Settings,
-    warnings: &mut Vec<Warning>,
-) -> Result<Vec<Channel>> {
-    let mut columns: Vec<&Column> = tracks.iter().flat_map(|it| &it.survey.columns).collect();
-    columns.sort_by_key(|column| column.index);
-    let (texts, signals): (Vec<&Column>, Vec<&Column>) =
-        columns.into_iter().partition(|column| column.is_text());
-    if signals.is_empty() && !texts.is_empty() {
-        return Err(Problem::DecoderTable.into());
-    }
-    for column in texts {
-        let name = column.name.clone();
-        if names::is_gate(&name) || names::is_trigger(&name) {
-            warnings.push(Warning::LineUnreadable { name });
-        } else {
-            warnings.push(Warning::ColumnSkipped { name });
-        }
-    }
-
-    let mut channels: Vec<_> = (1..).zip(&signals).map(|(place, it)| it.channel(place)).collect();
-    number_repeats(&mut channels);
-    let has_stated_quantities = settings.quantities.len() == channels.len();
-    for (index, channel) in channels.iter_mut().enumerate() {
-        if has_stated_quantities && channel.is_analog() {
-            channel.quantity = channel.quantity.or(settings.quantities[index]);
-        }
-        if let Some(unit) = signals[index].unclear_unit(channel) {
-            let name = channel.name().to_owned();
-            warnings.push(Warning::UnitUnclear { channel: index, name, unit: unit.to_owned() });
-        }
-    }
-    Ok(channels)
 }
 
 /// Compares the rows and segments that were found with those that the file states.
@@ -154,7 +138,8 @@ impl Table {
         selection: &Selection,
     ) -> Result<Box<dyn Source + Send>> {
         let TimedTrack { ref track, timing, start } = *timed;
-        let rows = track.rows(&self.data, &self.layout)?;
+        let columns: Vec<usize> = lines.iter().map(|line| line.address.signal).collect();
+        let rows = track.rows(&self.data, &self.layout, &columns)?;
         let samples = Samples::new(rows, track.timeline.clone(), timing, lines, start);
         let edges = Edges::new(lines, start, timing.uncertainty);
         Ok(edges.stream(samples, selection.file, selection.resolution))

@@ -19,7 +19,7 @@ use crate::{Duration, Flow, Instant, Level, Source};
 
 pub(crate) fn open(data: Data, options: &Options) -> Result<Contents> {
     let mut header = Header::read(&mut Text::new(data.clone())?)?;
-    let mut warnings = Vec::new();
+    let mut warnings = std::mem::take(&mut header.variables.warnings);
     let mut channels = header.variables.take_channels();
 
     let period = header.stated_period.or(given::period(options));

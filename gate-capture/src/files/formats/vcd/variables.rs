@@ -5,8 +5,10 @@ use std::collections::HashMap;
 use crate::files::error::Problem;
 use crate::files::limits;
 use crate::files::signal::channel::{Address, Channel, number_repeats};
+use crate::files::text::bits::{BitRange, split_range};
 use crate::files::text::decode;
 use crate::files::text::excerpt;
+use crate::files::warning::Warning;
 
 /// Finds the signal that an identifier code stands for.
 #[derive(Clone, Debug)]
@@ -71,6 +73,7 @@ pub(crate) struct Variables {
     channels: Vec<Channel>,
     /// The signals that hold real numbers.
     pub(super) reals: Vec<usize>,
+    pub(super) warnings: Vec<Warning>,
     name_bytes: usize,
 }
 
@@ -100,14 +103,20 @@ impl Variables {
             self.reals.push(signal);
             return self.add(&scope, &reference, Address { signal, bit: 0 });
         }
-        let (name, range) = split_range(&reference, width);
+        let width = width as usize;
+        let (name, range) = split_range(&reference);
         let range = match range {
-            Some(range) => range,
-            None if width > 1 => BitRange { left: width as i64 - 1, right: 0 },
-            None => return self.add(&scope, name, Address { signal, bit: 0 }),
+            Some(range) if range.width() == width => range,
+            _ if width <= 1 => return self.add(&scope, name, Address { signal, bit: 0 }),
+            Some(_) => {
+                let channels = self.channels.len()..self.channels.len() + width;
+                let name = excerpt(reference.as_bytes());
+                self.warnings.push(Warning::RangeDiffers { channels, name, width });
+                BitRange::of_width(width)
+            }
+            None => BitRange::of_width(width),
         };
-        for index in range.left.min(range.right)..=range.left.max(range.right) {
-            let bit = index.abs_diff(range.right) as usize;
+        for (index, bit) in range.bits() {
             self.add(&scope, &format!("{name}[{index}]"), Address { signal, bit })?;
         }
         Ok(())
@@ -156,23 +165,4 @@ impl Variables {
         number_repeats(&mut channels);
         channels
     }
-}
-
-/// The indices of a vector's leftmost and rightmost bit.
-struct BitRange {
-    left: i64,
-    right: i64,
-}
-
-/// Splits `gate[5:0]` into its name and its range. A range must span `width` bits to count.
-fn split_range(reference: &str, width: u64) -> (&str, Option<BitRange>) {
-    let parse = || {
-        let (name, range) = reference.strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':')?;
-        let left = i64::from(left.trim().parse::<i32>().ok()?);
-        let right = i64::from(right.trim().parse::<i32>().ok()?);
-        let fits = left.abs_diff(right) + 1 == width;
-        Some((name, fits.then_some(BitRange { left, right })))
-    };
-    parse().unwrap_or((reference, None))
 }

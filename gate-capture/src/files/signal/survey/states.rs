@@ -7,6 +7,7 @@ use super::steps::Steps;
 pub(crate) const LEAST_SWING_VOLTS: f64 = 0.1;
 /// A swing that is too large to be a converter's last bits.
 const LOGIC_SWING_VOLTS: f64 = 1.0;
+const LEAST_SAMPLES_FOR_PEAKS: u64 = 200;
 
 struct States {
     low: f64,
@@ -22,8 +23,37 @@ pub(super) fn find(clusters: &[Cluster], steps: &Steps) -> Option<(f64, f64)> {
     // A spike misleads the middle of the range, and a rare pulse misleads the mean.
     let splits = [mean, f64::midpoint(steps.lowest, steps.highest)];
     let found = splits.into_iter().filter_map(|split| either_side(clusters, steps, split));
-    let best = found.max_by(|a, b| a.score.total_cmp(&b.score))?;
-    Some((best.low, best.high))
+    match found.max_by(|a, b| a.score.total_cmp(&b.score)) {
+        Some(best) => Some((best.low, best.high)),
+        None => two_peaks(clusters, steps),
+    }
+}
+
+/// The commonest level in each half of the range, if both stand well above all between them.
+/// Long ringing spreads over the middle, and would be taken for noise.
+fn two_peaks(clusters: &[Cluster], steps: &Steps) -> Option<(f64, f64)> {
+    let reach = (steps.highest - steps.lowest) / 40.0;
+    let around = |centre: f64| {
+        let from = clusters.partition_point(|it| it.volts < centre - reach);
+        let to = clusters.partition_point(|it| it.volts <= centre + reach);
+        let near = clusters.get(from..to).unwrap_or_default();
+        Cluster { volts: median(near).unwrap_or(centre), weight: total_weight(near) }
+    };
+    let peak = |side: &[Cluster]| {
+        side.iter().map(|it| around(it.volts)).max_by(|a, b| a.weight.total_cmp(&b.weight))
+    };
+    let middle = f64::midpoint(steps.lowest, steps.highest);
+    let (below, above) = clusters.split_at(clusters.partition_point(|it| it.volts <= middle));
+    let low = peak(below)?;
+    let high = peak(above)?;
+    let swing = high.volts - low.volts;
+    let rarer = low.weight.min(high.weight);
+    let stands_out = rarer > 0.1 * total_weight(clusters)
+        && rarer > 2.0 * around(f64::midpoint(low.volts, high.volts)).weight;
+    // A converter's codes are peaks too, and so are a few samples of noise.
+    let is_wide = swing >= LOGIC_SWING_VOLTS && swing > 8.0 * steps.least && swing > 20.0 * reach;
+    (stands_out && is_wide && steps.samples >= LEAST_SAMPLES_FOR_PEAKS)
+        .then_some((low.volts, high.volts))
 }
 
 /// Moves `split` until it lies half-way between the medians on either side. Gives them if they

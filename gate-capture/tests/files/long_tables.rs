@@ -1,0 +1,92 @@
+//! Tables of many chunks, whose plain rows take the quick way, on one thread or on several.
+
+use std::num::NonZero;
+
+use gate_capture::files::Options;
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
+
+use crate::support::*;
+
+const ROWS: usize = 21_000;
+
+/// A noisy pulse train, a logic line and a column in millivolts, in mixed notations.
+fn rows(time: fn(usize) -> String) -> Vec<[String; 4]> {
+    let mut random = StdRng::seed_from_u64(15);
+    let row = |row: usize| {
+        let is_high = row % 5000 > 3000;
+        let volts = f64::from(u8::from(is_high)) * 15.0 + random.random_range(-0.1..0.1);
+        let text = match row % 4 {
+            0 => format!("{volts:.3}"),
+            1 => format!("{volts:+.4E}"),
+            2 => format!("{volts:.18e}"),
+            _ => format!("{volts:.1}"),
+        };
+        [time(row), text, u8::from(is_high).to_string(), format!("{:.0}", volts * 300.0)]
+    };
+    (0..ROWS).map(row).collect()
+}
+
+fn table(rows: &[[String; 4]], separator: &str, quote: &str, ending: &str) -> String {
+    let mut table = ["Time", "A", "B", "C(mV)"].join(separator) + ending;
+    for row in rows {
+        table += &row.each_ref().map(|cell| format!("{quote}{cell}{quote}")).join(separator);
+        table += ending;
+    }
+    table
+}
+
+/// All that a caller can learn of the table.
+fn outcome(table: &str, threads: usize) -> String {
+    let mut options = with_rate(1e8);
+    options.threads = NonZero::new(threads);
+    let recording = try_open(table, &options).unwrap();
+    let (events, error) = read(&recording);
+    let one_line = drain(recording.select(&[2]).unwrap()).0;
+    let error = error.map(|error| error.to_string());
+    let timing = (recording.resolution(), recording.span(), recording.warnings());
+    format!("{error:?} {timing:?} {:?} {events:?} {one_line:?}", recording.channels())
+}
+
+fn seconds(row: usize) -> String {
+    format!("{:.6e}", (row as f64 - 500.0) * 1e-8)
+}
+
+#[test]
+fn plain_rows_give_what_quoted_rows_do_on_any_number_of_threads() {
+    let clocks: [fn(usize) -> String; 4] = [
+        seconds,
+        |row| row.to_string(),
+        |row| format!("{:.7}", row as f64 * 1e-8),
+        |row| seconds(row % 9000),
+    ];
+    let dialects = [(",", "\n"), (", ", ",\r\n"), ("\t", "\n"), ("  ", " \n")];
+    for (clock, (separator, ending)) in clocks.into_iter().zip(dialects) {
+        let rows = rows(clock);
+        let expected = outcome(&table(&rows, separator, "\"", ending), 1);
+        assert!(expected.starts_with("None") && expected.contains("High"));
+        for threads in [1, 3] {
+            let found = outcome(&table(&rows, separator, "", ending), threads);
+            assert!(found == expected, "{separator:?} on {threads} threads");
+        }
+    }
+}
+
+#[test]
+fn damage_deep_in_a_table_names_its_line() {
+    for (column, cell) in [(1, "1.2.3"), (1, "1,2"), (0, "1e-9"), (3, "1e"), (2, "1\r1")] {
+        let mut rows = rows(seconds);
+        rows[19_998][column] = cell.to_owned();
+        let expected = outcome(&table(&rows, ",", "", "\n"), 1);
+        assert_says(&expected[..100], "line 20000:");
+        assert!(outcome(&table(&rows, ",", "", "\n"), 3) == expected);
+    }
+}
+
+#[test]
+fn a_table_that_is_cut_off_says_so() {
+    let table = table(&rows(seconds), ",", "", "\n");
+    let cut = &table[..table.rfind(',').unwrap()];
+    let (_, error) = read(&try_open(cut, &Options::default()).unwrap());
+    assert_says(&error.unwrap().to_string(), &format!("line {}: the file looks cut off", ROWS + 1));
+}
