@@ -45,3 +45,14 @@ def write_keysight(path: Path) -> None:
             shot = one_shot(name)
             for _ in range(SAMPLES // SAMPLES_PER_SHOT):
                 out.write(shot)
+
+
+def write_csv(path: Path) -> None:
+    """The same samples as a scope's CSV, of about 600 MB."""
+    channels = [array("f", one_shot(name)) for name in CHANNELS]
+    texts = {volts: f"{volts:.2f}" for channel in channels for volts in set(channel)}
+    levels = [",".join(texts[volts] for volts in row) for row in zip(*channels)]
+    with path.open("w") as out:
+        out.write(",".join(["Time (s)", *(f"{name} (V)" for name in CHANNELS)]) + "\n")
+        for start in range(0, SAMPLES, SAMPLES_PER_SHOT):
+            out.writelines(f"{index * 1e-9:.11e},{row}\n" for index, row in enumerate(levels, start))
