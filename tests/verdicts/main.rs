@@ -40,6 +40,15 @@ fn number_from(variable: &str) -> Option<u64> {
 }
 
 #[test]
+fn a_runt_with_no_sample_clear_of_the_noise_is_no_pass() {
+    for seed in [2889, 9129] {
+        let trial = Trial::new(seed);
+        assert_eq!(trial.fault, Some(faults::Fault::LowRunt));
+        assert_ne!(trial.run(None).code, 0, "seed {seed}");
+    }
+}
+
+#[test]
 fn no_faulty_board_passes_and_no_good_board_fails() {
     let first_seed = number_from("BENCH_SEED");
     let count = number_from("BENCHES").unwrap_or(if first_seed.is_some() { 1 } else { SHORT_RUN });

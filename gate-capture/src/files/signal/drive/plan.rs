@@ -280,7 +280,12 @@ impl Plans {
         }
         // On a pulse of some length, the noise itself lifts a few samples by two deviations.
         let hidden = line.noise.reach - 2.0 * line.noise.deviation - line.noise.step;
-        let may_hide_runt = *method == Method::SharedSweep && hidden >= line.swing / 3.0;
+        let may_hide_runt = if *method == Method::DataSheet {
+            // Few scopes resolve the non-trigger level, but a runt half-way to the other must show.
+            line.rest + hidden >= f64::midpoint(levels.start, levels.timing)
+        } else {
+            *method == Method::SharedSweep && hidden >= line.swing / 3.0
+        };
         if may_hide_runt || line.rest + hidden >= levels.timing.max(levels.end) {
             self.doubts.add(DriveDoubt::Noisy { line: line.index, reach: line.noise.reach });
         }

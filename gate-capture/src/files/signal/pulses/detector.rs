@@ -185,7 +185,7 @@ impl Detector {
     }
 
     fn while_rising(&mut self, sample: Sample) {
-        let is_clear = self.excursion.peak > self.clear;
+        let is_clear = self.is_clear_of_noise();
         if !is_clear && sample.value <= self.idle {
             self.state = State::Resting;
             return;
@@ -204,9 +204,15 @@ impl Detector {
         }
         self.excursion.follow(self.previous, sample, &self.levels);
         self.excursion.time_lobe(sample.value > self.clear, sample.at - self.previous.at);
+        let is_up = sample.value > self.levels.clear_if_held();
+        self.excursion.time_hold(is_up, sample.at - self.previous.at);
         if sample.value >= self.levels.full {
             self.turn_on(self.levels.full);
         }
+    }
+
+    fn is_clear_of_noise(&self) -> bool {
+        self.excursion.peak > self.clear || self.excursion.is_held
     }
 
     /// Reports a train's lower pulse. That waits for its end, since it may yet prove to be a shelf.
@@ -220,7 +226,7 @@ impl Detector {
 
     fn may_be_pulse(&self) -> bool {
         self.state == State::Rising
-            && self.excursion.peak > self.clear
+            && self.is_clear_of_noise()
             && !self.aftermath.is_ringing(&self.excursion)
     }
 

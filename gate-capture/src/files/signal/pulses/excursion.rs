@@ -9,6 +9,9 @@ use crate::{Duration, Instant, Moment};
 pub(crate) const LEAST_GAP: Duration = Duration::from_nanos(200);
 /// Noise does not repeat the highest value this often in a row, but clipping does.
 const CLIPPED_SAMPLES: u32 = 4;
+/// Noise does not stay at half of its reach for this many samples in a row, and for this long.
+const HELD_SAMPLES: u32 = 8;
+const HELD_TIME: Duration = Duration::from_nanos(200);
 
 #[derive(Clone, Debug)]
 pub(super) struct Excursion {
@@ -26,6 +29,10 @@ pub(super) struct Excursion {
     /// The longest that it has stood clear of the noise at a stretch.
     pub(super) widest_lobe: Duration,
     lobe: Duration,
+    /// Whether it has stayed up for too long to be noise, though no one sample may be clear of it.
+    pub(super) is_held: bool,
+    held_samples: u32,
+    held_time: Duration,
     /// How long it was back near rest, in gaps too short to end it; and the same for this gap.
     time_off: Duration,
     gap_off: Duration,
@@ -51,6 +58,9 @@ impl Excursion {
             is_clipped: false,
             widest_lobe: Duration::ZERO,
             lobe: Duration::ZERO,
+            is_held: false,
+            held_samples: 0,
+            held_time: Duration::ZERO,
             time_off: Duration::ZERO,
             gap_off: Duration::ZERO,
             last_on: Instant::MIN,
@@ -102,6 +112,17 @@ impl Excursion {
     pub(super) fn time_lobe(&mut self, is_clear: bool, step: Duration) {
         self.lobe = if is_clear { self.lobe + step } else { Duration::ZERO };
         self.widest_lobe = self.widest_lobe.max(self.lobe);
+    }
+
+    pub(super) fn time_hold(&mut self, is_up: bool, step: Duration) {
+        if is_up {
+            self.held_samples = self.held_samples.saturating_add(1);
+            self.held_time += step;
+            self.is_held |= self.held_samples >= HELD_SAMPLES && self.held_time >= HELD_TIME;
+        } else {
+            self.held_samples = 0;
+            self.held_time = Duration::ZERO;
+        }
     }
 
     /// The fall through `level`, once the line has stayed below it for long enough.

@@ -41,6 +41,11 @@ impl PulseLevels {
         self.start.min(self.rest + 0.1 * self.swing)
     }
 
+    /// A runt that stays above this is more than noise too, since noise does not stay.
+    pub(super) fn clear_if_held(&self) -> f64 {
+        self.start.max(self.rest + 0.5 * self.noise.reach)
+    }
+
     /// A runt must pass this to be more than noise.
     pub(crate) fn clear(&self) -> f64 {
         self.start.max(self.rest + self.noise.reach)
