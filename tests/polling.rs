@@ -8,8 +8,10 @@ mod support;
 #[path = "../gate-capture/src/pi"]
 mod pi {
     mod dither;
+    mod link;
     mod plan;
     pub(crate) mod simulated_board;
+    mod timebase;
     mod trigger_timer;
 
     pub(crate) mod poll {
@@ -18,12 +20,21 @@ mod pi {
         mod sample_log;
         pub(crate) mod stand_in;
         mod thresholds;
-        mod timebase;
     }
 }
 
+#[allow(dead_code)]
+#[path = "../gate-capture/src/feedback"]
+mod feedback {
+    mod ring;
+
+    pub(crate) use ring::Ring;
+}
+
 use gate_capture::files::{CaptureWriter, Notes};
-use gate_capture::{Duration, Error, Event, Flow, Framing, Instant, Level, Lines, Moment, Source};
+use gate_capture::{
+    Duration, Error, Event, Flow, Framing, Instant, Level, Lines, Moment, Pacing, Source,
+};
 use serde_json::Value;
 
 use pi::poll::stand_in::{kernel_ticks, poll};

@@ -42,7 +42,7 @@ pub use checks::{CheckKind, Limits};
 pub use circuit::{Circuit, Device};
 pub use error::Error;
 pub use judge::{Judge, Remedy, SkewBudget};
-pub use observation::{Drive, Gate, Observation, Pulse};
+pub use observation::{Drive, Gate, Noise, Observation, Pulse, Trip};
 pub use reading::Reading;
 pub use solver::{DevicePeaks, Sample, Solver, Transient};
 pub use stack::{Measured, Stack, StaticNetwork};

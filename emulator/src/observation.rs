@@ -84,6 +84,40 @@ impl Gate {
     }
 }
 
+/// The line with which the board trips the breaker.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trip {
+    /// Its rise; infinite if there was none.
+    pub rise_s: Reading,
+    /// 1 if it did not rise in time and 0 if it did; from 0 to 1 if that is not known.
+    pub missing: Reading,
+}
+
+impl Trip {
+    /// A trip with these readings.
+    pub fn new(rise_s: Reading, missing: Reading) -> Self {
+        Self { rise_s, missing }
+    }
+}
+
+/// What the board did after a trigger that it should have ignored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Noise {
+    /// 1 if a gate or the trip line pulsed and 0 if none did; from 0 to 1 if that is not known.
+    pub fired: Reading,
+    /// The first gate that pulsed.
+    pub gate: Option<usize>,
+}
+
+impl Noise {
+    /// An answer with these readings.
+    pub fn new(fired: Reading, gate: Option<usize>) -> Self {
+        Self { fired, gate }
+    }
+}
+
 /// One shot. Times may have any origin; one near the shot keeps their precision.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -102,6 +136,10 @@ pub struct Observation {
     /// Every pulse of each gate, or nothing if they were not recorded. What follows a gate's first
     /// pulse is then unknown.
     pub trains: Vec<Train>,
+    /// Present if the trip line was recorded. The breaker then opens only if it is tripped.
+    pub trip: Option<Trip>,
+    /// Present if the trigger stood for noise. There is then no event, and only one check.
+    pub noise: Option<Noise>,
 }
 
 impl Observation {
@@ -114,6 +152,8 @@ impl Observation {
             rises_only: false,
             is_refiring: false,
             trains: Vec::new(),
+            trip: None,
+            noise: None,
         }
     }
 
@@ -141,6 +181,11 @@ impl Observation {
     /// Whether the trigger was recorded, even if this shot has no edge of it.
     pub fn has_trigger_line(&self) -> bool {
         self.trigger_s.is_some() || self.is_refiring || self.spurious.high > 0.0
+    }
+
+    /// Whether it answers a fault of its own.
+    pub(crate) fn has_event(&self) -> bool {
+        !self.is_refiring && self.noise.is_none()
     }
 
     /// The time of the earliest gate that fired.

@@ -14,6 +14,7 @@ mod error;
 #[cfg(all(test, target_os = "linux"))]
 mod event_log;
 mod extract;
+mod feedback;
 mod file_error;
 pub mod files;
 #[cfg(target_os = "linux")]
@@ -31,8 +32,12 @@ mod virtual_board;
 pub use assembler::{Assembler, Coverage, Framing, RestsActive};
 pub use error::Error;
 pub use extract::Extractor;
+pub use feedback::{Feedback, FeedbackLoop, Plant, StepCounts};
 pub use shot::{
-    Answer, Bounds, Correction, Finding, GateRecord, Pulses, Shot, Train, TrainPulse, Unseen,
+    Answer, Bounds, Correction, FeedbackChange, FeedbackRecord, Finding, GateRecord, Pulses, Shot,
+    Train, TrainPulse, Trip, Unseen,
 };
-pub use stream::{Duration, Event, Flow, Instant, Level, Lines, Moment, SampleRate, Source};
+pub use stream::{
+    Duration, Event, Flow, Instant, Level, Lines, Moment, Pacing, SampleRate, Source, Wire,
+};
 pub use virtual_board::{VirtualBoard, VirtualSettings};

@@ -1,6 +1,6 @@
 //! A shot: what each gate did after one trigger, and how well that is known.
 
-use crate::{Duration, Instant, Moment};
+use crate::{Duration, Instant, Moment, Wire};
 
 /// An estimate, inside the interval that certainly holds the truth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,6 +150,54 @@ pub struct Shot {
     pub later_rises: Vec<Bounds<Duration>>,
     /// One a gate, if [`Framing::kept_pulses`](crate::Framing::kept_pulses) asks for them.
     pub trains: Vec<Train>,
+    /// The width of the trigger's pulse, if it ended within the shot.
+    pub trigger_width: Option<Bounds<Duration>>,
+    /// The first gate that was active at any time in the shot, however briefly or late.
+    pub active_gate: Option<usize>,
+    /// Present with a [`Wire::Trip`], unless this is a refiring.
+    pub trip: Option<Trip>,
+    /// Present with either feedback wire, unless this is a refiring.
+    pub feedback: Option<FeedbackRecord>,
+    /// How often [`Wire::Step`] had changed before it.
+    pub step: usize,
+}
+
+/// The trip line in one shot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trip {
+    /// The rise of its first pulse that lasted
+    /// [`Framing::shortest_pulse`](crate::Framing::shortest_pulse).
+    /// [`Instant::MAX`] stands for none.
+    pub rise: Bounds<Instant>,
+    /// Whether there was no such pulse within [`Framing::event`](crate::Framing::event).
+    pub missing: Answer,
+    /// Whether it was active at all, other than for an earlier shot.
+    pub was_active: bool,
+}
+
+/// What the rig told the board in one shot.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FeedbackRecord {
+    /// The wires that were recorded. Each is taken to start inactive.
+    pub wires: Vec<Wire>,
+    /// In order.
+    pub changes: Vec<FeedbackChange>,
+    /// The event's end or, if that came sooner, the next shot or the stream's end.
+    pub until: Instant,
+}
+
+/// One edge of a feedback wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FeedbackChange {
+    /// Which wire.
+    pub wire: Wire,
+    /// Its new state.
+    pub active: bool,
+    /// When it changed.
+    pub at: Bounds<Instant>,
 }
 
 /// Every pulse of one gate in a shot.
@@ -199,5 +247,15 @@ pub enum Finding {
         at: Instant,
         /// How many times it pulsed.
         pulses: u64,
+        /// As in [`Shot::step`].
+        step: usize,
+    },
+    /// The trip line rose outside the event of any shot.
+    #[non_exhaustive]
+    StrayTrip {
+        /// When.
+        at: Instant,
+        /// As in [`Shot::step`].
+        step: usize,
     },
 }

@@ -28,6 +28,8 @@ enum Example {
     Supply,
     /// The same with a link that rings, which needs a train of pulses
     Ringing,
+    /// The ringing supply with the loop closed, and steps that qualify a controller
+    Qualify,
     /// The prototype, with a Raspberry Pi 4 as the rig
     Pi4,
     /// The prototype, with a Raspberry Pi 5 as the rig
@@ -42,6 +44,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         Example::Bench => include_str!("../../configs/bench-480v.toml"),
         Example::Supply => include_str!("../../configs/supply-10kv.toml"),
         Example::Ringing => include_str!("../../configs/ringing-10kv.toml"),
+        Example::Qualify => include_str!("../../configs/qualify-10kv.toml"),
         Example::Pi4 => include_str!("../../configs/pi4.toml"),
         Example::Pi5 => include_str!("../../configs/pi5.toml"),
         Example::Analyser => include_str!("../../configs/analyser.toml"),

@@ -16,10 +16,18 @@ pub(crate) struct Analyser {
     pub(crate) gate_channels: Vec<usize>,
     /// The channel that sees the trigger.
     pub(crate) trigger_channel: Option<usize>,
+    /// The channel that sees the board's trip line.
+    pub(crate) trip_channel: Option<usize>,
 }
 
 impl Default for Analyser {
     fn default() -> Self {
-        Self { device: None, channels: 8, gate_channels: Vec::new(), trigger_channel: None }
+        Self {
+            device: None,
+            channels: 8,
+            gate_channels: Vec::new(),
+            trigger_channel: None,
+            trip_channel: None,
+        }
     }
 }

@@ -3,6 +3,7 @@
 use emulator::{Judge, Limits, Stack, StaticNetwork};
 use gate_capture::{Duration, Framing, Lines, SampleRate, VirtualSettings};
 
+use super::rig::Pulses;
 use super::schema::Config;
 use crate::support::Error;
 use crate::units::Seconds;
@@ -107,7 +108,15 @@ impl Config {
         settings.jitter = given.jitter.duration();
         settings.seed = given.seed;
         settings.pulse_width = given.pulse_width.duration();
-        settings.pulses = given.pulses;
+        settings.pulses = self.virtual_pulses();
+        settings.stops_when_breaker_opens = matches!(given.pulses, Pulses::Until(_));
+        if let Some(delay) = given.trip_delay {
+            settings.trip_delay = Duration::from_seconds(delay.0);
+        }
+        if let Some(least) = given.min_trigger_width {
+            settings.min_trigger_width = least.duration();
+            settings.trigger_width = Some(self.rig.trigger_width.duration());
+        }
         settings.pulse_period = given.pulse_period.map(Seconds::duration);
         settings.drop_every = given.drop_every;
         settings.glitch_every = given.glitch_every;

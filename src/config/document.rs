@@ -104,11 +104,17 @@ impl Document {
         let Ok(root) = DeTable::parse(&self.text) else { return (None, false) };
         let mut table = Some(root.get_ref());
         let mut span = None;
-        for name in key.split('[').next().unwrap_or(key).split('.') {
+        for part in key.split('.') {
+            let (name, index) = part.split_once('[').unwrap_or((part, ""));
             let entry =
                 table.and_then(|table| table.iter().find(|(known, _)| known.get_ref() == name));
             let Some((known, value)) = entry else { return (span, false) };
-            if let DeValue::Table(inner) = value.get_ref() {
+            let index = index.trim_end_matches(']').parse::<usize>().ok();
+            let item = index.and_then(|index| value.get_ref().as_array()?.get(index));
+            if let Some(item) = item.filter(|item| item.get_ref().is_table()) {
+                table = item.get_ref().as_table();
+                span = Some(item.span());
+            } else if let DeValue::Table(inner) = value.get_ref() {
                 table = Some(inner);
                 span = Some(known.span());
             } else {

@@ -63,6 +63,8 @@ limits! {
     skew: Option<Seconds> = None, in range::TIME, for skew_s;
     /// From the trigger to the last gate.
     trigger_delay: Option<Seconds> = None, in range::TIME, for trigger_delay_s;
+    /// From the trigger to the trip line.
+    trip_delay: Option<Seconds> = None, in range::TIME, for trip_delay_s;
     /// Of each gate's first pulse, since a glitch is not a firing.
     min_pulse_width: Seconds = Seconds(1e-6), in range::TIME, for min_pulse_width_s;
     /// Of any gate pulse in a shot.

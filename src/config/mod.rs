@@ -6,9 +6,11 @@ mod document;
 mod event;
 mod gate;
 mod limits;
+mod procedure;
 mod range;
 mod rig;
 mod schema;
+mod steps;
 mod supply;
 mod unusual;
 mod validate;
@@ -17,6 +19,7 @@ use std::path::PathBuf;
 
 pub(crate) use rig::{ActiveLow, Rig};
 pub(crate) use schema::Config;
+pub(crate) use steps::Expect;
 pub(crate) use unusual::UnusualValue;
 
 use crate::support::{Error, version};

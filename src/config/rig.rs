@@ -26,6 +26,16 @@ pub(crate) struct Rig {
     /// For `pio`, 25 MS/s unless set; for `sigrok`, 24 MS/s; for `virtual`, 100 MS/s.
     /// `stream` needs it.
     pub(crate) sample_rate: Option<Hertz>,
+    /// An input on which the board trips the breaker.
+    pub(crate) trip_pin: Option<u8>,
+    /// Whether the trip line is active when low, in recordings too.
+    pub(crate) trip_active_low: bool,
+    /// An output that is high while the emulated crowbar conducts.
+    pub(crate) conducting_pin: Option<u8>,
+    /// An output that is high from the emulated breaker's opening to the event's end.
+    pub(crate) breaker_open_pin: Option<u8>,
+    /// If either of those changes later than this, the shot is blind.
+    pub(crate) deadline: Seconds,
     /// An output that is high during a run.
     pub(crate) busy_pin: Option<u8>,
     /// An output that goes high after a pass.
@@ -58,6 +68,11 @@ impl Default for Rig {
             trigger_width: Seconds(10e-6),
             shot_rate: None,
             sample_rate: None,
+            trip_pin: None,
+            trip_active_low: false,
+            conducting_pin: None,
+            breaker_open_pin: None,
+            deadline: Seconds(500e-6),
             busy_pin: None,
             pass_pin: None,
             fail_pin: None,
@@ -90,6 +105,21 @@ impl ActiveLow {
     }
 }
 
+/// How long a train goes on.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a whole number, or \"until_breaker_open\"")]
+pub(crate) enum Pulses {
+    Count(u32),
+    Until(TrainEnd),
+}
+
+/// The train ends when the breaker opens, or else at `event.duration`.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum TrainEnd {
+    UntilBreakerOpen,
+}
+
 /// The software board. A fault strikes a random gate in every so many shots; 0 is never.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -102,10 +132,14 @@ pub(crate) struct Virtual {
     pub(crate) seed: u64,
     /// The width of each pulse.
     pub(crate) pulse_width: Seconds,
-    /// Pulses in a train.
-    pub(crate) pulses: u32,
+    /// Pulses in a train, or "until_breaker_open".
+    pub(crate) pulses: Pulses,
     /// From the start of one pulse of a train to the start of the next. Unless set, twice the width.
     pub(crate) pulse_period: Option<Seconds>,
+    /// From the trigger to the trip, or "never". Setting it adds the trip line and closes the loop.
+    pub(crate) trip_delay: Option<Delay>,
+    /// The board ignores a shorter trigger.
+    pub(crate) min_trigger_width: Option<Seconds>,
     /// A gate does not fire.
     pub(crate) drop_every: u64,
     /// A gate gives 20 ns of crosstalk in place of its pulse.
@@ -129,8 +163,10 @@ impl Default for Virtual {
             jitter: Seconds(2e-9),
             seed: 1,
             pulse_width: Seconds(10e-6),
-            pulses: 1,
+            pulses: Pulses::Count(1),
             pulse_period: None,
+            trip_delay: None,
+            min_trigger_width: None,
             drop_every: 0,
             glitch_every: 0,
             spurious_every: 0,

@@ -11,6 +11,7 @@ use super::event::{Event, FollowOn, Link, Load};
 use super::gate::Gate;
 use super::limits::Limits;
 use super::rig::{Rig, Virtual};
+use super::steps::Step;
 use crate::support::{Error, version};
 use crate::units::{Amperes, Coulombs, Farads, Fraction, Henries, Ohms, Seconds, Volts};
 
@@ -49,6 +50,9 @@ pub(crate) struct Config {
     pub(crate) analyser: Analyser,
     #[serde(default, rename = "virtual")]
     pub(crate) virtual_board: Virtual,
+    /// The steps of a test. With none, `run` fires one kind of shot.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) step: Vec<Step>,
     #[serde(skip)]
     pub(super) document: Document,
 }

@@ -18,6 +18,8 @@ impl Config {
         self.validate_devices()?;
         self.validate_relations()?;
         self.validate_event()?;
+        self.validate_loop()?;
+        self.validate_steps()?;
         if let Some(problem) = self.gate.problem(&self.limits) {
             return Err(self.problem(problem.key, &problem.message));
         }

@@ -16,14 +16,20 @@ pub(crate) struct OutputPin {
     pub(crate) idles_high: bool,
 }
 
-/// The trigger, if the rig fires it, and the fixture's lines.
+/// The trigger, if the rig fires it, the fixture's lines and the feedback.
 pub(crate) fn output_pins(config: &Config) -> Vec<OutputPin> {
     let rig = &config.rig;
     let mut outputs = Vec::new();
     if let Some(gpio) = rig.trigger_pin.filter(|_| rig.shot_rate.is_some()) {
         outputs.push(OutputPin { name: "trigger", gpio, idles_high: rig.trigger_active_low });
     }
-    for (name, gpio) in [("busy", rig.busy_pin), ("pass", rig.pass_pin), ("fail", rig.fail_pin)] {
+    for (name, gpio) in [
+        ("busy", rig.busy_pin),
+        ("pass", rig.pass_pin),
+        ("fail", rig.fail_pin),
+        ("conducting", rig.conducting_pin),
+        ("breaker_open", rig.breaker_open_pin),
+    ] {
         outputs.extend(gpio.map(|gpio| OutputPin { name, gpio, idles_high: false }));
     }
     outputs

@@ -1,11 +1,12 @@
 //! A live source, once it is open.
 
 use emulator::Limits;
-use gate_capture::{Duration, Framing};
+use gate_capture::{Duration, FeedbackLoop, Framing, Wire};
 
 use super::fixture::Fixture;
 use super::host::Host;
 use super::live_source::LiveSource;
+use super::plant::EmulatedSupply;
 use super::{calibration, offsets, platform};
 use crate::config::Config;
 use crate::report::{AnalyserDevice, Calibration, RigIdentity, Source, SourceKind};
@@ -28,7 +29,15 @@ pub(crate) struct Driver {
     pub(crate) can_pause: fn(&Config) -> bool,
     /// Whether it gains by real-time scheduling, locked memory and CPUs that stay awake.
     pub(super) needs_realtime: fn(&Config) -> bool,
+    /// The trip line and the feedback, as far as the configuration gives it any.
+    pub(super) wires: fn(&Config) -> Vec<Wire>,
     pub(super) open: fn(&Config) -> Result<Live, Error>,
+}
+
+impl Driver {
+    pub(crate) fn closes_loop(&self, config: &Config) -> bool {
+        (self.wires)(config).into_iter().any(Wire::is_feedback)
+    }
 }
 
 pub(crate) struct Live {
@@ -49,6 +58,24 @@ impl Live {
         source.board_tested = self.tests_a_board();
         source.device = self.source.device();
         source
+    }
+
+    /// Joins the emulated supply to the lines. The result needs a thread; there
+    /// is none if the loop stays open, or runs in simulated time.
+    pub(crate) fn close_loop(&mut self, config: &Config) -> Result<Option<FeedbackLoop>, Error> {
+        if !self.driver.closes_loop(config) {
+            return Ok(None);
+        }
+        let step = Duration::from_seconds(config.event_step_s());
+        let supply = EmulatedSupply::new(config, &self.framing)?;
+        Ok(supply.and_then(|supply| self.source.close_loop(Box::new(supply), step)))
+    }
+
+    /// The shortest trigger that the source is sure to see.
+    pub(crate) fn shortest_trigger(&self) -> Duration {
+        let sample = self.source.resolution();
+        // The polling loop stamps the edges that it writes.
+        if self.driver.polls { Duration::ZERO } else { sample + sample }
     }
 
     /// Refuses a loop so slow that every gap between its samples would be blind.

@@ -1,6 +1,6 @@
 //! What the program needs of a live source, beyond its events.
 
-use gate_capture::{Duration, Instant, Source};
+use gate_capture::{Duration, FeedbackLoop, Instant, Plant, Source, StepCounts};
 
 use crate::report::AnalyserDevice;
 use crate::support::Error;
@@ -9,6 +9,16 @@ pub(crate) trait LiveSource: Source + Send {
     /// Each time from one sample to the next, with its count. Only polling has any.
     fn poll_gaps(&self) -> Vec<(Duration, u64)> {
         Vec::new()
+    }
+
+    /// Only for a source whose driver has feedback wires.
+    fn close_loop(&mut self, _: Box<dyn Plant>, _step: Duration) -> Option<FeedbackLoop> {
+        None
+    }
+
+    /// The loop's steps, if the source takes them itself, in simulated time.
+    fn simulated_steps(&self) -> Option<StepCounts> {
+        None
     }
 
     /// The logic analyser, if the source knows which it is.

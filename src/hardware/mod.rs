@@ -9,6 +9,7 @@ mod live;
 mod live_source;
 mod machine;
 pub(crate) mod offsets;
+mod plant;
 #[cfg_attr(not(target_os = "linux"), path = "not_linux.rs")]
 mod platform;
 pub(crate) mod readiness;

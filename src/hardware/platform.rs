@@ -4,7 +4,7 @@ use gate_capture::pi::{self, Board, Pin, PioSource, PollSource, Rig, Setup, Stat
 pub(super) use gate_capture::realtime::{
     Denied, Wakefulness, lock_memory, pin_to_cpu, set_priority,
 };
-use gate_capture::{Duration, SampleRate};
+use gate_capture::{Duration, FeedbackLoop, Plant, SampleRate};
 
 use super::live_source::{LiveSource, not_a_pi};
 use crate::config::Config;
@@ -35,6 +35,10 @@ pub(super) fn check(config: &Config) -> Result<(), Error> {
     let gates = config.stack.devices;
     let problem = format!("names {pins} pins for {gates} gates; configs/pi4.toml is an example");
     config.require(pins == gates, "rig.gate_pins", &problem)?;
+    if let Some(key) = config.feedback_key() {
+        let problem = "needs rig.trigger_pin, since each event begins at the trigger";
+        config.require(config.rig.trigger_pin.is_some(), key, problem)?;
+    }
     setup(config, &config.rig.gate_pins).check().map_err(|error| explain(error, config))
 }
 
@@ -80,6 +84,16 @@ fn setup(config: &Config, gate_pins: &[u8]) -> Setup {
     if let Some(gpio) = rig.fail_pin {
         setup = setup.fail(Pin::active_high(gpio));
     }
+    // A source that watches the gates itself watches the trip line too.
+    if let Some(gpio) = rig.trip_pin.filter(|_| !gate_pins.is_empty()) {
+        setup = setup.trip(pin(gpio, rig.trip_active_low));
+    }
+    if let Some(gpio) = rig.conducting_pin {
+        setup = setup.conducting(Pin::active_high(gpio));
+    }
+    if let Some(gpio) = rig.breaker_open_pin {
+        setup = setup.breaker_open(Pin::active_high(gpio));
+    }
     setup
 }
 
@@ -93,9 +107,17 @@ fn explain(error: gate_capture::Error, config: &Config) -> Error {
     }
 }
 
-impl LiveSource for PioSource {}
+impl LiveSource for PioSource {
+    fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> Option<FeedbackLoop> {
+        Some(Self::close_loop(self, plant, step))
+    }
+}
 
 impl LiveSource for PollSource {
+    fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> Option<FeedbackLoop> {
+        Some(Self::close_loop(self, plant, step))
+    }
+
     fn poll_gaps(&self) -> Vec<(Duration, u64)> {
         self.gaps().collect()
     }

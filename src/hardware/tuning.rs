@@ -26,12 +26,15 @@ impl Tuning {
         let is_needed = (driver.needs_realtime)(config);
         // A software board that ignores the clock never sleeps, and would starve everything else.
         let priority = Some(rig.priority).filter(|_| is_needed && !(driver.can_pause)(config));
-        let one_lower = priority.map(|priority| (priority - 1).max(1));
+        // An answer to the board cannot wait for the capture thread, if they share a CPU.
+        let change = if driver.closes_loop(config) { 1 } else { -1 };
+        let for_solver =
+            priority.map(|priority| priority.saturating_add_signed(change).clamp(1, 99));
 
         let mut refusals = Refusals::default();
         let capture_thread = refusals.try_out(priority, cpus.capture)?;
         let solver_thread =
-            refusals.try_out(capture_thread.priority.and(one_lower), cpus.solver)?;
+            refusals.try_out(capture_thread.priority.and(for_solver), cpus.solver)?;
         let memory_locked = is_needed && refusals.note(platform::lock_memory()).is_some();
         let wakefulness = if is_needed { refusals.note(Wakefulness::hold()) } else { None };
         let granted = Realtime {
@@ -62,6 +65,12 @@ impl Tuning {
     pub(crate) fn as_solver<T>(&self, work: impl FnOnce() -> T) -> T {
         apply_granted(self.granted.solver_thread);
         work()
+    }
+
+    /// Runs `work` on a solver thread of its own, and waits for it.
+    pub(super) fn solver<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        let ended = std::thread::scope(|scope| scope.spawn(|| self.as_solver(work)).join());
+        ended.map_err(|_| Error::Thread("solver"))
     }
 
     /// Runs `work` on a capture thread of its own, and waits for it.

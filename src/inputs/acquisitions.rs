@@ -32,7 +32,7 @@ pub(super) fn align(
 ) -> Merge {
     let file_of = |entry: usize| catalogue.place(entry).0;
     let gate_files: Vec<usize> = choice.gates.iter().map(|&gate| file_of(gate)).collect();
-    let mut files: Vec<usize> = choice.lines().map(file_of).collect();
+    let mut files: Vec<usize> = choice.all_lines().map(file_of).collect();
     files.sort_unstable();
     files.dedup();
     if files.len() == 1 {

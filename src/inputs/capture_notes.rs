@@ -1,13 +1,18 @@
 //! What `run` writes beside the events in `capture.vcd`, so that a replay judges them alike.
 
 use gate_capture::files::Notes;
-use gate_capture::{Correction, Duration, Framing};
+use gate_capture::{Correction, Duration, Framing, Wire};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::report::{CaptureHeader, Source};
+use crate::report::{CaptureHeader, Source, StepPlan};
 
-pub(crate) fn header(source: &Source, dut: Option<String>, framing: &Framing) -> CaptureHeader {
+pub(crate) fn header(
+    source: &Source,
+    dut: Option<String>,
+    framing: &Framing,
+    steps: &[StepPlan],
+) -> CaptureHeader {
     let picos = |it: &Correction| [it.offset.picos(), it.uncertainty.picos()];
     CaptureHeader {
         source: source.kind,
@@ -17,6 +22,7 @@ pub(crate) fn header(source: &Source, dut: Option<String>, framing: &Framing) ->
         trigger_is_driven: framing.trigger_is_driven,
         active_low: framing.active_low.clone(),
         corrections_ps: framing.corrections.iter().map(picos).collect(),
+        steps: steps.to_vec(),
     }
 }
 
@@ -41,6 +47,9 @@ pub(crate) fn apply<'a>(
     framing.trigger_is_driven = header.trigger_is_driven && framing.lines.trigger;
     framing.active_low =
         (0..recorded.len()).filter(|&line| header.active_low.contains(&recorded[line])).collect();
+    // A capture that has a trip line is judged with all its lines, so it is where it was.
+    let trip = framing.line_of(Wire::Trip);
+    framing.active_low.extend(trip.filter(|line| header.active_low.contains(line)));
     framing.corrections = recorded.iter().take(framing.lines.gates).map(correction).collect();
 }
 
@@ -50,6 +59,11 @@ pub(crate) struct Trailer {
     /// Why the run was not complete.
     pub(crate) unfinished: Vec<String>,
     pub(crate) dropped: u64,
+    /// These two are present if the loop was closed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) solver_steps: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) overruns: Option<u64>,
 }
 
 /// One note a field, with its value in JSON.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use gate_capture::Instant;
+use gate_capture::{Instant, Wire};
 
 use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
 use super::trigger_name::{named_like_triggers, usual_trigger};
+use super::wires;
 use crate::judging::Warning;
 use crate::support::Error;
 use crate::units::si;
@@ -15,6 +16,7 @@ use crate::units::si;
 pub(crate) struct Choice {
     pub(crate) gates: Vec<usize>,
     pub(crate) trigger: Option<usize>,
+    pub(super) wires: Vec<(Wire, usize)>,
     /// Whether the user left the gates or the trigger unnamed.
     pub(super) automatic: bool,
 }
@@ -30,17 +32,21 @@ impl Choice {
         let given =
             args.trigger.as_ref().map(|name| catalogue.find("--trigger", name)).transpose()?;
         refuse_trigger_as_gate(catalogue, &gates, given.is_some() || args.no_trigger)?;
-        let usual = usual_trigger(catalogue).filter(|&it| !is_among(catalogue, it, &gates));
+        let wires = wires::choose(catalogue, args)?;
+        let taken: Vec<usize> = wires.iter().map(|wire| wire.1).collect();
+        let is_free = |entry| !is_among(catalogue, entry, &gates) && !taken.contains(&entry);
+        let usual = usual_trigger(catalogue).filter(|&entry| is_free(entry));
         let trigger = given.or(usual).filter(|_| !args.no_trigger);
 
         if gates.is_empty() {
-            gates = evident_gates(catalogue, count, given.or(usual)).ok_or_else(|| {
-                catalogue.refusal(format!(
-                    "cannot tell which channels are the stack's {count} gates; name them with \
+            gates = evident_gates(catalogue, count, given.or(usual).into_iter().chain(taken))
+                .ok_or_else(|| {
+                    catalogue.refusal(format!(
+                        "cannot tell which channels are the stack's {count} gates; name them with \
                      --gates, and any trigger with --trigger. The channels are {}",
-                    catalogue.list_nearest("gate")
-                ))
-            })?;
+                        catalogue.list_nearest("gate")
+                    ))
+                })?;
             let beyond = [0, count + 1].map(|gate| only_match(catalogue, &format!("G{gate}")));
             for extra in beyond.into_iter().flatten() {
                 if !gates.contains(&extra) && trigger != Some(extra) {
@@ -57,14 +63,14 @@ impl Choice {
             return Err(Error::Flag { flag: "--gates", problem });
         }
         let automatic = args.gates.is_empty() || (trigger.is_some() && given.is_none());
-        Self { gates, trigger, automatic }.distinct(catalogue)
+        Self { gates, trigger, wires, automatic }.distinct(catalogue)
     }
 
     /// What `replay` would choose with no flags.
     pub(crate) fn evident(catalogue: &Catalogue, count: usize) -> Option<Self> {
         let trigger = usual_trigger(catalogue);
         let gates = evident_gates(catalogue, count, trigger)?;
-        Self { gates, trigger, automatic: true }.distinct(catalogue).ok()
+        Self { gates, trigger, wires: Vec::new(), automatic: true }.distinct(catalogue).ok()
     }
 
     /// A guess from when each entry first rose: those that did, of which the earliest is the trigger
@@ -79,7 +85,12 @@ impl Choice {
         let earliest = gates.iter().copied().min_by_key(|&entry| rises[entry]);
         let trigger = usual_trigger(catalogue).or(earliest.filter(|_| gates.len() > count));
         gates.retain(|&gate| Some(gate) != trigger);
-        (gates.len() == count).then_some(Self { gates, trigger, automatic: true })
+        (gates.len() == count).then_some(Self {
+            gates,
+            trigger,
+            wires: Vec::new(),
+            automatic: true,
+        })
     }
 
     /// The gates, and then the trigger.
@@ -87,11 +98,20 @@ impl Choice {
         self.gates.iter().copied().chain(self.trigger)
     }
 
+    /// Those, and then the wires.
+    pub(super) fn all_lines(&self) -> impl Iterator<Item = usize> + Clone {
+        self.lines().chain(self.wires.iter().map(|wire| wire.1))
+    }
+
+    pub(super) fn trip(&self) -> Option<usize> {
+        self.wires.iter().find(|wire| wire.0 == Wire::Trip).map(|wire| wire.1)
+    }
+
     /// One line in two roles would show no skew against itself.
     fn distinct(self, catalogue: &Catalogue) -> Result<Self, Error> {
-        for (index, line) in self.lines().enumerate() {
+        for (index, line) in self.all_lines().enumerate() {
             if let Some(twin) =
-                self.lines().take(index).find(|&it| catalogue.is_same_line(it, line))
+                self.all_lines().take(index).find(|&it| catalogue.is_same_line(it, line))
             {
                 let [first, second] = [twin, line].map(|entry| &catalogue.entries[entry].name);
                 return Err(catalogue.refusal(format!(
@@ -141,7 +161,7 @@ fn refuse_trigger_as_gate(
 fn evident_gates(
     catalogue: &Catalogue,
     count: usize,
-    trigger: Option<usize>,
+    not_gates: impl IntoIterator<Item = usize>,
 ) -> Option<Vec<usize>> {
     let standard: Option<Vec<_>> =
         (1..=count).map(|gate| only_match(catalogue, &format!("G{gate}"))).collect();
@@ -149,7 +169,7 @@ fn evident_gates(
         return standard;
     }
     let mut triggers = named_like_triggers(catalogue);
-    triggers.extend(trigger);
+    triggers.extend(not_gates);
     let others =
         (0..catalogue.entries.len()).filter(|&entry| !is_among(catalogue, entry, &triggers));
     let mut sets: BTreeMap<String, Vec<(u32, usize)>> = BTreeMap::new();

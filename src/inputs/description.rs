@@ -6,15 +6,16 @@ use crate::report::{RecordingDescription, ResolutionOrigin, ThresholdDescription
 
 pub(super) fn of_recording(catalogue: &Catalogue, choice: &Choice) -> RecordingDescription {
     let name = |entry: usize| catalogue.entries[entry].name.clone();
-    let (resolution_s, resolution_origin) = catalogue.coarsest(choice.lines());
+    let (resolution_s, resolution_origin) = catalogue.coarsest(choice.all_lines());
     RecordingDescription {
         files: catalogue.files.clone(),
         resolution_s,
         resolution_origin,
         gates: choice.gates.iter().copied().map(name).collect(),
         trigger: choice.trigger.map(name),
+        trip: choice.trip().map(name),
         chosen_automatically: choice.automatic,
-        thresholds: choice.lines().filter_map(|entry| catalogue.threshold(entry)).collect(),
+        thresholds: choice.all_lines().filter_map(|entry| catalogue.threshold(entry)).collect(),
     }
 }
 

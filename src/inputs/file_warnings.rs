@@ -26,7 +26,7 @@ fn still_matters(
 ) -> bool {
     let Warning::OfFile { file: path, warning } = warning else { return true };
     let Some(channels) = warning.channels() else { return true };
-    choice.lines().any(|entry| {
+    choice.all_lines().any(|entry| {
         let (file, own_channel) = catalogue.place(entry);
         let is_scaled =
             thresholds::is_scaled(catalogue, entry, choice.gates.contains(&entry), args);

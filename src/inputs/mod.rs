@@ -20,6 +20,7 @@ mod segments;
 mod thresholds;
 mod trigger_name;
 mod unused_trigger;
+mod wires;
 
 pub(crate) use activity::Activity;
 pub(crate) use args::{Args, FileArgs};

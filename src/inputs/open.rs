@@ -1,7 +1,7 @@
 //! Opens a recording for judging: its files, its chosen lines, and what is odd about it.
 
-use gate_capture::Lines;
 use gate_capture::files::{CaptureNotes, Segment};
+use gate_capture::{Lines, Wire};
 
 use super::acquisitions::{self, Merge};
 use super::catalogue::{Catalogue, Data};
@@ -21,6 +21,8 @@ pub(crate) struct Opened {
     pub(crate) segments: Vec<Segment>,
     /// The gates come first, then the trigger, in a stream and in a row alike.
     pub(crate) lines: Lines,
+    /// The lines that follow those.
+    pub(crate) wires: Vec<Wire>,
     /// Present if any line is analog.
     pub(crate) analog: Option<AnalogLines>,
     pub(crate) description: RecordingDescription,
@@ -67,16 +69,21 @@ impl Input {
         let analog =
             thresholds::measure_pulses(&mut catalogue, &choice, self, config, skew_budget_s)?;
 
-        let chosen: Vec<usize> = choice.lines().collect();
+        let chosen: Vec<usize> = choice.all_lines().collect();
         let first = &catalogue.recordings[catalogue.place(chosen[0]).0];
         let short = catalogue.recordings.iter().filter(|recording| recording.is_short());
         let unfinished =
             short.map(|it| Unfinished::ShortFile { file: it.name().to_owned() }).collect();
         let data = catalogue.read(&chosen)?;
+        if matches!(data, Data::GateTimes(_)) && choice.trip().is_some() {
+            let problem = "a table of gate times holds no pulse widths, so --trip cannot be judged";
+            return Err(catalogue.refusal(problem.to_owned()));
+        }
         Ok(Opened {
             data,
             segments: catalogue.segments(&chosen),
             lines,
+            wires: choice.wires.iter().map(|wire| wire.0).collect(),
             analog,
             description: description::of_recording(&catalogue, &choice),
             unfinished,

@@ -48,7 +48,7 @@ impl Suspect {
 
 /// A doubt about the first such channel, if there is one.
 pub(super) fn find(catalogue: &Catalogue, choice: &Choice, framing: &Framing) -> Option<Warning> {
-    let is_used = |entry| choice.lines().any(|line| catalogue.is_same_line(line, entry));
+    let is_used = |entry| choice.all_lines().any(|line| catalogue.is_same_line(line, entry));
     let unused = (0..catalogue.entries.len()).filter(|&entry| !is_used(entry));
     let unused = unused.filter(|&entry| catalogue.is_readable(entry));
     let entries: Vec<usize> = choice.gates.iter().copied().chain(unused).collect();

@@ -32,6 +32,17 @@ pub(crate) enum Cause {
     OnlyBlindShots,
     DroppedShots(u64),
     Unfinished(Unfinished),
+    /// Fewer than half of a step's triggers came at its rate.
+    RateNotReached {
+        at_rate: u64,
+        intervals: u64,
+        rate_hz: f64,
+    },
+    /// A step, judged alone, did not pass.
+    Step {
+        name: String,
+        verdict: Verdict,
+    },
     NoShots,
     /// A file or the rig gave this error.
     Error(String),
@@ -42,7 +53,9 @@ impl Cause {
         match self {
             Self::FailedCheck(_) | Self::SpuriousPulses | Self::Runts(_) => Verdict::Fail,
             Self::NoShots | Self::Error(_) => Verdict::Error,
+            Self::Step { verdict, .. } => *verdict,
             Self::UndecidedCheck(_)
+            | Self::RateNotReached { .. }
             | Self::Doubt(_)
             | Self::NoPulseWidths(_)
             | Self::LowCoverage

@@ -2,18 +2,20 @@
 //! not grow with the shots.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use emulator::{CheckKind, Judge, Limits};
 use gate_capture::Coverage;
 
-use super::cause::{Cause, Unfinished};
+use super::cause::{self, Cause, Unfinished};
 use super::drive::{AnalogLines, Runts};
 use super::not_judged::NotJudged;
 use super::observation::Spurious;
+use super::rig_tally::RigTally;
 use super::shot::Judged;
 use super::warning::{Warning, Weight};
-use crate::config::Config;
-use crate::report::{Counts, ShotVerdict};
+use crate::config::{Config, Expect};
+use crate::report::{Counts, ShotVerdict, StepPlan, Verdict};
 
 /// The settings that turn evidence into causes.
 #[derive(Clone, Debug)]
@@ -71,12 +73,78 @@ pub(crate) struct Evidence {
     /// Of the recording that was watched least, so that a long one cannot make up for it.
     coverage: Option<f64>,
     first_spurious: Option<Spurious>,
+    /// The first pulse that came between the shots of a step that expects none.
+    pub(crate) first_false_firing: Option<Spurious>,
+    pub(crate) rig: RigTally,
+    /// Each step's own part of all this.
+    pub(crate) steps: Vec<StepEvidence>,
     failed: BTreeSet<CheckKind>,
     undecided: BTreeSet<CheckKind>,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct StepEvidence {
+    pub(crate) plan: Arc<StepPlan>,
+    /// The shots asked for, in all the recordings that have a step of this name.
+    pub(crate) wanted: u64,
+    pub(crate) evidence: Evidence,
+}
+
+impl StepEvidence {
+    pub(crate) fn is_complete(&self) -> bool {
+        self.evidence.rig.triggered_shots >= self.wanted
+    }
+
+    /// Everything that stands in the way of this step's pass, as a part of `whole`.
+    pub(crate) fn causes(&self, whole: &Evidence, rules: &Rules) -> Vec<Cause> {
+        let RigTally { intervals, intervals_at_rate: at_rate, triggered_shots, .. } =
+            self.evidence.rig;
+        let mut causes = self.evidence.causes(rules);
+        causes.retain(|cause| !matches!(cause, Cause::NoShots));
+        if !self.is_complete() {
+            let shortfall = Unfinished::TooFewShots { done: triggered_shots, wanted: self.wanted };
+            causes.push(Cause::Unfinished(shortfall));
+        }
+        if let Some(rate_hz) = self.plan.shot_rate_hz.filter(|_| 2 * at_rate < intervals) {
+            causes.push(Cause::RateNotReached { at_rate, intervals, rate_hz });
+        }
+        // These are known only of the whole stream, and bear on every step.
+        if whole.coverage.is_some_and(|share| share < rules.min_coverage) {
+            causes.push(Cause::LowCoverage);
+        }
+        let polarity = whole.warnings.iter().filter(|it| matches!(it, Warning::Polarity(_)));
+        causes.extend(polarity.cloned().map(Cause::Doubt));
+        causes
+    }
+}
+
 impl Evidence {
+    /// Notes the steps that must be done, so that one with no shots cannot go unnoticed.
+    pub(crate) fn expect_steps(&mut self, steps: &[Arc<StepPlan>]) {
+        for plan in steps {
+            self.step_mut(plan).wanted += plan.shots;
+        }
+    }
+
+    fn step_mut(&mut self, plan: &Arc<StepPlan>) -> &mut StepEvidence {
+        let known = self.steps.iter().position(|step| step.plan.name == plan.name);
+        let index = known.unwrap_or(self.steps.len());
+        if known.is_none() {
+            let evidence = Self::default();
+            self.steps.push(StepEvidence { plan: Arc::clone(plan), wanted: 0, evidence });
+        }
+        &mut self.steps[index]
+    }
+
     pub(crate) fn add_shot(&mut self, judged: &Judged) {
+        if let Some(plan) = &judged.step {
+            self.step_mut(plan).evidence.add_own_shot(judged);
+        }
+        self.add_own_shot(judged);
+    }
+
+    fn add_own_shot(&mut self, judged: &Judged) {
+        self.rig.add(judged);
         self.counts.add(judged.record.verdict);
         if judged.record.verdict == ShotVerdict::Blind {
             return;
@@ -103,6 +171,18 @@ impl Evidence {
     }
 
     pub(crate) fn add_spurious(&mut self, spurious: Spurious) {
+        if let Some(plan) = &spurious.step {
+            self.step_mut(plan).evidence.add_own_spurious(spurious.clone());
+        }
+        self.add_own_spurious(spurious);
+    }
+
+    fn add_own_spurious(&mut self, spurious: Spurious) {
+        if spurious.step.as_ref().is_some_and(|step| step.expect == Expect::Ignore) {
+            self.failed.insert(CheckKind::FalseFiring);
+            self.first_false_firing.get_or_insert(spurious);
+            return;
+        }
         self.counts.spurious += spurious.pulses;
         self.first_spurious.get_or_insert(spurious);
     }
@@ -123,12 +203,18 @@ impl Evidence {
     /// of the board.
     pub(crate) fn discount_misread_faults(&mut self) {
         if self.warnings.iter().any(Warning::is_misreading) {
-            self.undecided.append(&mut self.failed);
-            self.counts.inconclusive += std::mem::take(&mut self.counts.fail);
-            self.counts.spurious = 0;
-            self.first_spurious = None;
-            self.runts.clear();
+            self.discount_faults();
         }
+    }
+
+    fn discount_faults(&mut self) {
+        self.undecided.append(&mut self.failed);
+        self.counts.inconclusive += std::mem::take(&mut self.counts.fail);
+        self.counts.spurious = 0;
+        self.first_spurious = None;
+        self.first_false_firing = None;
+        self.runts.clear();
+        self.steps.iter_mut().for_each(|step| step.evidence.discount_faults());
     }
 
     /// Takes in the evidence of a part, such as one recording.
@@ -144,6 +230,9 @@ impl Evidence {
             has_gate_times,
             coverage,
             first_spurious,
+            first_false_firing,
+            rig,
+            steps,
             failed,
             undecided,
         } = part;
@@ -155,7 +244,14 @@ impl Evidence {
         self.runts.extend(runts);
         self.has_gate_times |= has_gate_times;
         self.coverage = lesser(self.coverage, coverage);
-        self.first_spurious = self.first_spurious.or(first_spurious);
+        self.first_spurious = self.first_spurious.take().or(first_spurious);
+        self.first_false_firing = self.first_false_firing.take().or(first_false_firing);
+        self.rig += rig;
+        for step in steps {
+            let own = self.step_mut(&step.plan);
+            own.wanted += step.wanted;
+            own.evidence.absorb(step.evidence);
+        }
         self.failed.extend(failed);
         self.undecided.extend(undecided);
     }
@@ -164,8 +260,8 @@ impl Evidence {
         self.coverage
     }
 
-    pub(crate) fn first_spurious(&self) -> Option<Spurious> {
-        self.first_spurious
+    pub(crate) fn first_spurious(&self) -> Option<&Spurious> {
+        self.first_spurious.as_ref()
     }
 
     /// Whether all that was asked for was done.
@@ -200,6 +296,12 @@ impl Evidence {
         }
         causes.extend(self.unfinished.iter().cloned().map(Cause::Unfinished));
         causes.extend(self.errors.iter().cloned().map(Cause::Error));
+        for step in &self.steps {
+            let verdict = cause::verdict(&step.causes(self, rules));
+            if verdict != Verdict::Pass {
+                causes.push(Cause::Step { name: step.plan.name.clone(), verdict });
+            }
+        }
 
         let of_weight = |weight| {
             let warnings = self.warnings.iter().filter(move |warning| warning.weight() == weight);

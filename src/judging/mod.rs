@@ -4,14 +4,18 @@
 //! rule that weighs causes. Nothing here makes a sentence.
 
 mod cause;
+mod conduct;
 mod distribution;
 mod drive;
 mod event;
 mod evidence;
+mod feedback;
 mod not_judged;
 mod observation;
 mod polarity;
+mod procedure;
 mod record;
+mod rig_tally;
 mod shot;
 mod skipped;
 mod tally;
@@ -21,10 +25,12 @@ pub(crate) use cause::{Cause, Unfinished, verdict};
 pub(crate) use distribution::latency;
 pub(crate) use drive::{AnalogLines, DriveFinding, DriveLine, DriveLines, DriveWarning, Runts};
 pub(crate) use event::worst_event;
-pub(crate) use evidence::{Evidence, Rules, too_many_blind};
+pub(crate) use evidence::{Evidence, Rules, StepEvidence, too_many_blind};
 pub(crate) use not_judged::NotJudged;
 pub(crate) use observation::{Found, Spurious};
 pub(crate) use polarity::Polarity;
+pub(crate) use procedure::Procedure;
+pub(crate) use rig_tally::RigTally;
 pub(crate) use shot::{Candidate, Judged};
 pub(crate) use skipped::Skipped;
 pub(crate) use tally::{Tally, WorstCheck};

@@ -20,6 +20,10 @@ pub(crate) enum NotJudged {
     TriggerDelay,
     /// Whether the crowbar saves its load.
     LoadProtection,
+    /// The configuration has steps, and the shots were not made with them.
+    Steps,
+    /// Every step expects `ignore`, so a dead board would pass.
+    Firing,
 }
 
 impl NotJudged {

@@ -1,20 +1,33 @@
 //! From what the capture found to what the emulator judges.
 
-use emulator::{Gate, HighTime, Observation, Pulse, Reading, Train, Unseen};
+use std::sync::Arc;
+
+use emulator::{Gate, HighTime, Observation, Pulse, Reading, Train, Trip, Unseen};
 use gate_capture::files::GateRow;
 use gate_capture::{
     Answer, Bounds, Duration, Finding, Framing, GateRecord, Instant, Shot, TrainPulse,
 };
 
+use super::conduct::Conduct;
 use super::drive::AnalogLines;
 use super::shot::Candidate;
+use crate::report::StepPlan;
 
-/// A gate that pulsed outside any triggered shot.
-#[derive(Clone, Copy, Debug)]
+/// A line that pulsed outside any triggered shot.
+#[derive(Clone, Debug)]
 pub(crate) struct Spurious {
-    pub(crate) gate: usize,
+    /// `None` for the trip line.
+    pub(crate) gate: Option<usize>,
     pub(crate) at_s: f64,
     pub(crate) pulses: u64,
+    pub(super) step_index: usize,
+    pub(super) step: Option<Arc<StepPlan>>,
+}
+
+impl Spurious {
+    fn new(gate: Option<usize>, at: Instant, pulses: u64, step_index: usize) -> Self {
+        Self { gate, at_s: at.seconds(), pulses, step_index, step: None }
+    }
 }
 
 /// What was found in a stream or a table, ready for the solver.
@@ -48,8 +61,11 @@ impl Found {
                     drive.iter().for_each(|drive| drive.add_to(&mut candidate.shot));
                     self.shots.push(Candidate { drive, ..candidate });
                 }
-                Finding::Spurious { gate, at, pulses, .. } => {
-                    self.spurious.push(Spurious { gate, at_s: at.seconds(), pulses });
+                Finding::Spurious { gate, at, pulses, step, .. } => {
+                    self.spurious.push(Spurious::new(Some(gate), at, pulses, step));
+                }
+                Finding::StrayTrip { at, step, .. } => {
+                    self.spurious.push(Spurious::new(None, at, 1, step));
                 }
                 // A panic ends the run as an error, so a finding is never passed over.
                 other => unreachable!("{other:?} is not judged"),
@@ -74,12 +90,15 @@ fn candidate(shot: &Shot) -> Candidate {
     observation.spurious = count(shot.spurious);
     observation.is_refiring = shot.is_refiring;
     observation.trains = shot.trains.iter().map(|seen| train(seen, shot.start)).collect();
+    observation.trip =
+        shot.trip.map(|trip| Trip::new(time(trip.rise, shot.start), count(trip.missing)));
     let counts = || shot.gates.iter().filter_map(|gate| Some(gate.pulses?.count));
     Candidate {
         uneven_pulses: counts().min() != counts().max(),
         later_rises_s: shot.later_rises.iter().copied().map(width).collect(),
         has_unanswered_trigger: shot.unanswered_trigger.is_some(),
         start_s: Some(shot.start.seconds()),
+        conduct: Some(Conduct::of(shot)),
         ..Candidate::new(observation)
     }
 }

@@ -41,6 +41,9 @@ pub(super) fn of(
         di_dt_a_per_s: nominal.di_dt_a_per_s,
         current_reversed: nominal.current_reversed,
         worst_case: worst_case(&judgement.worst_case, share_v),
+        step: None,
+        trip_delay_s: shot.trip.and_then(|trip| time(trip.rise_s.value - shot.trigger_s?.value)),
+        feedback_latency_s: None,
         event: judgement.event.as_ref().map(event_record),
     }
 }

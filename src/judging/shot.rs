@@ -1,14 +1,17 @@
 //! One shot, before and after the solver.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use emulator::{Gate, Judge, Judgement, Observation, Reading};
 
 use super::cause::{self, Cause};
+use super::conduct::{Conduct, RigFault};
 use super::drive::MeasuredDrive;
+use super::feedback::Answers;
 use super::record;
 use super::warning::{Warning, Weight};
-use crate::report::{ShotRecord, ShotVerdict, Verdict};
+use crate::report::{ShotRecord, ShotVerdict, StepPlan, Verdict};
 use crate::support::Error;
 
 /// A shot that is ready for the solver.
@@ -22,6 +25,8 @@ pub(crate) struct Candidate {
     pub(crate) has_unanswered_trigger: bool,
     pub(crate) start_s: Option<f64>,
     pub(crate) label: Option<String>,
+    /// `None` for a typed shot.
+    pub(super) conduct: Option<Conduct>,
 }
 
 /// A shot with its verdict.
@@ -33,6 +38,17 @@ pub(crate) struct Judged {
     pub(crate) warnings: Vec<Warning>,
     pub(crate) record: ShotRecord,
     pub(crate) solve_time: Duration,
+    pub(crate) step: Option<Arc<StepPlan>>,
+    pub(super) kept_rate: Option<bool>,
+    /// Present if the loop was closed.
+    pub(super) answers: Option<Answers>,
+    pub(super) rig_fault: Option<RigFault>,
+}
+
+impl Judged {
+    pub(crate) fn is_blind(&self) -> bool {
+        self.record.verdict == ShotVerdict::Blind
+    }
 }
 
 impl Candidate {
@@ -45,6 +61,7 @@ impl Candidate {
             has_unanswered_trigger: false,
             start_s: None,
             label: None,
+            conduct: None,
         }
     }
 
@@ -69,19 +86,73 @@ impl Candidate {
         if self.has_unanswered_trigger {
             warnings.push(Warning::SlowBounce { shot: index });
         }
-        if judgement.verdict != emulator::Verdict::Fail {
+        if judgement.verdict != emulator::Verdict::Fail && self.shot.noise.is_none() {
             warnings.extend(self.skew_of_later_pulses(judge, index));
         }
         warnings.extend(self.drive.iter().flat_map(MeasuredDrive::doubts).map(Warning::Drive));
-        let verdict = verdict(&judgement, &warnings);
+        let mut verdict = verdict(&judgement, &warnings);
+        let answers = self.answers(judge)?;
+        let rig_fault = self.rig_fault(judge, &judgement, verdict, answers.as_ref())?;
+        if rig_fault.is_some() {
+            verdict = ShotVerdict::Blind;
+        }
+        let step = self.conduct.as_ref().and_then(|conduct| conduct.step.clone());
         let record = ShotRecord {
+            step: step.as_ref().map(|step| step.name.clone()),
+            feedback_latency_s: answers.as_ref().and_then(Answers::greatest_latency_s),
             recording,
             label: self.label,
             start_s: self.start_s,
             uneven_pulses: self.uneven_pulses,
             ..record::of(index, verdict, &self.shot, &judgement, judge.stack().share_v())
         };
-        Ok(Judged { shot: self.shot, drive: self.drive, judgement, warnings, record, solve_time })
+        Ok(Judged {
+            shot: self.shot,
+            drive: self.drive,
+            judgement,
+            warnings,
+            record,
+            solve_time,
+            step,
+            kept_rate: self.conduct.and_then(|conduct| conduct.kept_rate),
+            answers,
+            rig_fault,
+        })
+    }
+
+    /// The rig's answers, if it closed the loop.
+    fn answers(&self, judge: &mut Judge) -> Result<Option<Answers>, Error> {
+        let Some(Conduct { feedback: Some(seen), promise: Some(promise), start, .. }) =
+            &self.conduct
+        else {
+            return Ok(None);
+        };
+        // With no trigger, the rig solved no event.
+        let due = judge.switchings(&self.shot)?.filter(|_| self.shot.trigger_s.is_some());
+        Ok(due.map(|due| Answers::measure(seen, *start, &due, *promise)))
+    }
+
+    fn rig_fault(
+        &self,
+        judge: &mut Judge,
+        judgement: &Judgement,
+        verdict: ShotVerdict,
+        answers: Option<&Answers>,
+    ) -> Result<Option<RigFault>, Error> {
+        if answers.is_some_and(|answers| answers.missed_deadline) {
+            return Ok(Some(RigFault::MissedDeadline));
+        }
+        if verdict == ShotVerdict::Blind || self.shot.trigger_s.is_none() {
+            return Ok(None);
+        }
+        if self.conduct.as_ref().is_some_and(|conduct| conduct.width_explains(verdict)) {
+            return Ok(Some(RigFault::WrongWidth));
+        }
+        let Some(sooner) = answers.and_then(|answers| answers.without_latency(&self.shot)) else {
+            return Ok(None);
+        };
+        let agrees = judge.judge(&sooner)?.verdict == judgement.verdict;
+        Ok((!agrees).then_some(RigFault::SwayedByLatency))
     }
 
     /// A gate that gave a later pulse which most of the others did not.

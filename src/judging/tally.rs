@@ -72,10 +72,22 @@ pub(crate) struct Tally {
     solve: Distribution,
     /// The rig's other times, by name.
     rig: BTreeMap<&'static str, Distribution>,
+    /// Of each step's own shots, by its name.
+    pub(crate) steps: BTreeMap<String, Tally>,
 }
 
 impl Tally {
     pub(crate) fn add(&mut self, judged: &Judged) {
+        if let Some(step) = &judged.step {
+            self.steps.entry(step.name.clone()).or_default().add_own(judged);
+        }
+        for answer in judged.answers.iter().flat_map(|answers| &answers.all) {
+            self.add_rig_time("feedback", answer.latency_s, 1);
+        }
+        self.add_own(judged);
+    }
+
+    fn add_own(&mut self, judged: &Judged) {
         let Judged { shot, judgement, record, solve_time, .. } = judged;
         self.solve.record(solve_time.as_secs_f64(), 1);
         if record.verdict == ShotVerdict::Blind {
@@ -89,6 +101,10 @@ impl Tally {
                 let worst = WorstCheck { check: *check, index: record.index, shot: shot.clone() };
                 self.worst_checks.insert(check.kind, worst);
             }
+        }
+        if shot.noise.is_some() {
+            // It has no timing to speak of.
+            return;
         }
         let peak_v = judgement.worst_case.peak_voltage_v;
         // A doubt makes a shot inconclusive, whatever its checks say.

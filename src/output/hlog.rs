@@ -18,9 +18,17 @@ pub(super) fn render(report: &Report) -> String {
     let started = SystemTime::UNIX_EPOCH + Duration::from_millis(started);
     let mut bytes = Vec::new();
     let mut serializer = V2DeflateSerializer::new();
-    let mut log = IntervalLogWriterBuilder::new()
+    let mut builder = IntervalLogWriterBuilder::new();
+    builder
         .add_comment("[Histogram log format version 1.3]")
-        .add_comment("[crowbar-hil: values are in nanoseconds]")
+        .add_comment("[crowbar-hil: values are in nanoseconds]");
+    if let Some(closed) = report.closed_loop {
+        builder.add_comment(&format!(
+            "[feedback: missed_deadlines={} overruns={} steps={}]",
+            closed.missed_deadlines, closed.overruns, closed.steps
+        ));
+    }
+    let mut log = builder
         .with_start_time(started)
         .with_base_time(started)
         .with_max_value_divisor(NANOS_PER_MILLI)

@@ -5,10 +5,15 @@ use std::io;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use crate::report::{Check, CheckVerdict, Report, Verdict};
+use crate::report::{Check, CheckVerdict, Report, StepReport, Verdict};
 use crate::support::console::printable;
 
 const SUITE: &str = "crowbar-hil";
+
+struct Suite {
+    name: String,
+    cases: Vec<Case>,
+}
 
 struct Case {
     name: String,
@@ -18,7 +23,7 @@ struct Case {
 }
 
 impl Case {
-    fn of_check(check: &Check, report: &Report) -> Self {
+    fn of_check(check: &Check, is_complete: bool) -> Self {
         let [value, uncertainty, margin] =
             [check.value, check.uncertainty, check.margin].map(|n| check.show(n));
         let exact = check.value.map_or("none".to_owned(), |value| format!("{value:?}"));
@@ -33,7 +38,7 @@ impl Case {
         ];
         let outcome = match check.verdict {
             // The shots that never came could have broken it.
-            CheckVerdict::Pass if !report.complete => Some("skipped"),
+            CheckVerdict::Pass if !is_complete => Some("skipped"),
             CheckVerdict::Pass => None,
             CheckVerdict::Skipped => Some("skipped"),
             CheckVerdict::Inconclusive => Some("error"),
@@ -44,11 +49,7 @@ impl Case {
 
     /// Stands for what no check covers: an unfinished run, dropped shots or a rig fault.
     fn of_run(report: &Report) -> Self {
-        let outcome = match report.verdict {
-            Verdict::Pass => None,
-            Verdict::Fail => Some("failure"),
-            Verdict::Inconclusive | Verdict::Error => Some("error"),
-        };
+        let outcome = outcome(report.verdict);
         let mut sentences: Vec<String> = report.caveats().into_iter().map(String::from).collect();
         sentences.extend(report.reasons.clone());
         sentences.extend(report.scope_sentences());
@@ -59,6 +60,20 @@ impl Case {
             message: format!("{}: {}", report.headline(), sentences.join(" ")),
         }
     }
+
+    fn of_step(step: &StepReport) -> Self {
+        let verdict = step.verdict.name().to_uppercase();
+        let message = format!("{verdict}: {}", step.reasons.join(" "));
+        Self { name: "verdict".to_owned(), outcome: outcome(step.verdict), message }
+    }
+}
+
+fn outcome(verdict: Verdict) -> Option<&'static str> {
+    match verdict {
+        Verdict::Pass => None,
+        Verdict::Fail => Some("failure"),
+        Verdict::Inconclusive | Verdict::Error => Some("error"),
+    }
 }
 
 pub(super) fn render(report: &Report) -> String {
@@ -67,33 +82,67 @@ pub(super) fn render(report: &Report) -> String {
     String::from_utf8_lossy(xml.get_ref()).into_owned() + "\n"
 }
 
-fn write(xml: &mut Writer<Vec<u8>>, report: &Report) -> io::Result<()> {
-    let checks = report.checks.iter().map(|check| Case::of_check(check, report));
-    let cases: Vec<Case> = checks.chain([Case::of_run(report)]).collect();
-    let count =
-        |outcome| cases.iter().filter(|case| case.outcome == Some(outcome)).count().to_string();
-    let (tests, time) = (cases.len().to_string(), format!("{:.3}", report.elapsed_s));
-    let (failures, errors, skipped) = (count("failure"), count("error"), count("skipped"));
-    let totals = [
-        ("name", SUITE),
-        ("tests", &tests),
-        ("failures", &failures),
-        ("errors", &errors),
-        ("time", &time),
-    ];
-    let timestamp = report.started_at.split('.').next().unwrap_or_default();
+/// The whole run's suite, and then one for each step.
+fn suites(report: &Report) -> Vec<Suite> {
+    let checks = report.checks.iter().map(|check| Case::of_check(check, report.complete));
+    let cases = checks.chain([Case::of_run(report)]).collect();
+    let mut suites = vec![Suite { name: SUITE.to_owned(), cases }];
+    for step in &report.steps {
+        let checks = step.checks.iter().map(|check| Case::of_check(check, step.complete));
+        let cases = checks.chain([Case::of_step(step)]).collect();
+        suites.push(Suite { name: legal(&step.plan.name), cases });
+    }
+    suites
+}
 
+fn totals<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> [(&'static str, String); 3] {
+    let count = |outcome| cases.clone().filter(|case| case.outcome == Some(outcome)).count();
+    let totals = [
+        ("tests", cases.clone().count()),
+        ("failures", count("failure")),
+        ("errors", count("error")),
+    ];
+    totals.map(|(name, total)| (name, total.to_string()))
+}
+
+fn write(xml: &mut Writer<Vec<u8>>, report: &Report) -> io::Result<()> {
+    let suites = suites(report);
+    let totals = totals(suites.iter().flat_map(|suite| &suite.cases));
+    let time = format!("{:.3}", report.elapsed_s);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    xml.create_element("testsuites").with_attributes(totals).write_inner_content(|xml| {
-        let suite = xml.create_element("testsuite").with_attributes(totals);
-        suite
-            .with_attributes([("skipped", &*skipped), ("timestamp", timestamp)])
-            .write_inner_content(|xml| {
-                write_properties(xml, report)?;
-                cases.iter().try_for_each(|case| write_case(xml, case))
-            })?;
-        Ok(())
-    })?;
+    xml.create_element("testsuites")
+        .with_attribute(("name", SUITE))
+        .with_attributes(totals.iter().map(|(name, total)| (*name, total.as_str())))
+        .with_attribute(("time", time.as_str()))
+        .write_inner_content(|xml| {
+            // Readers add the suites' times up, so the first has it all.
+            write_suite(xml, &suites[0], &time, report)?;
+            suites[1..].iter().try_for_each(|suite| write_suite(xml, suite, "0.000", report))
+        })?;
+    Ok(())
+}
+
+fn write_suite(
+    xml: &mut Writer<Vec<u8>>,
+    suite: &Suite,
+    time: &str,
+    report: &Report,
+) -> io::Result<()> {
+    let totals = totals(suite.cases.iter());
+    let skipped = suite.cases.iter().filter(|case| case.outcome == Some("skipped")).count();
+    let timestamp = report.started_at.split('.').next().unwrap_or_default();
+    xml.create_element("testsuite")
+        .with_attribute(("name", suite.name.as_str()))
+        .with_attributes(totals.iter().map(|(name, total)| (*name, total.as_str())))
+        .with_attributes([
+            ("time", time),
+            ("skipped", &skipped.to_string()),
+            ("timestamp", timestamp),
+        ])
+        .write_inner_content(|xml| {
+            write_properties(xml, report)?;
+            suite.cases.iter().try_for_each(|case| write_case(xml, &suite.name, case))
+        })?;
     Ok(())
 }
 
@@ -118,11 +167,11 @@ fn write_properties(xml: &mut Writer<Vec<u8>>, report: &Report) -> io::Result<()
     Ok(())
 }
 
-fn write_case(xml: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
+fn write_case(xml: &mut Writer<Vec<u8>>, suite: &str, case: &Case) -> io::Result<()> {
     let message = legal(&case.message);
     let element = xml
         .create_element("testcase")
-        .with_attributes([("classname", SUITE), ("name", &case.name)]);
+        .with_attributes([("classname", suite), ("name", &case.name)]);
     element.write_inner_content(|xml| {
         if let Some(outcome) = case.outcome {
             xml.create_element(outcome)

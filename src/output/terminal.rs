@@ -26,6 +26,12 @@ pub(crate) fn summary(report: &Report) -> String {
     );
     lines.extend(report.reasons.iter().map(|reason| printable(reason)));
 
+    if !report.steps.is_empty() {
+        let mut rows = report.step_rows();
+        rows.insert(0, Report::STEP_HEADINGS.map(str::to_lowercase));
+        lines.push(format!("\n{}", console::table(&rows).trim_end()));
+    }
+
     if report.counts.shots + report.counts.spurious > 0 {
         let heading =
             ["check", "result", "value", "limit", "margin", "worst at"].map(str::to_owned);
@@ -35,6 +41,8 @@ pub(crate) fn summary(report: &Report) -> String {
         lines.extend(devices(report));
         lines.extend(gate_drive(report));
         lines.extend(report.scope_sentences());
+    } else {
+        lines.extend(report.loop_sentence());
     }
     lines.extend(recordings(&report.source.recordings));
     lines.join("\n") + "\n"

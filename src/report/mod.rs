@@ -11,6 +11,7 @@ mod rig;
 mod shot;
 mod source_kind;
 mod statistics;
+mod step;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -32,6 +33,7 @@ pub(crate) use source_kind::{AnalyserDevice, SourceKind};
 pub(crate) use statistics::{
     Channel, Latency, Origin, Spread, TrendPoint, decode_histogram, encode_histogram,
 };
+pub(crate) use step::{ClosedLoop, StepPlan, StepReport};
 pub(crate) use verdict::{Counts, ShotVerdict, Verdict};
 
 use crate::config::Config;
@@ -66,6 +68,12 @@ pub(crate) struct Report {
     pub(crate) source: Source,
     pub(crate) counts: Counts,
     pub(crate) checks: Vec<Check>,
+    /// Empty for a test with no `[[step]]`.
+    #[serde(default)]
+    pub(crate) steps: Vec<StepReport>,
+    /// Null unless the rig answered the board.
+    #[serde(default)]
+    pub(crate) closed_loop: Option<ClosedLoop>,
     /// The greatest skew that was measured.
     pub(crate) max_skew_s: Option<f64>,
     /// How much greater the skew of any shot can really have been. Null if that has no bound.
@@ -84,7 +92,7 @@ pub(crate) struct Report {
     pub(crate) coverage: Option<f64>,
     pub(crate) static_sharing: StaticSharing,
     /// Distributions by name: `skew`, `trigger_delay` and `trigger_delay_N` for the board, and
-    /// `solve`, `shot_to_verdict` and `poll_gap` for the rig. One with no values is left out.
+    /// `solve`, `shot_to_verdict`, `poll_gap` and `feedback` for the rig. One with no values is left out.
     pub(crate) latency: BTreeMap<String, Latency>,
     /// Each gate's timing over the run.
     pub(crate) channels: Vec<Channel>,

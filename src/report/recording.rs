@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::library_names::{FileFormat, ResolutionOrigin};
 use super::source_kind::{AnalyserDevice, SourceKind};
+use super::step::StepPlan;
 use super::verdict::{Counts, Verdict};
 
 /// One file, or under `--merge` all of them.
@@ -33,6 +34,9 @@ pub(crate) struct RecordingDescription {
     /// Channel names, in the order of the stack.
     pub(crate) gates: Vec<String>,
     pub(crate) trigger: Option<String>,
+    /// The trip line, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) trip: Option<String>,
     /// Whether the gates or the trigger were chosen by their names, and not by flags.
     pub(crate) chosen_automatically: bool,
     /// One for each analog channel in use.
@@ -76,6 +80,8 @@ pub(crate) struct CaptureHeader {
     pub(crate) active_low: Vec<usize>,
     /// Each gate's offset and its uncertainty.
     pub(crate) corrections_ps: Vec<[i64; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) steps: Vec<StepPlan>,
 }
 
 impl CaptureHeader {

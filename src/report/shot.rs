@@ -39,6 +39,15 @@ pub(crate) struct ShotRecord {
     /// Left out with no `[load]`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) event: Option<EventRecord>,
+    /// The name of its step, if the test has steps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) step: Option<String>,
+    /// From the trigger to the trip, if both were seen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) trip_delay_s: Option<f64>,
+    /// The latency of the rig's latest answer, if the loop was closed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) feedback_latency_s: Option<f64>,
 }
 
 /// One gate as measured, and its device in the nominal stack. Currents are magnitudes.

@@ -33,12 +33,17 @@ pub(super) fn rows(
         if kind == CheckKind::SpuriousGate {
             show_spurious_pulses(&mut row, evidence);
         }
+        if kind == CheckKind::FalseFiring && row.verdict != CheckVerdict::Fail {
+            show_false_firing(&mut row, evidence);
+        }
         let lacks_widths =
             |cause: &&Cause| matches!(cause, Cause::NoPulseWidths(it) if *it == kind);
         if row.verdict < CheckVerdict::Inconclusive {
             show_cause(&mut row, causes.iter().find(lacks_widths), report);
         }
-        if !only_rises || row.verdict != CheckVerdict::Skipped {
+        // Most tests have no trip line and no noise.
+        let is_optional = matches!(kind, CheckKind::MissingTrip | CheckKind::FalseFiring);
+        if !(only_rises || is_optional) || row.verdict != CheckVerdict::Skipped {
             rows.push(row);
         }
     }
@@ -81,8 +86,9 @@ fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &St
     row.device = worst.early_gates().first().copied().or(check.device).map(|device| device + 1);
     let needs_remedy = check.kind.is_of_load() && check.verdict != Verdict::Pass;
     let remedy = if needs_remedy { judge.remedy(&worst.shot).ok().flatten() } else { None };
-    row.message =
-        sentences::event_check(worst, remedy.as_ref()).or_else(|| sentences::check(worst, stack));
+    row.message = sentences::loop_check(worst)
+        .or_else(|| sentences::event_check(worst, remedy.as_ref()))
+        .or_else(|| sentences::check(worst, stack));
 }
 
 fn show_spurious_pulses(row: &mut Check, evidence: &Evidence) {
@@ -92,8 +98,21 @@ fn show_spurious_pulses(row: &mut Check, evidence: &Evidence) {
         verdict: CheckVerdict::Fail,
         value: Some(pulses as f64),
         margin: Some(-(pulses as f64)),
-        device: Some(first.gate + 1),
+        device: first.gate.map(|gate| gate + 1),
         message: Some(sentences::spurious_pulses(first, pulses)),
+        ..Check::skipped(&row.name, row.limit, &row.unit, row.is_minimum)
+    };
+}
+
+/// A pulse between the shots of a step that expects none.
+fn show_false_firing(row: &mut Check, evidence: &Evidence) {
+    let Some(first) = &evidence.first_false_firing else { return };
+    *row = Check {
+        verdict: CheckVerdict::Fail,
+        value: Some(1.0),
+        margin: Some(-1.0),
+        device: first.gate.map(|gate| gate + 1),
+        message: Some(sentences::late_false_firing(first)),
         ..Check::skipped(&row.name, row.limit, &row.unit, row.is_minimum)
     };
 }

@@ -3,6 +3,7 @@
 mod args;
 mod checks;
 mod report;
+mod steps;
 
 use std::time::Instant;
 

@@ -3,12 +3,14 @@
 use emulator::{Judge, Observation};
 
 use super::args::ReportArgs;
-use super::checks;
-use crate::config::Config;
+use super::{checks, steps};
+use crate::config::{Config, Expect};
 use crate::hardware;
-use crate::judging::{self, Cause, Evidence, Rules, Tally, Weight};
+use crate::judging::{self, Cause, Evidence, NotJudged, Rules, Tally, Weight};
 use crate::output::sentences;
-use crate::report::{Counts, Program, Report, ShotVerdict, Source, StaticSharing, Verdict};
+use crate::report::{
+    ClosedLoop, Counts, Program, Report, ShotVerdict, Source, StaticSharing, Verdict,
+};
 use crate::support::version;
 
 pub(super) fn start(
@@ -34,6 +36,8 @@ pub(super) fn start(
         source,
         counts: Counts::default(),
         checks: Vec::new(),
+        steps: Vec::new(),
+        closed_loop: None,
         max_skew_s: None,
         max_skew_uncertainty_s: None,
         skew_budget_s: budget.skew_s,
@@ -73,12 +77,30 @@ pub(super) fn conclude(
     report.complete = evidence.is_complete();
     report.counts = evidence.counts;
     report.coverage = evidence.coverage();
-    report.not_judged = evidence.not_judged.iter().map(|gap| gap.name().to_owned()).collect();
+    let gaps = evidence.not_judged.iter().copied().chain(gap_in_steps(report, evidence));
+    report.not_judged = gaps.map(|gap| gap.name().to_owned()).collect();
+    report.closed_loop = evidence.rig.has_loop.then_some(ClosedLoop {
+        deadline_s: report.config.rig.deadline.0,
+        missed_deadlines: evidence.rig.missed_deadlines,
+        steps: evidence.rig.solver_steps,
+        overruns: evidence.rig.overruns,
+    });
+    report.steps = steps::reports(report, evidence, rules, tally, judge);
     report.checks = checks::rows(report, evidence, &causes, tally, judge);
     report.marginal =
         report.verdict == Verdict::Pass && report.checks.iter().any(|check| check.marginal);
     add_figures(report, tally, judge);
     add_sentences(report, evidence, &causes);
+}
+
+fn gap_in_steps(report: &Report, evidence: &Evidence) -> Option<NotJudged> {
+    let is_done = |name: &str| evidence.steps.iter().any(|step| step.plan.name == name);
+    let only_ignores = evidence.steps.iter().all(|step| step.plan.expect == Expect::Ignore);
+    if only_ignores && !evidence.steps.is_empty() {
+        return Some(NotJudged::Firing);
+    }
+    let lacks_a_step = report.config.step.iter().any(|step| !is_done(step.name.trim()));
+    lacks_a_step.then_some(NotJudged::Steps)
 }
 
 fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
@@ -105,6 +127,9 @@ fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
 
 fn add_sentences(report: &mut Report, evidence: &Evidence, causes: &[Cause]) {
     report.reasons = sentences::reasons(report, causes);
+    if report.verdict != Verdict::Pass && report.steps.is_empty() {
+        report.reasons.extend(sentences::rig_faults(&evidence.rig, report));
+    }
     let notes = evidence.warnings.iter().filter(|warning| warning.weight() == Weight::Note);
     report.warnings = notes.map(sentences::warning).collect();
 }

@@ -1,6 +1,7 @@
 //! The program, end to end through its binary.
 
 mod calibrate;
+mod closed_loop;
 mod compare;
 mod configuration;
 mod design;
@@ -24,6 +25,7 @@ mod run;
 mod scope;
 mod selftest;
 mod simulate;
+mod steps;
 mod support;
 mod triggers;
 mod walk_through;

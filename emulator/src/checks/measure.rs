@@ -68,3 +68,18 @@ pub(super) fn spurious(shot: &Observation) -> Option<Measurement> {
     let is_known = !shot.rises_only || shot.spurious.high > 0.0;
     is_known.then_some(Measurement { reading: shot.spurious, gate: None })
 }
+
+pub(super) fn missing_trip(shot: &Observation) -> Option<Measurement> {
+    Some(Measurement { reading: shot.trip?.missing, gate: None })
+}
+
+pub(super) fn trip_delay(shot: &Observation) -> Option<Measurement> {
+    let is_missing = shot.trip.is_some_and(|trip| trip.missing.low > 0.0);
+    let edges = shot.trip.zip(shot.trigger_s);
+    let reading = edges.map_or(UNSEEN, |(trip, trigger)| trip.rise_s.since(trigger));
+    (!is_missing && shot.has_event()).then_some(Measurement { reading, gate: None })
+}
+
+pub(super) fn false_firing(shot: &Observation) -> Option<Measurement> {
+    shot.noise.map(|noise| Measurement { reading: noise.fired, gate: noise.gate })
+}

@@ -277,6 +277,36 @@ checks! {
         subject: Drive,
         method: Method::OfEachGate(measure::gate_rise_time),
     }
+    MissingTrip {
+        about: "A trip line that did not rise, or not for long enough.",
+        fixed: none_allowed,
+        name: "missing_trip",
+        description: "did not trip the breaker",
+        unit: "",
+        bound: AtMost,
+        subject: Pulses,
+        method: Method::OfShot(measure::missing_trip),
+    }
+    TripDelay {
+        about: "The time from the trigger to the trip line.",
+        field: trip_delay_s = None,
+        name: "trip_delay",
+        description: "trip's delay after the trigger",
+        unit: "s",
+        bound: AtMost,
+        subject: Pulses,
+        method: Method::OfShot(measure::trip_delay),
+    }
+    FalseFiring {
+        about: "A pulse on a gate or the trip line, after a trigger that stood for noise.",
+        fixed: none_allowed,
+        name: "false_firing",
+        description: "fired on noise",
+        unit: "",
+        bound: AtMost,
+        subject: Rises,
+        method: Method::OfShot(measure::false_firing),
+    }
 }
 
 fn none_allowed(_: &Stack) -> Option<f64> {

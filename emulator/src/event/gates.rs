@@ -36,6 +36,8 @@ pub(crate) struct Gates<'a> {
     trains: Cow<'a, [Train]>,
     /// On the shot's time axis. With no trigger, the gates are taken to have fired at once.
     arc_s: Reading,
+    /// The trip line's rise, if there is such a line.
+    trip_s: Option<Reading>,
 }
 
 impl<'a> Gates<'a> {
@@ -54,7 +56,7 @@ impl<'a> Gates<'a> {
         } else {
             Cow::Borrowed(&shot.trains[..])
         };
-        Self { stack, supply, trains, arc_s }
+        Self { stack, supply, trains, arc_s, trip_s: shot.trip.map(|trip| trip.rise_s) }
     }
 
     pub(crate) fn trains(&self) -> &[Train] {
@@ -89,7 +91,18 @@ impl<'a> Gates<'a> {
         let each_gate = (0..self.trains.len()).map(|k| self.ready(k, edges, thyristors, hidden));
         let mut overlaps = each_gate.reduce(|a, b| intersection(&a, &b)).unwrap_or_default();
         overlaps.retain(|overlap| overlap.end_s > overlap.start_s);
-        Drive::new(overlaps, self.lag_s(thyristors))
+        Drive { trip_s: self.trip_s(edges), ..Drive::new(overlaps, self.lag_s(thyristors)) }
+    }
+
+    /// On the event's time axis. With no trip line, the arc itself trips the breaker.
+    fn trip_s(&self, edges: Edges) -> f64 {
+        let Some(trip) = self.trip_s else { return 0.0 };
+        let delay_s = match edges {
+            Edges::Narrow => trip.high - self.arc_s.low,
+            Edges::Measured => trip.value - self.arc_s.value,
+            Edges::Wide => trip.low - self.arc_s.high,
+        };
+        delay_s.max(0.0)
     }
 
     /// The drive if later pulses that are short or out of phase do hold the stack on: any gate's

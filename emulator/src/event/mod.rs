@@ -37,6 +37,7 @@ mod admittance;
 mod circuit;
 mod drive;
 mod gates;
+mod live;
 mod needs;
 mod network;
 mod outcome;
@@ -44,16 +45,19 @@ mod phase;
 mod polynomial;
 mod solver;
 mod supply;
+mod switchings;
 mod wave;
 mod wire;
 mod worst_case;
 
 pub use circuit::{Circuit, Fault, FollowOn};
 pub use drive::{Drive, Scenario, Window};
+pub use live::LiveEvent;
 pub use needs::TrainNeeded;
 pub use outcome::{Outcome, Sample, Stresses};
 pub use solver::Solver;
 pub use supply::{Crowbar, Link, Load, Supply};
+pub use switchings::Switchings;
 pub use wire::Wire;
 
 pub(crate) use drive::Blocking;

@@ -113,9 +113,21 @@ impl Judge {
     /// `None` with no supply.
     pub fn nominal_event(&self, shot: &Observation) -> Option<Scenario> {
         shot.validate(self.stack.devices.len()).ok()?;
-        let supply = self.supply().filter(|_| !shot.is_refiring)?;
+        let supply = self.supply().filter(|_| shot.has_event())?;
         let drive = Gates::new(&self.stack, supply, shot).nominal_drive();
         Some(Scenario { circuit: supply.circuit(&self.stack), drive })
+    }
+
+    /// The switchings of the [nominal event](Self::nominal_event), on the shot's own time axis.
+    ///
+    /// # Errors
+    /// As for [`judge`](Self::judge).
+    pub fn switchings(&mut self, shot: &Observation) -> Result<Option<event::Switchings>, Error> {
+        let (Some(scenario), Some(stage)) = (self.nominal_event(shot), &mut self.event) else {
+            return Ok(None);
+        };
+        let arc_s = Gates::new(&self.stack, stage.corners.supply(), shot).arc_s();
+        stage.nominal.switchings(&scenario.drive, arc_s).map(Some)
     }
 
     /// The event that gives the shot's highest value for `kind`, with the pulses where they were
@@ -156,7 +168,7 @@ impl Judge {
         effort: Effort,
         checks: &mut Vec<Check>,
     ) -> Result<(), Error> {
-        let Some(stage) = self.event.as_mut().filter(|_| !shot.is_refiring) else { return Ok(()) };
+        let Some(stage) = self.event.as_mut().filter(|_| shot.has_event()) else { return Ok(()) };
         let supply = *stage.corners.supply();
         let gates = Gates::new(&self.stack, &supply, shot);
         let (of_event, survey) = stage.check(&self.limits, &gates, shot, effort)?;

@@ -20,6 +20,13 @@ pub(super) fn settled_in_favour(shot: &Observation, long_enough_s: f64) -> Optio
     if let Some(trigger) = &mut settled.trigger_s {
         settle(trigger, rise_s);
     }
+    if let Some(trip) = &mut settled.trip {
+        settle(&mut trip.rise_s, f64::MIN);
+        settle(&mut trip.missing, 0.0);
+    }
+    if let Some(noise) = &mut settled.noise {
+        settle(&mut noise.fired, 0.0);
+    }
     for gate in &mut settled.gates {
         settle(&mut gate.rise_s, rise_s);
         settle(&mut gate.missing, 0.0);

@@ -155,6 +155,9 @@ impl Judge {
     fn decide(&mut self, shot: &Observation, effort: Effort) -> Result<Decision, Error> {
         let mut decision = self.decide_turn_on(shot, effort);
         self.check_event(shot, effort, &mut decision.checks)?;
+        if shot.noise.is_some() {
+            decision.checks.retain(|check| check.kind == CheckKind::FalseFiring);
+        }
         decision.checks.sort_unstable_by_key(|check| check.kind);
         decision.verdict = Verdict::of(&decision.checks);
         Ok(decision)
@@ -186,7 +189,7 @@ impl Judge {
         }
         checks.sort_unstable_by_key(|check| check.kind);
         let mut worst_case = stresses.worst_case(Verdict::of(&checks));
-        if let Some(supply) = self.supply().filter(|_| !shot.is_refiring) {
+        if let Some(supply) = self.supply().filter(|_| shot.has_event()) {
             after_arc::check(&self.stack, supply, shot, effort, &mut checks, &mut worst_case);
         }
         Decision { verdict: Verdict::of(&checks), checks, worst_case }

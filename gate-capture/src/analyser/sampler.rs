@@ -242,6 +242,12 @@ impl<H: Host> Source for Sampler<H> {
         Ok(flow?)
     }
 
+    fn pace(&mut self, pacing: crate::Pacing) {
+        if let Some(trigger) = &mut self.trigger {
+            trigger.pace(pacing, self.host.nanos());
+        }
+    }
+
     fn allow_triggers(&mut self, total: u64) {
         if let Some(trigger) = &mut self.trigger {
             trigger.allow(total);

@@ -11,6 +11,7 @@ pub struct Settings {
     pub(super) channels: usize,
     gate_channels: Vec<usize>,
     pub(super) trigger_channel: Option<usize>,
+    trip_channel: Option<usize>,
 }
 
 impl Settings {
@@ -45,7 +46,23 @@ impl Settings {
                 return refuse(name, format!("channel {channel} is already in {first}"));
             }
         }
-        Ok(Self { rate, channels, gate_channels, trigger_channel })
+        Ok(Self { rate, channels, gate_channels, trigger_channel, trip_channel: None })
+    }
+
+    /// Adds a [`Wire::Trip`](crate::Wire::Trip).
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_trip(self, channel: usize) -> Result<Self, Error> {
+        let refuse = |problem| Err(Error::Setting { name: "trip_channel", problem });
+        if channel >= self.channels {
+            let last = self.channels - 1;
+            return refuse(format!("there is no channel {channel}; the last is {last}"));
+        }
+        if self.gate_channels.contains(&channel) || self.trigger_channel == Some(channel) {
+            return refuse(format!("channel {channel} already carries a gate or the trigger"));
+        }
+        Ok(Self { trip_channel: Some(channel), ..self })
     }
 
     /// The lines that a source with these settings reports.
@@ -60,6 +77,7 @@ impl Settings {
     pub(super) fn extractor(&self) -> Extractor {
         let mut bits = self.gate_channels.clone();
         bits.extend(self.trigger_channel);
+        bits.extend(self.trip_channel);
         Extractor::new(self.rate, self.sample_bytes(), &bits)
     }
 }

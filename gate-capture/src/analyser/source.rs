@@ -13,7 +13,7 @@ use super::trigger::{Loopback, Trigger};
 use crate::analyser_error::AnalyserError;
 use crate::pi::Outputs;
 use crate::sys::pipe;
-use crate::{Duration, Error, Event, Flow, Instant, Source};
+use crate::{Duration, Error, Event, Flow, Instant, Pacing, Source};
 
 /// Edges from a logic analyser's samples.
 ///
@@ -85,6 +85,10 @@ impl Source for AnalyserSource {
 
     fn read(&mut self, events: &mut Vec<Event>) -> Result<Flow, Error> {
         self.0.read(events)
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        self.0.pace(pacing);
     }
 
     fn allow_triggers(&mut self, total: u64) {

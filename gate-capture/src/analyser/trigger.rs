@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::host::Host;
 use crate::analyser_error::AnalyserError;
 use crate::pi::trigger_timer::TriggerTimer;
-use crate::{Duration, Event, Instant, Level};
+use crate::{Duration, Event, Instant, Level, Pacing};
 
 /// A pulse that ends within this is finished at once, since a read would stretch it.
 const SHORT_PULSE_NANOS: u64 = 1_000_000;
@@ -45,6 +45,10 @@ impl Trigger {
 
     pub(super) fn allow(&mut self, total: u64) {
         self.timer.allow(total);
+    }
+
+    pub(super) fn pace(&mut self, pacing: Pacing, now: u64) {
+        self.timer.pace(pacing, now, |time| time.picos().unsigned_abs().div_ceil(1000));
     }
 
     /// Raises or releases the trigger if that is due, and tells when it next

@@ -1,6 +1,6 @@
 //! The rules by which a stream is cut into shots.
 
-use crate::{Bounds, Correction, Duration, Instant, Lines};
+use crate::{Bounds, Correction, Duration, Instant, Lines, Wire};
 
 /// How to read the lines, and where shots begin and end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +23,10 @@ pub struct Framing {
     pub corrections: Vec<Correction>,
     /// How many pulses of each gate to keep in [`Shot::trains`](crate::Shot::trains). None by default.
     pub kept_pulses: usize,
+    /// The lines that follow those of [`lines`](Self::lines). None by default.
+    pub wires: Vec<Wire>,
+    /// How long after its start a shot waits for the trip and the feedback.
+    pub event: Duration,
 }
 
 impl Framing {
@@ -37,7 +41,14 @@ impl Framing {
             trigger_is_driven: false,
             corrections: Vec::new(),
             kept_pulses: 0,
+            wires: Vec::new(),
+            event: Duration::ZERO,
         }
+    }
+
+    /// The line that carries `wire`, if there is one.
+    pub fn line_of(&self, wire: Wire) -> Option<usize> {
+        Some(self.lines.count() + self.wires.iter().position(|it| *it == wire)?)
     }
 
     pub(super) fn correction(&self, gate: usize) -> Correction {

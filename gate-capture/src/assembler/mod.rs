@@ -12,6 +12,8 @@ mod track;
 mod train_length;
 mod train_log;
 mod trigger;
+mod trip_log;
+mod wires;
 
 pub use coverage::Coverage;
 pub use framing::Framing;
@@ -24,6 +26,7 @@ use line::Line;
 use open_shot::OpenShot;
 use track::End;
 use trigger::Retrigger;
+use wires::Wires;
 
 /// Cuts a stream of [`Event`]s into shots.
 ///
@@ -46,6 +49,7 @@ pub struct Assembler {
     /// From the trigger to the first gate, in the last shot that had both.
     least_delay: Duration,
     coverage: CoverageMeter,
+    wires: Wires,
 }
 
 impl Assembler {
@@ -64,6 +68,7 @@ impl Assembler {
             awaiting_answer: None,
             least_delay: Duration::ZERO,
             coverage: CoverageMeter::new(framing.quiet),
+            wires: Wires::new(&framing),
             framing,
         }
     }
@@ -77,7 +82,7 @@ impl Assembler {
             self.now = self.now.max(event.time());
             self.began.get_or_insert(self.now);
             match *event {
-                Event::Change { line, level, when } if line < self.lines.len() => {
+                Event::Change { line, level, when } if line < self.line_count() => {
                     // A line that changes twice in one tick keeps its order.
                     if self.simultaneous.iter().any(|change| change.0 == line) {
                         self.apply_simultaneous(found);
@@ -86,7 +91,10 @@ impl Assembler {
                 }
                 Event::Change { .. } => {}
                 Event::Blind { from, to } => self.blind(Gap { from, to, interrupted: true }, found),
-                Event::Watched { until } => self.close_if_quiet(until, found),
+                Event::Watched { until } => {
+                    self.close_if_quiet(until, found);
+                    self.release(until, found);
+                }
             }
         }
     }
@@ -96,12 +104,13 @@ impl Assembler {
         self.apply_simultaneous(found);
         self.close_if_quiet(self.now, found);
         self.close_at(End { at: self.now, is_cut: true }, found);
+        self.wires.flush(self.now, &self.framing, found);
         self.coverage.read(self.now)
     }
 
     /// When the shot that is under way began, if there is one.
     pub fn open_since(&self) -> Option<Instant> {
-        self.open.as_ref().map(|shot| shot.start.value)
+        self.wires.waiting_since().or(self.open.as_ref().map(|shot| shot.start.value))
     }
 
     /// The lines that, over the stream so far, seem to rest at their active level.
@@ -127,12 +136,23 @@ impl Assembler {
         gates.iter().all(|gate| gate.dwell.only_fall().is_some_and(|at| answers.contains(&at)))
     }
 
+    fn line_count(&self) -> usize {
+        self.lines.len() + self.framing.wires.len()
+    }
+
+    /// Passes on the shots whose trip and feedback are known by `now`.
+    fn release(&mut self, now: Instant, found: &mut Vec<Finding>) {
+        self.wires.release(now, self.open.as_ref(), &self.framing, found);
+    }
+
     /// Falls end the old shot and rises belong to the new one, so the trigger goes between them.
     fn apply_simultaneous(&mut self, found: &mut Vec<Finding>) {
         let mut changes = std::mem::take(&mut self.simultaneous);
         changes.sort_unstable_by_key(|&(line, level, _)| {
-            let rises = level == Level::from(!self.lines[line].active_low);
-            let is_edge = self.lines[line].active.is_some();
+            // The wires come last.
+            let Some(known) = self.lines.get(line) else { return (true, true, line) };
+            let rises = level == Level::from(!known.active_low);
+            let is_edge = known.active.is_some();
             (rises && is_edge, line < self.framing.lines.gates, line)
         });
         for (line, level, when) in changes.drain(..) {
@@ -143,7 +163,12 @@ impl Assembler {
 
     fn change(&mut self, index: usize, level: Level, when: Moment, found: &mut Vec<Finding>) {
         self.close_if_quiet(when.earliest, found);
-        let line = &mut self.lines[index];
+        let Some(line) = self.lines.get_mut(index) else {
+            let mut edge = Bounds::from(when);
+            edge.interrupted = self.last_blind.is_some_and(|gap| when.earliest <= gap.from);
+            self.release(when.earliest, found);
+            return self.wires.change(index, level, edge, &self.framing, found);
+        };
         if level == Level::Unknown {
             line.unknown_since.get_or_insert(when.earliest);
             return self.coverage.set_all_known(false, when.at);
@@ -197,6 +222,7 @@ impl Assembler {
     fn blind(&mut self, gap: Gap, found: &mut Vec<Finding>) {
         self.close_if_quiet(gap.from, found);
         self.coverage.blind(gap);
+        self.wires.blind(gap, &self.framing);
         if let Some(shot) = &mut self.open {
             shot.gap(None, gap, &self.framing);
         }
@@ -282,7 +308,7 @@ impl Assembler {
         self.lines[index].last_fall = edge;
         match &mut self.open {
             Some(shot) if index < self.framing.lines.gates => shot.gate_falls(index, edge),
-            Some(shot) => shot.note_edge(edge),
+            Some(shot) => shot.trigger_falls(edge),
             None if self.lines[index].rose_unseen() => self.first_state_ends(index, edge, found),
             None => {}
         }
@@ -297,7 +323,8 @@ impl Assembler {
             !gate.is_high() && edge.low - gate.last_fall.high.max(began) > self.framing.window
         };
         if index < gates.len() && (self.framing.trigger_is_driven || gates.iter().any(outlasts)) {
-            found.push(Finding::Spurious { gate: index, at: began, pulses: 1 });
+            let step = self.wires.step;
+            found.push(Finding::Spurious { gate: index, at: began, pulses: 1, step });
         } else if !self.framing.trigger_is_driven {
             // The stream began in a shot, whose train may go on.
             let gap = Gap { from: began - self.framing.window, to: began, interrupted };
@@ -320,7 +347,12 @@ impl Assembler {
     fn close_at(&mut self, end: End, found: &mut Vec<Finding>) {
         self.awaiting_answer = None;
         if let Some(shot) = self.open.take() {
+            let known = found.len();
             shot.close(end, &self.lines[..self.framing.lines.gates], &self.framing, found);
+            if !self.framing.wires.is_empty() {
+                self.wires.hold_shots(known, found);
+                self.release(end.at, found);
+            }
         }
     }
 }

@@ -7,12 +7,13 @@ use super::line::Line;
 use super::track::{End, Track};
 use super::train_length;
 use super::train_log::TrainLog;
-use crate::{Answer, Bounds, Finding, GateRecord, Instant, Shot};
+use crate::{Answer, Bounds, Duration, Finding, GateRecord, Instant, Shot};
 
 #[derive(Clone, Debug)]
 pub(super) struct OpenShot {
     pub(super) start: Bounds<Instant>,
     pub(super) trigger: Option<Bounds<Instant>>,
+    pub(super) trigger_width: Option<Bounds<Duration>>,
     pub(super) spurious: Answer,
     pub(super) is_refiring: bool,
     /// A later rise of the trigger that no gate has answered.
@@ -46,6 +47,7 @@ impl OpenShot {
         Self {
             start,
             trigger: is_trigger.then_some(start),
+            trigger_width: None,
             spurious: Answer::No,
             is_refiring: false,
             retrigger: None,
@@ -83,6 +85,13 @@ impl OpenShot {
             log.fall(edge);
         }
         self.note_gate_edge(edge);
+    }
+
+    pub(super) fn trigger_falls(&mut self, edge: Bounds<Instant>) {
+        if let Some(rise) = &self.trigger {
+            self.trigger_width.get_or_insert(edge.since(rise));
+        }
+        self.note_edge(edge);
     }
 
     fn note_gate_edge(&mut self, edge: Bounds<Instant>) {
@@ -194,6 +203,11 @@ impl OpenShot {
             unanswered_trigger: self.retrigger.map(|edge| edge.value),
             later_rises: self.later_pulses.finish(framing),
             trains: trains.collect(),
+            trigger_width: self.trigger_width,
+            active_gate: self.tracks.iter().position(|track| track.count > 0),
+            trip: None,
+            feedback: None,
+            step: 0,
         }));
     }
 
@@ -202,7 +216,7 @@ impl OpenShot {
             // The pulse of a gate that was high already is not new.
             let pulses = track.count.saturating_sub((track.stuck != Answer::No).into());
             let at = track.first_rise?.value;
-            (pulses > 0).then_some(Finding::Spurious { gate, at, pulses })
+            (pulses > 0).then_some(Finding::Spurious { gate, at, pulses, step: 0 })
         })
     }
 

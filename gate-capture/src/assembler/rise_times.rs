@@ -27,6 +27,11 @@ impl Framing {
             unanswered_trigger: None,
             later_rises: Vec::new(),
             trains: Vec::new(),
+            trigger_width: None,
+            active_gate: gates.iter().position(Option::is_some),
+            trip: None,
+            feedback: None,
+            step: 0,
         }
     }
 

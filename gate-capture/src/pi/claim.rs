@@ -43,12 +43,14 @@ pub(super) struct Claim {
     pub(super) registers: &'static Registers,
     /// `None` if the rig only listens.
     pub(super) trigger: Option<Output>,
-    shared: Arc<Shared>,
+    /// For conducting and for an open breaker, until the loop takes them.
+    pub(super) feedback: [Option<Output>; 2],
+    pub(super) shared: Arc<Shared>,
 }
 
 /// What lasts until both the source and the fixture are dropped. The lock goes last.
 #[derive(Debug)]
-struct Shared {
+pub(super) struct Shared {
     /// Busy comes last, so that the verdict stands before it falls.
     signals: Mutex<Vec<(Status, Output)>>,
     _failsafe: Failsafe,
@@ -65,6 +67,7 @@ impl Claim {
         require_free_pins(setup, registers, |gpio| kernel.as_ref()?.user_of(gpio))?;
 
         let mut inputs = setup.gates.clone();
+        inputs.extend(setup.trip);
         let mut outputs = Vec::new();
         let mut statuses = Vec::new();
         for (status, pin) in
@@ -75,6 +78,8 @@ impl Claim {
                 outputs.push(pin);
             }
         }
+        outputs.extend(setup.conducting);
+        outputs.extend(setup.breaker_open);
         let drives_trigger = plan.driven_trigger().is_some();
         if drives_trigger {
             outputs.extend(setup.trigger);
@@ -87,9 +92,11 @@ impl Claim {
         driver.make_inputs(&inputs)?;
         let mut outputs = driver.make_outputs(&outputs)?;
         let trigger = if drives_trigger { outputs.pop() } else { None };
+        let breaker_open = setup.breaker_open.and_then(|_| outputs.pop());
+        let conducting = setup.conducting.and_then(|_| outputs.pop());
         let signals = Mutex::new(statuses.into_iter().zip(outputs).collect());
         let shared = Arc::new(Shared { signals, _failsafe: failsafe, _lock: device });
-        Ok(Self { plan, registers, trigger, shared })
+        Ok(Self { plan, registers, trigger, feedback: [conducting, breaker_open], shared })
     }
 
     pub(super) fn fixture(&self) -> Fixture {

@@ -22,7 +22,9 @@ mod board;
 mod claim;
 mod conflicts;
 mod dither;
+mod feedback;
 mod kernel_lines;
+mod link;
 mod outputs;
 mod pins;
 pub(crate) mod pio;
@@ -32,6 +34,7 @@ mod rig;
 mod setup;
 #[cfg(test)]
 pub(crate) mod simulated_board;
+mod timebase;
 pub(crate) mod trigger_timer;
 
 pub use crate::rig_error::RigError;

@@ -14,6 +14,9 @@ pub(crate) struct Plan {
     /// The GPIO number of each gate.
     pub(crate) gates: Vec<u8>,
     pub(crate) trigger: Option<u8>,
+    pub(crate) trip: Option<u8>,
+    /// The outputs for conducting and for an open breaker, which are captured too.
+    pub(crate) feedback: [Option<u8>; 2],
     /// The lines' levels when none is active, one bit for each GPIO.
     pub(crate) idle: u32,
     pub(crate) firing: Option<Firing>,
@@ -25,7 +28,8 @@ pub(crate) struct Plan {
 impl Plan {
     /// The GPIO number of each line, in line order.
     pub(crate) fn pins(&self) -> impl Iterator<Item = u8> + Clone {
-        self.gates.iter().copied().chain(self.trigger)
+        let wires = self.trip.into_iter().chain(self.feedback.into_iter().flatten());
+        self.gates.iter().copied().chain(self.trigger).chain(wires)
     }
 
     /// The trigger's GPIO, if the rig drives it.

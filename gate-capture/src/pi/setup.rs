@@ -39,6 +39,9 @@ pub struct Setup {
     pub(super) busy: Option<Pin>,
     pub(super) pass: Option<Pin>,
     pub(super) fail: Option<Pin>,
+    pub(super) trip: Option<Pin>,
+    pub(super) conducting: Option<Pin>,
+    pub(super) breaker_open: Option<Pin>,
     firing: Option<Firing>,
     window: Duration,
     quiet: Duration,
@@ -54,6 +57,9 @@ impl Setup {
             busy: None,
             pass: None,
             fail: None,
+            trip: None,
+            conducting: None,
+            breaker_open: None,
             firing: None,
             window: Duration::from_nanos(50_000),
             quiet: Duration::from_nanos(200_000),
@@ -95,6 +101,21 @@ impl Setup {
     /// Adds an output that shows [`Status::Fail`](super::Status::Fail).
     pub fn fail(self, pin: Pin) -> Self {
         Self { fail: Some(pin), ..self }
+    }
+
+    /// Adds an input for [`Wire::Trip`](crate::Wire::Trip).
+    pub fn trip(self, pin: Pin) -> Self {
+        Self { trip: Some(pin), ..self }
+    }
+
+    /// Adds an output for [`Wire::Conducting`](crate::Wire::Conducting).
+    pub fn conducting(self, pin: Pin) -> Self {
+        Self { conducting: Some(pin), ..self }
+    }
+
+    /// Adds an output for [`Wire::BreakerOpen`](crate::Wire::BreakerOpen).
+    pub fn breaker_open(self, pin: Pin) -> Self {
+        Self { breaker_open: Some(pin), ..self }
     }
 
     /// The lines that a source with this set-up reports.
@@ -142,6 +163,9 @@ impl Setup {
             ("busy_pin", self.busy),
             ("pass_pin", self.pass),
             ("fail_pin", self.fail),
+            ("trip_pin", self.trip),
+            ("conducting_pin", self.conducting),
+            ("breaker_open_pin", self.breaker_open),
         ];
         for (name, pin) in others {
             if let Some(pin) = pin {
@@ -174,10 +198,14 @@ impl Setup {
     /// For a rig that only drives, and so need have no gates.
     pub(super) fn plan_without_gates(&self) -> Result<Plan, Error> {
         self.check_without_gates()?;
-        let inverted = self.gates.iter().chain(&self.trigger).filter(|pin| pin.active_low);
+        let others = [self.trigger, self.trip, self.conducting, self.breaker_open];
+        let lines = self.gates.iter().chain(others.iter().flatten());
+        let inverted = lines.filter(|pin| pin.active_low);
         Ok(Plan {
             gates: self.gates.iter().map(|pin| pin.gpio).collect(),
             trigger: self.trigger.map(|pin| pin.gpio),
+            trip: self.trip.map(|pin| pin.gpio),
+            feedback: [self.conducting, self.breaker_open].map(|pin| Some(pin?.gpio)),
             idle: mask_of(inverted.map(|pin| pin.gpio)),
             firing: self.firing,
             window: self.window,

@@ -16,6 +16,8 @@ pub(crate) fn nanos(nanos: u64) -> Duration {
 /// Six gates from GPIO 16, and a 10 us trigger at this period or else one that is listened to.
 pub(crate) fn six_gates(period: Option<u64>) -> Plan {
     Plan {
+        trip: None,
+        feedback: [None; 2],
         gates: (16..22).collect(),
         trigger: Some(TRIGGER_PIN),
         idle: 0,

@@ -1,6 +1,7 @@
 //! When to raise and release the trigger, in the ticks of a source's clock.
 
 use super::dither::Dither;
+use crate::{Duration, Pacing};
 
 #[derive(Debug)]
 pub(crate) struct TriggerTimer {
@@ -21,6 +22,16 @@ impl TriggerTimer {
 
     pub(crate) fn allow(&mut self, total: u64) {
         self.allowed = total;
+    }
+
+    /// After a change of period, the board gets a whole new one in which to recover.
+    pub(crate) fn pace(&mut self, pacing: Pacing, now: u64, ticks: impl Fn(Duration) -> u64) {
+        self.width = ticks(pacing.width);
+        let period = pacing.period.map_or(self.period, ticks).max(self.width + 1);
+        if period != self.period && self.fired > 0 {
+            self.due = self.due.max(now + period);
+        }
+        self.period = period;
     }
 
     /// When the next trigger may be raised, if one is wanted and the last is over.

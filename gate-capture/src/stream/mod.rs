@@ -3,7 +3,9 @@
 mod event;
 mod source;
 mod time;
+mod wire;
 
 pub use event::{Event, Level, Moment};
-pub use source::{Flow, Lines, Source};
+pub use source::{Flow, Lines, Pacing, Source};
 pub use time::{Duration, Instant, SampleRate};
+pub use wire::Wire;

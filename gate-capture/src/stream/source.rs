@@ -29,6 +29,27 @@ pub enum Flow {
     End,
 }
 
+/// How a live source is to fire and watch its next shots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pacing {
+    /// From one trigger to the next. `None` leaves it to the source.
+    pub period: Option<Duration>,
+    /// How long the trigger is active.
+    pub width: Duration,
+    /// How long to watch without a break after each trigger.
+    pub hold: Duration,
+    /// Whether a trigger starts an event in the [`FeedbackLoop`](crate::FeedbackLoop).
+    pub closes_loop: bool,
+}
+
+impl Pacing {
+    /// Triggers of this period and width, with no hold and the loop open.
+    pub fn new(period: Option<Duration>, width: Duration) -> Self {
+        Self { period, width, hold: Duration::ZERO, closes_loop: false }
+    }
+}
+
 /// A stream of [`Event`]s from pins or from a file.
 pub trait Source {
     /// The uncertainty of an edge that no interruption touched.
@@ -51,5 +72,11 @@ pub trait Source {
     /// interval if it fell in a blind span.
     fn allow_triggers(&mut self, total: u64) {
         let _ = total;
+    }
+
+    /// Changes the timing of the shots that follow. A source comes as near to
+    /// it as it can, so measure the trigger. Recordings ignore this.
+    fn pace(&mut self, pacing: Pacing) {
+        let _ = pacing;
     }
 }

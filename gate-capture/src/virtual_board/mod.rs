@@ -1,5 +1,8 @@
 //! A seeded software board, sampled as hardware would sample a real one.
 
+mod closed_loop;
+mod firing;
+mod port;
 mod sampler;
 mod settings;
 
@@ -8,7 +11,13 @@ pub use settings::VirtualSettings;
 use rand::{Rng, SeedableRng, rngs::StdRng};
 use rand_distr::StandardNormal;
 
-use crate::{Duration, Error, Event, Flow, Framing, Instant, Source};
+use crate::{
+    Duration, Error, Event, FeedbackLoop, Flow, Framing, Instant, Pacing, Plant, Source,
+    StepCounts, Wire,
+};
+use closed_loop::ClosedLoop;
+use firing::{Firing, Pulses};
+use port::length;
 use sampler::Sampler;
 use settings::times;
 
@@ -16,6 +25,9 @@ use settings::times;
 const READ_SAMPLES: u64 = 4 * 1024 * 1024;
 const READ_TIME: Duration = Duration::from_nanos(20_000_000);
 const GLITCH: Duration = Duration::from_nanos(20);
+/// With the loop closed, a shot is announced this long before it begins, and
+/// sampled this long after, so that neither thread waits for the other.
+const HAND_OVER: Duration = Duration::from_nanos(500_000);
 
 /// The software board as a [`Source`]. It drives its own trigger.
 #[derive(Debug)]
@@ -33,6 +45,11 @@ pub struct VirtualBoard {
     allowed: u64,
     /// The clock reading that corresponds to time 0.
     epoch: Option<std::time::Instant>,
+    framing: Framing,
+    /// The pulses in a train that nothing cuts short.
+    whole_train: u32,
+    closed_loop: Option<ClosedLoop>,
+    closes_loop: bool,
 }
 
 impl VirtualBoard {
@@ -42,7 +59,7 @@ impl VirtualBoard {
     /// If the settings do not fit the lines, or a shot does not fit in the period.
     pub fn new(mut settings: VirtualSettings, framing: &Framing) -> Result<Self, Error> {
         settings.pulse_width = settings.pulse_width.max(settings.sample_rate.period());
-        settings.check(framing.lines)?;
+        settings.check(framing.lines, framing.wires.len())?;
         let activity = settings.activity();
         let settled = activity + framing.quiet.max(framing.window);
         let period = settings.period.unwrap_or(settled.max(Duration::from_nanos(1_000_000)));
@@ -64,13 +81,44 @@ impl VirtualBoard {
             fired: 0,
             allowed: 0,
             epoch: None,
+            framing: framing.clone(),
+            whole_train: settings.pulses,
+            closed_loop: None,
+            closes_loop: true,
             settings,
         })
     }
 
-    fn plan_shot(&mut self) {
+    /// Joins `plant` to the board's lines, to be stepped every `step`. In real time
+    /// the result needs a thread. Otherwise there is none, as the board steps the plant itself.
+    pub fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> Option<FeedbackLoop> {
+        let lines = [Wire::Conducting, Wire::BreakerOpen].map(|wire| self.framing.line_of(wire));
+        let (closed, threaded) = ClosedLoop::new(plant, step, lines, self.settings.real_time);
+        self.closed_loop = Some(closed);
+        threaded
+    }
+
+    /// The steps so far, if the board takes them itself.
+    pub fn simulated_steps(&self) -> Option<StepCounts> {
+        self.closed_loop.as_ref()?.simulated_steps()
+    }
+
+    fn fire(&mut self) {
+        let firing = self.plan_shot();
+        let Some(closed_loop) = &mut self.closed_loop else { return };
+        // The board's time stands still between shots, until the clock is ready for it.
+        let start = std::time::Instant::now() + length(HAND_OVER);
+        let elapsed = length(self.now - Instant::ZERO);
+        let epoch = self.epoch.get_or_insert(start);
+        *epoch += start.saturating_duration_since(*epoch + elapsed);
+        if self.closes_loop {
+            closed_loop.announce(firing, *epoch);
+        }
+    }
+
+    fn plan_shot(&mut self) -> Firing {
         self.fired += 1;
-        let Self { settings, rng, sampler, fired, .. } = self;
+        let Self { settings, rng, sampler, fired, framing, .. } = self;
         let gates = settings.delays.len();
         let width = settings.pulse_width;
         let sample = settings.sample_rate.period();
@@ -84,14 +132,24 @@ impl VirtualBoard {
         // A real trigger is not in step with the sample clock.
         let phase = Duration::from_picos(rng.random_range(0..sample.picos()));
         let trigger = self.period_start + settings.pre_trigger() + phase;
-        sampler.pulse(gates, trigger, width);
+        let trigger_width = settings.trigger_width.unwrap_or(width).max(sample);
+        let is_filtered_out = trigger_width < settings.min_trigger_width;
+        let mut firing =
+            Firing::new(gates, settings.pulse_period(), settings.stops_when_breaker_opens);
+        firing.lines[gates] = Pulses { rise: trigger, width: trigger_width, count: 1 };
+        if let Some(line) = framing.line_of(Wire::Trip)
+            && settings.trip_delay != Duration::MAX
+            && !is_filtered_out
+        {
+            firing.lines[line] = Pulses { rise: trigger + settings.trip_delay, width, count: 1 };
+        }
         if let Some(gate) = spurious {
             sampler.pulse(gate, self.period_start + sample, width);
         }
         let mut last_fall = trigger + width;
         for (gate, &delay) in settings.delays.iter().enumerate() {
             let sigmas = rng.sample::<f64, _>(StandardNormal).clamp(-6.0, 6.0);
-            if delay == Duration::MAX || dropped == Some(gate) {
+            if delay == Duration::MAX || dropped == Some(gate) || is_filtered_out {
                 continue;
             }
             let jitter = Duration::from_seconds(sigmas * settings.jitter.seconds());
@@ -100,12 +158,15 @@ impl VirtualBoard {
             let earliest = delay.min(Duration::ZERO);
             let rise = trigger + (delay + jitter + lateness).max(earliest);
             last_fall = last_fall.max(rise + width);
-            if glitched == Some(gate) {
-                sampler.pulse(gate, rise, GLITCH.max(sample));
-                continue;
-            }
-            for pulse in 0..i64::from(settings.pulses) {
-                sampler.pulse(gate, rise + times(settings.pulse_period(), pulse), width);
+            firing.lines[gate] = if glitched == Some(gate) {
+                Pulses { rise, width: GLITCH.max(sample), count: 1 }
+            } else {
+                Pulses { rise, width, count: settings.pulses.into() }
+            };
+        }
+        for (line, pulses) in firing.lines.iter().enumerate() {
+            for pulse in 0..pulses.count {
+                sampler.pulse(line, firing.rise(line, pulse), pulses.width);
             }
         }
         if fired.is_multiple_of(settings.blind_every) {
@@ -113,6 +174,7 @@ impl VirtualBoard {
             sampler.lost = rate.index_at(trigger) + 1..rate.index_at(last_fall);
         }
         sampler.toggles.sort_unstable_by(|a, b| b.cmp(a));
+        firing
     }
 
     /// Sleeps until the clock reaches the board's time. A board that has fallen behind stays behind,
@@ -122,6 +184,10 @@ impl VirtualBoard {
         let clock = std::time::Instant::now();
         let epoch = self.epoch.get_or_insert(clock);
         let due = *epoch + board_time;
+        if self.closed_loop.is_some() {
+            // The epoch may not move during an event.
+            return std::thread::sleep((due + length(HAND_OVER)).saturating_duration_since(clock));
+        }
         std::thread::sleep(due.saturating_duration_since(clock));
         *epoch += clock.saturating_duration_since(due + std::time::Duration::from_millis(20));
     }
@@ -140,7 +206,7 @@ impl Source for VirtualBoard {
             self.period_start = self.now;
             self.period_end = self.now + self.period;
             if self.fired < self.allowed {
-                self.plan_shot();
+                self.fire();
             }
         }
         let rate = self.settings.sample_rate;
@@ -152,15 +218,44 @@ impl Source for VirtualBoard {
             until = until.min(settled_at);
         }
         self.now = until;
+        let waits_first = self.closed_loop.is_some();
+        if self.settings.real_time && waits_first {
+            self.wait_for_clock();
+        }
+        if let Some(closed_loop) = &mut self.closed_loop {
+            closed_loop.take_answers(until, &mut self.sampler);
+        }
         let count = events.len();
         self.sampler.sample_until(rate.index_at(self.now), events);
         if events.len() == count {
             events.push(Event::Watched { until: self.sampler.watched_until });
         }
-        if self.settings.real_time {
+        if self.settings.real_time && !waits_first {
             self.wait_for_clock();
         }
         Ok(Flow::More)
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        let settings = &mut self.settings;
+        let quiet = self.framing.quiet.max(self.framing.window);
+        settings.trigger_width = Some(pacing.width);
+        settings.pulses = self.whole_train;
+        if let Some(period) = pacing.period
+            && settings.stops_when_breaker_opens
+            && pacing.hold == Duration::ZERO
+        {
+            // No breaker will open, so the train ends in time for the next trigger.
+            let excess = (settings.activity() + quiet - period).picos().max(0);
+            let too_many = excess.unsigned_abs().div_ceil(settings.pulse_period().picos() as u64);
+            settings.pulses = u64::from(settings.pulses).saturating_sub(too_many).max(1) as u32;
+        }
+        let activity = settings.activity();
+        self.settled = activity.max(settings.pre_trigger() + pacing.hold) + quiet;
+        let usual = self.settled.max(Duration::from_nanos(1_000_000));
+        let least = if pacing.hold > Duration::ZERO { self.settled } else { activity };
+        self.period = pacing.period.unwrap_or(usual).max(least);
+        self.closes_loop = pacing.closes_loop;
     }
 
     fn allow_triggers(&mut self, total: u64) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Duration, Event, Extractor, Framing, Instant, SampleRate};
+use crate::{Duration, Event, Extractor, Framing, Instant, SampleRate, Wire};
 
 /// Small enough to stay in the processor's cache.
 const BUFFER_SAMPLES: u64 = 16 * 1024;
@@ -24,7 +24,8 @@ pub(super) struct Sampler {
 
 impl Sampler {
     pub(super) fn new(rate: SampleRate, framing: &Framing) -> Self {
-        let bits: Vec<usize> = (0..framing.lines.count()).collect();
+        let wires = framing.wires.iter().filter(|wire| **wire != Wire::Step);
+        let bits: Vec<usize> = (0..framing.lines.count() + wires.count()).collect();
         let sample_bytes = bits.len().div_ceil(8);
         let inverted = bits.iter().filter(|line| framing.active_low.contains(line));
         Self {
@@ -42,6 +43,24 @@ impl Sampler {
 
     pub(super) fn pulse(&mut self, line: usize, rise: Instant, width: Duration) {
         self.toggles.extend([rise, rise + width].map(|time| (self.rate.index_at(time), line)));
+    }
+
+    /// When the next sample will be taken.
+    pub(super) fn next_time(&self) -> Instant {
+        self.rate.time_of(self.next_index)
+    }
+
+    /// Adds one change to those that are planned and in order.
+    pub(super) fn toggle(&mut self, line: usize, at: Instant) {
+        let index = self.rate.index_at(at);
+        let place = self.toggles.partition_point(|toggle| toggle.0 > index);
+        self.toggles.insert(place, (index, line));
+    }
+
+    /// Drops each line's planned changes from its entry in `times` on.
+    pub(super) fn cancel_from(&mut self, times: impl Iterator<Item = Instant>) {
+        let ends: Vec<u64> = times.map(|time| self.rate.index_at(time)).collect();
+        self.toggles.retain(|&(index, line)| ends.get(line).is_none_or(|&end| index < end));
     }
 
     pub(super) fn sample_until(&mut self, end: u64, events: &mut Vec<Event>) {

@@ -2,6 +2,9 @@
 
 use crate::{Duration, Error, Lines, SampleRate};
 
+/// Each has a bit in one word.
+pub(super) const MOST_LINES: usize = 64;
+
 /// How the software board behaves. A fault with `_every` of 0 never occurs; otherwise it strikes a
 /// random gate in each shot whose number, from 1, is a multiple.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +41,15 @@ pub struct VirtualSettings {
     pub period: Option<Duration>,
     /// Whether to keep pace with the clock, and not run as fast as possible.
     pub real_time: bool,
+    /// The trigger's width. `None` is that of the gates' pulses.
+    pub trigger_width: Option<Duration>,
+    /// The board ignores a trigger that is shorter than this.
+    pub min_trigger_width: Duration,
+    /// From the trigger to a pulse on the trip line, if the framing has one.
+    /// [`Duration::MAX`] never trips.
+    pub trip_delay: Duration,
+    /// Whether the train ends early when the board hears that the breaker is open.
+    pub stops_when_breaker_opens: bool,
 }
 
 impl VirtualSettings {
@@ -59,12 +71,16 @@ impl VirtualSettings {
             sample_rate,
             period: None,
             real_time: true,
+            trigger_width: None,
+            min_trigger_width: Duration::ZERO,
+            trip_delay: Duration::MAX,
+            stops_when_breaker_opens: false,
         }
     }
 
-    pub(super) fn check(&self, lines: Lines) -> Result<(), Error> {
+    pub(super) fn check(&self, lines: Lines, wires: usize) -> Result<(), Error> {
         let refuse = |name, problem| Err(Error::Setting { name, problem });
-        if !lines.trigger || lines.gates >= 64 {
+        if !lines.trigger || lines.count() + wires > MOST_LINES {
             return refuse("lines", "need a trigger and under 64 gates".to_owned());
         }
         let delays = self.delays.len();
@@ -97,7 +113,12 @@ impl VirtualSettings {
         let train =
             times(self.pulse_period(), i64::from(self.pulses) - 1) + times(self.pulse_width, 2);
         let slack = times(self.jitter, 6) + times(self.sample_rate.period(), 4);
-        self.pre_trigger() + live.fold(Duration::ZERO, Duration::max) + late + train + slack
+        let gates = live.fold(Duration::ZERO, Duration::max) + late + train;
+        let mut longest = gates.max(self.trigger_width.unwrap_or_default());
+        if self.trip_delay != Duration::MAX {
+            longest = longest.max(self.trip_delay + self.pulse_width);
+        }
+        self.pre_trigger() + longest + slack
     }
 }
 

@@ -8,7 +8,7 @@ use crate::config::Config;
 use crate::hardware::offsets;
 use crate::inputs::capture_notes::{self, Trailer};
 use crate::inputs::{Data, Input, Segments};
-use crate::judging::{AnalogLines, Evidence, Found, Polarity, Unfinished, Warning};
+use crate::judging::{AnalogLines, Evidence, Found, Polarity, Procedure, Unfinished, Warning};
 use crate::report::{CaptureHeader, RecordingDescription};
 use crate::support::Error;
 
@@ -43,6 +43,7 @@ pub(super) fn read(
         sent: 0,
         greatest_shift: Duration::ZERO,
         analog: None,
+        procedure: Procedure::new(&[], config),
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
     let result = reader.read(input, config, skew_budget_s);
@@ -50,6 +51,7 @@ pub(super) fn read(
     if let Some(analog) = reader.analog.take() {
         reader.outcome.evidence.add_analog(analog);
     }
+    reader.procedure.apply(&mut reader.found);
     // Nobody is listening if the replay has been stopped.
     let _ = sender
         .send(Read::Found(reader.found))
@@ -64,6 +66,7 @@ struct Reader<'a> {
     /// How far any merged file was moved to align it.
     greatest_shift: Duration,
     analog: Option<AnalogLines>,
+    procedure: Procedure,
     outcome: Outcome,
 }
 
@@ -79,11 +82,14 @@ impl Reader<'_> {
         self.outcome.evidence.unfinished = opened.unfinished;
         let description = self.outcome.description.insert(opened.description).clone();
         let mut framing = config.framing(opened.lines);
+        config.add_wires(&mut framing, opened.wires);
         if let Some(notes) = &opened.notes {
             let header = self.read_notes(notes)?;
             let names = description.gates.iter().chain(&description.trigger);
             capture_notes::apply(&header, &mut framing, names);
             offsets::require_allowed(&framing.corrections, config, self.outcome.name.as_ref())?;
+            self.procedure = Procedure::new(&header.steps, config);
+            self.outcome.evidence.expect_steps(self.procedure.steps());
             self.outcome.header = Some(header);
         }
         if !opened.merge.corrections.is_empty() {
@@ -112,6 +118,9 @@ impl Reader<'_> {
         if let Some(trailer) = &notes.trailer {
             let trailer: Trailer = capture_notes::decode(trailer).map_err(damaged)?;
             evidence.counts.dropped = trailer.dropped;
+            evidence.rig.has_loop = trailer.solver_steps.is_some();
+            evidence.rig.solver_steps = trailer.solver_steps.unwrap_or(0);
+            evidence.rig.overruns = trailer.overruns.unwrap_or(0);
             for reason in trailer.unfinished {
                 let file = name.clone();
                 evidence.unfinished.push(Unfinished::StoppedCapture { file, reason });
@@ -197,6 +206,7 @@ impl Reader<'_> {
     fn send_if_full(&mut self) -> Result<(), Error> {
         if self.found.len() >= BATCH {
             self.sent += self.found.len();
+            self.procedure.apply(&mut self.found);
             self.sender
                 .send(Read::Found(std::mem::take(&mut self.found)))
                 .map_err(|_| Error::Thread("writer"))?;

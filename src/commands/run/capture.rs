@@ -1,10 +1,11 @@
 //! The capture thread: reads the source, assembles shots, and decides when the run is over.
 
 use crossbeam_channel::Sender;
-use gate_capture::{Assembler, Coverage, Duration, Event, Finding, Flow, Instant};
+use gate_capture::{Assembler, Coverage, Duration, Event, Finding, Flow, Framing, Instant};
 
 use super::control::{Control, Plan};
 use super::outbox::{Batch, Outbox};
+use super::steps::Sequence;
 use crate::hardware::Live;
 use crate::judging::{Polarity, Unfinished, Warning};
 use crate::session::Session;
@@ -49,9 +50,11 @@ pub(super) fn capture(
     let (mut began, mut now) = (None, Instant::ZERO);
     let mut stop_at = None;
     let mut done_since = None;
+    let mut sequence = Sequence::begin(&plan.stages, live);
+    let longest_shot = plan.longest_shot + longest_wait(&live.framing);
     let result = loop {
         let (judged, refires) = control.judged_and_refires();
-        let wanted = plan.shots.map_or(u64::MAX, |shots| shots + refires);
+        let wanted = sequence.shots().map_or(u64::MAX, |shots| shots + refires);
         let time_is_up = now - began.unwrap_or(now) >= plan.duration.unwrap_or(Instant::RANGE);
         if signals::stop_requests() > 0 && stop_at.is_none() {
             // What an analyser has sampled by now is yet to come, and may hold a fault.
@@ -66,11 +69,16 @@ pub(super) fn capture(
         let is_over = match assembler.open_since() {
             None => is_done,
             // On a trigger line that never rests, each shot ends only as the next begins.
-            Some(_) if done_since.is_some_and(|done| now - done > plan.longest_shot) => true,
-            Some(since) => {
-                (stopping || shots.attempts + 1 >= wanted) && now - since > plan.longest_shot
-            }
+            Some(_) if done_since.is_some_and(|done| now - done > longest_shot) => true,
+            Some(since) => (stopping || shots.attempts + 1 >= wanted) && now - since > longest_shot,
         };
+        if let Some(mark) = began.and_then(|_| sequence.mark(now, live)) {
+            assembler.push(&mark, &mut outbox.found);
+            outbox.events.extend(mark);
+        }
+        if is_over && !stopping && assembler.open_since().is_none() && sequence.advance(live) {
+            continue;
+        }
         if is_over || outbox.is_disconnected || signals::stop_requests() > 1 {
             break Ok(());
         }
@@ -88,8 +96,10 @@ pub(super) fn capture(
         assembler.push(&events, &mut outbox.found);
         outbox.events.extend(recordable(&events));
         let interrupted = shots.count(&outbox.found, live.framing.trigger_is_driven);
+        sequence.steer_width(&outbox.found, live);
         outbox.send_if_due();
-        if interrupted {
+        // A step's trigger, or the feedback, can make any shot blind.
+        if interrupted || !live.framing.wires.is_empty() {
             shots.doubtful_until = outbox.sent_shots;
         }
         match flow {
@@ -114,6 +124,11 @@ pub(super) fn capture(
         lost_events: outbox.lost_events,
         halted,
     }
+}
+
+/// How long a shot may wait for its trip and the feedback.
+fn longest_wait(framing: &Framing) -> Duration {
+    if framing.wires.is_empty() { Duration::ZERO } else { framing.event }
 }
 
 /// Of a read's marks of progress, the recording needs only the last.
@@ -153,7 +168,8 @@ impl Captured {
         let done = (evidence.counts.shots + self.dropped).saturating_sub(self.refirings);
         let shortfall = match (plan.shots, plan.duration) {
             (Some(wanted), _) if done >= wanted => None,
-            (_, Some(wanted)) if self.elapsed >= wanted => None,
+            // Steps must all be done, whatever the time.
+            (_, Some(wanted)) if self.elapsed >= wanted && evidence.steps.is_empty() => None,
             (Some(wanted), _) => Some(Unfinished::TooFewShots { done, wanted }),
             (None, Some(wanted)) => Some(Unfinished::TooLittleTime {
                 done_s: self.elapsed.seconds(),

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use gate_capture::Duration;
 
+use super::steps::Stage;
 use crate::config::Config;
 use crate::support::Error;
 use crate::units::Seconds;
@@ -18,6 +19,8 @@ pub(super) struct Plan {
     pub(super) max_blind_share: f64,
     /// How long the last shot may stay open, as it does behind a latched output, before it is cut.
     pub(super) longest_shot: Duration,
+    /// At least one, once the source is open.
+    pub(super) stages: Vec<Stage>,
 }
 
 impl Plan {
@@ -36,12 +39,17 @@ impl Plan {
                 problem: "must be above zero, and at most 50 days".into(),
             });
         }
+        if shots.is_some() && !config.step.is_empty() {
+            let problem = "cannot go with [[step]], since each step has its own shots. Leave it \
+                           out, or pass `--set step=none`";
+            return Err(Error::Flag { flag: "--shots", problem: problem.into() });
+        }
+        let shots = shots.or(config.step.iter().map(|step| step.shots).reduce(|a, b| a + b));
+        let widths = config.step.iter().filter_map(|step| step.trigger_width);
+        let trigger_s = widths.fold(config.rig.trigger_width.0, |most, width| most.max(width.0));
         let longest_pulse_s =
             config.limits.max_pulse_width.unwrap_or(config.limits.min_pulse_width).0;
-        let shot_s = config.shot.window.0
-            + config.shot.quiet.0
-            + longest_pulse_s
-            + config.rig.trigger_width.0;
+        let shot_s = config.shot.window.0 + config.shot.quiet.0 + longest_pulse_s + trigger_s;
         Ok(Self {
             shots,
             duration,
@@ -49,6 +57,7 @@ impl Plan {
             can_pause: false,
             max_blind_share: config.limits.max_blind_shots.0,
             longest_shot: Duration::from_seconds(1.0 + 2.0 * shot_s),
+            stages: Vec::new(),
         })
     }
 }

@@ -1,15 +1,22 @@
 //! `run`: a capture thread, a solver thread and a writer, joined by bounded channels.
+//!
+//! With the loop closed, the solver thread answers the board, and an ordinary thread judges.
 
 mod capture;
 mod control;
 mod outbox;
 mod solver;
+mod steps;
 mod writer;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{Builder, Scope, ScopedJoinHandle};
+
 use crossbeam_channel::bounded;
+use gate_capture::Wire;
 
 use crate::hardware::{SourceChoice, Tuning};
-use crate::judging::Warning;
+use crate::judging::{Procedure, Warning};
 use crate::session::{ReportArgs, Session};
 use crate::support::Error;
 use crate::support::Exit;
@@ -44,11 +51,20 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let judge = config.judge()?;
     let mut plan = Plan::new(args.shots, args.duration, args.fail_fast, &config)?;
     signals::catch();
-    let mut live = args.source.open(&config)?;
+    let opening = config.with_rate_of_steps();
+    let mut live = args.source.open_with_wires(&opening)?;
+    let steps = steps::plan(&config, &live)?;
+    if !steps.is_empty() {
+        live.framing.wires.push(Wire::Step);
+    }
+    plan.stages = steps::stages(&steps, args.shots, &config, &live);
+    let procedure = Procedure::new(&steps, &config);
+    let closes_loop = live.driver.closes_loop(&config);
+    let feedback = live.close_loop(&config)?;
     live.require_polling_speed(&config)?;
-    plan.can_pause = (live.driver.can_pause)(&config);
+    plan.can_pause = (live.driver.can_pause)(&opening);
     let calibration = live.apply_calibration(&config)?;
-    let tuning = Tuning::obtain(&config, live.driver)?;
+    let tuning = Tuning::obtain(&opening, live.driver)?;
     if args.require_realtime {
         tuning.require_all()?;
     }
@@ -60,22 +76,38 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     session.evidence.warnings.extend(refused.map(Warning::RealtimeRefused));
     session.report.realtime = Some(tuning.granted.clone());
     session.report.calibration = calibration;
-    let mut writer = Writer::new(&session, &live, &plan)?;
+    session.evidence.expect_steps(procedure.steps());
+    session.evidence.rig.has_loop = closes_loop;
+    let mut writer = Writer::new(&session, &live, &plan, &steps)?;
     let (control, is_driven) = (Control::default(), live.framing.trigger_is_driven);
 
-    live.fixture.show_busy();
-    let (captured, solved) = std::thread::scope(|scope| {
-        let capture = scope.spawn(|| {
+    let is_over = AtomicBool::new(false);
+    let (captured, solved, answered) = std::thread::scope(|scope| {
+        let end_loop = SetOnDrop(&is_over);
+        let answer = feedback
+            .map(|feedback| spawn(scope, "solver", || tuning.as_solver(|| feedback.run(&is_over))));
+        live.fixture.show_busy();
+        let capture = spawn(scope, "capture", || {
+            let _end_loop = end_loop;
             tuning.as_capture(|| capture::capture(&mut live, &plan, &control, to_solver))
         });
-        let solver = scope.spawn(|| {
-            tuning.as_solver(|| {
-                solver::solve(judge, &plan, &control, is_driven, from_capture, to_writer)
-            })
+        let solver = spawn(scope, "judge", || {
+            let solve = || {
+                solver::solve(judge, procedure, &plan, &control, is_driven, from_capture, to_writer)
+            };
+            if closes_loop { solve() } else { tuning.as_solver(solve) }
         });
         writer.write(&mut session, &control, from_solver);
-        (capture.join(), solver.join())
+        (capture.join(), solver.join(), answer.map(ScopedJoinHandle::join).transpose())
     });
+    match answered {
+        Ok(counts) => {
+            let counts = counts.or(live.source.simulated_steps()).unwrap_or_default();
+            session.evidence.rig.solver_steps = counts.steps;
+            session.evidence.rig.overruns = counts.overruns;
+        }
+        Err(_) => session.record_error(Err(Error::Thread("solver"))),
+    }
     session.record_error(solved.unwrap_or(Err(Error::Thread("solver"))));
     match captured {
         Ok(captured) => captured.record(&mut session, &plan),
@@ -87,4 +119,23 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     drop(live.source);
     writer.finish(&mut session);
     session.finish(json).inspect(|&exit| live.fixture.conclude(exit))
+}
+
+/// Ends the closed loop when capture ends, even by a panic.
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// The name is what `top -H` shows.
+fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    name: &str,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> ScopedJoinHandle<'scope, T> {
+    let thread = Builder::new().name(name.to_owned());
+    thread.spawn_scoped(scope, work).expect("the system can start a thread")
 }

@@ -1,4 +1,4 @@
-//! The solver thread: judges each shot as it comes.
+//! The thread that judges each shot as it comes.
 
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use gate_capture::Event;
 
 use super::control::{Control, Plan};
 use super::outbox::Batch;
-use crate::judging::{self, Found, Judged, Spurious};
+use crate::judging::{self, Found, Judged, Procedure, Spurious};
 use crate::report::ShotVerdict;
 use crate::support::Error;
 
@@ -23,6 +23,7 @@ pub(super) struct Solved {
 
 pub(super) fn solve(
     mut judge: Judge,
+    mut procedure: Procedure,
     plan: &Plan,
     control: &Control,
     trigger_is_driven: bool,
@@ -30,10 +31,15 @@ pub(super) fn solve(
     writer: Sender<Solved>,
 ) -> Result<(), Error> {
     let mut index = 0;
+    // Of the run or, if it has steps, of the present one.
     let mut blind = 0;
+    let mut step = None;
+    // Past this, there can be no pass however many more are fired.
+    let is_hopeless = |blind, shots| judging::too_many_blind(blind, shots, plan.max_blind_share);
     for Batch { events, found: mut findings, closed_at } in batches {
         let mut found = Found::default();
         found.take(&mut findings);
+        procedure.apply(&mut found);
         let mut failed = !found.spurious.is_empty();
         let shots = Vec::with_capacity(found.shots.len());
         let mut solved = Solved { events, shots, spurious: found.spurious };
@@ -42,15 +48,18 @@ pub(super) fn solve(
             let judged = candidate.judge(&mut judge, index, None)?;
             let is_blind = judged.record.verdict == ShotVerdict::Blind;
             let was_fired = judged.shot.trigger_s.is_some() || !trigger_is_driven;
-            control.note_judged(is_blind && was_fired);
+            if judged.record.step != step {
+                step.clone_from(&judged.record.step);
+                blind = 0;
+            }
             blind += u64::from(is_blind);
+            // A step that can no longer pass fires no more than it planned, so that the next begins.
+            let gives_up = judged.step.as_ref().is_some_and(|step| is_hopeless(blind, step.shots));
+            control.note_judged(is_blind && was_fired && !gives_up);
             failed |= judged.record.verdict == ShotVerdict::Fail;
             solved.shots.push((judged, closed_at.elapsed()));
         }
-        // Past this, the run cannot pass however many more are fired.
-        let hopeless = plan
-            .shots
-            .is_some_and(|shots| judging::too_many_blind(blind, shots, plan.max_blind_share));
+        let hopeless = step.is_none() && plan.shots.is_some_and(|shots| is_hopeless(blind, shots));
         if hopeless || failed && plan.fail_fast {
             control.halt();
         }

@@ -10,6 +10,7 @@ use super::solver::Solved;
 use crate::hardware::Live;
 use crate::inputs::capture_notes::{self, Trailer};
 use crate::output::{FLUSH_EVERY, Journal, Progress, ShotLines, sentences};
+use crate::report::StepPlan;
 use crate::session::Session;
 use crate::support::Error;
 
@@ -28,17 +29,24 @@ struct Journals {
 }
 
 impl Writer {
-    pub(super) fn new(session: &Session, live: &Live, plan: &Plan) -> Result<Self, Error> {
+    pub(super) fn new(
+        session: &Session,
+        live: &Live,
+        plan: &Plan,
+        steps: &[StepPlan],
+    ) -> Result<Self, Error> {
         let journals = session.folder.as_ref().map(|folder| {
             let capture_file = folder.create_capture()?;
             let header = capture_notes::encode(&capture_notes::header(
                 &session.report.source,
                 session.report.dut.clone(),
                 &live.framing,
+                steps,
             ));
-            let capture = CaptureWriter::new(
+            let capture = CaptureWriter::with_wires(
                 capture_file.clone(),
                 live.framing.lines,
+                &live.framing.wires,
                 live.source.resolution(),
                 &header,
             );
@@ -93,7 +101,7 @@ impl Writer {
     }
 
     fn take(&mut self, solved: Solved, session: &mut Session) -> Result<(), Error> {
-        solved.spurious.iter().for_each(|spurious| session.evidence.add_spurious(*spurious));
+        solved.spurious.iter().for_each(|spurious| session.evidence.add_spurious(spurious.clone()));
         for (judged, latency) in &solved.shots {
             session.add_shot(judged);
             session.tally.add_rig_time("shot_to_verdict", latency.as_secs_f64(), 1);
@@ -113,6 +121,8 @@ impl Writer {
         let trailer = capture_notes::encode(&Trailer {
             unfinished,
             dropped: session.evidence.counts.dropped,
+            solver_steps: evidence.rig.has_loop.then_some(evidence.rig.solver_steps),
+            overruns: evidence.rig.has_loop.then_some(evidence.rig.overruns),
         });
         session.record_error(journals.flush().and_then(|()| {
             journals.capture.finish(&trailer).map(drop).map_err(journals.capture_file.error())

@@ -13,7 +13,7 @@ use crate::support::Error;
 const SETTLING: Duration = Duration::from_millis(10);
 
 pub(super) fn check(source: SourceChoice, config: &Config) -> Result<Outcome, Error> {
-    let live = source.open(config)?;
+    let live = source.open_with_wires(config)?;
     live.fixture.show_busy();
     let during = pin_levels()?;
     drop(live);

@@ -2,6 +2,7 @@
 
 mod boot;
 mod check;
+mod deadline;
 mod system;
 mod timing;
 
@@ -41,6 +42,7 @@ pub(crate) fn check(
     config: &Config,
     seconds: f64,
 ) -> Result<Readiness, Error> {
+    let config = &config.with_rate_of_steps();
     let skew_budget_s = config.judge()?.skew_budget(config.shot.window.0).skew_s;
     let host = Host::this();
     let machine = machine();
@@ -61,7 +63,7 @@ pub(crate) fn check(
     let mut measured = None;
     if let Some(driver) = driver {
         let opened = tuning.capture(|| {
-            let mut live = choice.open(config)?;
+            let mut live = choice.open_with_wires(config)?;
             Ok((timing::of_source(&mut live, config, seconds)?, live))
         })?;
         checks.push(source(opened.as_ref().map(|(_, live)| live), driver));
@@ -69,6 +71,10 @@ pub(crate) fn check(
     } else if !config.rig.gate_pins.is_empty() {
         let usable = platform::check(config);
         checks.push(Check::from_result("pins", &usable, "usable on a Raspberry Pi"));
+    }
+
+    if assumed.closes_loop(config) {
+        checks.push(tuning.solver(|| deadline::check(config, seconds))?);
     }
 
     let timing;

@@ -63,9 +63,17 @@ impl SourceChoice {
         }
     }
 
+    /// Opens the gates and the trigger alone.
     pub(crate) fn open(self, config: &Config) -> Result<Live, Error> {
-        let live = (self.resolve()?.open)(config)?;
+        self.open_with_wires(&config.for_gates_alone())
+    }
+
+    /// Opens the trip line and the feedback too.
+    pub(crate) fn open_with_wires(self, config: &Config) -> Result<Live, Error> {
+        let driver = self.resolve()?;
+        let mut live = (driver.open)(config)?;
         live.require_sample_rate(config)?;
+        config.add_wires(&mut live.framing, (driver.wires)(config));
         Ok(live)
     }
 }

@@ -1,6 +1,6 @@
 //! A Raspberry Pi's own pins.
 
-use gate_capture::Lines;
+use gate_capture::{Lines, Wire};
 
 use crate::config::Config;
 use crate::hardware::fixture::Fixture;
@@ -17,6 +17,7 @@ pub(super) static PIO: Driver = Driver {
     polls: false,
     can_pause: |_| false,
     needs_realtime: |_| true,
+    wires,
     open: |config| open(&PIO, config),
 };
 
@@ -28,8 +29,19 @@ pub(crate) static POLL: Driver = Driver {
     polls: true,
     can_pause: |_| false,
     needs_realtime: |_| true,
+    wires,
     open: |config| open(&POLL, config),
 };
+
+fn wires(config: &Config) -> Vec<Wire> {
+    let rig = &config.rig;
+    let pins = [
+        (Wire::Trip, rig.trip_pin),
+        (Wire::Conducting, rig.conducting_pin),
+        (Wire::BreakerOpen, rig.breaker_open_pin),
+    ];
+    pins.into_iter().filter_map(|(wire, pin)| pin.map(|_| wire)).collect()
+}
 
 fn open(driver: &'static Driver, config: &Config) -> Result<Live, Error> {
     let (source, outputs) = platform::open(driver.polls, config)?;

@@ -1,6 +1,6 @@
 //! The software board.
 
-use gate_capture::{Lines, VirtualBoard};
+use gate_capture::{Duration, FeedbackLoop, Lines, Plant, StepCounts, VirtualBoard, Wire};
 
 use crate::config::Config;
 use crate::hardware::fixture::Fixture;
@@ -17,16 +17,40 @@ pub(super) static DRIVER: Driver = Driver {
     polls: false,
     can_pause: |config| !config.virtual_board.real_time,
     needs_realtime: |_| true,
+    wires,
     open,
 };
 
-impl LiveSource for VirtualBoard {}
+impl LiveSource for VirtualBoard {
+    fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> Option<FeedbackLoop> {
+        Self::close_loop(self, plant, step)
+    }
+
+    fn simulated_steps(&self) -> Option<StepCounts> {
+        Self::simulated_steps(self)
+    }
+}
+
+fn wires(config: &Config) -> Vec<Wire> {
+    match (config.virtual_board.trip_delay, &config.load) {
+        (None, _) => Vec::new(),
+        (Some(_), None) => vec![Wire::Trip],
+        (Some(_), Some(_)) => vec![Wire::Trip, Wire::Conducting, Wire::BreakerOpen],
+    }
+}
 
 fn open(config: &Config) -> Result<Live, Error> {
     let mut framing = config.framing(Lines { gates: config.stack.devices, trigger: true });
     framing.trigger_is_driven = true;
-    let board = VirtualBoard::new(config.virtual_settings(), &framing)
-        .map_err(|error| point_at_key(error, config))?;
+    let mut with_wires = framing.clone();
+    config.add_wires(&mut with_wires, wires(config));
+    let mut settings = config.virtual_settings();
+    if !with_wires.wires.is_empty() || !config.step.is_empty() {
+        // The run sets the pace, from its steps and the event's length.
+        settings.period = None;
+    }
+    let board =
+        VirtualBoard::new(settings, &with_wires).map_err(|error| point_at_key(error, config))?;
     Ok(Live { driver: &DRIVER, source: Box::new(board), framing, fixture: Fixture::default() })
 }
 

@@ -30,6 +30,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
             (sentences(&report.reasons, "reason"))
             p.note { (report.counts_sentence()) ". Started " (report.started_at) "." }
         }
+        (steps(report))
         (checks(&report.checks))
         @for sentence in report.scope_sentences() { p { (sentence) } }
         (sentences(&report.warnings, "warning"))
@@ -42,6 +43,8 @@ pub(in crate::output) fn render(report: &Report) -> String {
             h2 { "The board over the run" }
             .charts { (run_charts::of_board(report)) }
             (run_charts::percentiles(report, Origin::Board))
+        }
+        @if report.worst_shot.is_some() || report.closed_loop.is_some() {
             h2 { "The rig" }
             p.note { "These are this program's own times. They say nothing of the board." }
             .charts { (run_charts::of_rig(report)) }
@@ -57,6 +60,28 @@ fn sentences(all: &[String], class: &str) -> Markup {
     html! {
         @for sentence in all.iter().take(MOST_SENTENCES) { p class=(class) { (printable(sentence)) } }
         @if all.len() > MOST_SENTENCES { p class=(class) { "And " (all.len() - MOST_SENTENCES) " more, in report.json." } }
+    }
+}
+
+fn steps(report: &Report) -> Markup {
+    html! {
+        @if !report.steps.is_empty() {
+            h2 { "Steps" }
+            .scroll {
+                table {
+                    thead { tr { @for name in Report::STEP_HEADINGS { th scope="col" { (name) } } } }
+                    tbody {
+                        @for row in report.step_rows() {
+                            tr class=(row[1]) { @for cell in &row { td { (cell) } } }
+                        }
+                    }
+                }
+            }
+            @for step in report.steps.iter().filter(|step| step.verdict != Verdict::Pass) {
+                p { strong { (printable(&step.plan.name)) ": " } (printable(&step.reasons.join(" "))) }
+            }
+            h2 { "Checks, over all steps" }
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use emulator::CheckKind;
 
-use super::drive;
 use super::warnings::warning;
+use super::{drive, procedure};
 use crate::judging::{Cause, Unfinished, Weight};
 use crate::report::{Check, CheckVerdict, Counts, Report, Verdict};
 use crate::units::si;
@@ -88,6 +88,9 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
             Weight::Doubt => warning(odd),
             Weight::Note => format!("--strict allows no warning: {}", warning(odd)),
         },
+        Cause::NoPulseWidths(CheckKind::TripDelay) => {
+            "limits.trip_delay is set, but a table of gate times holds no trip line.".to_owned()
+        }
         Cause::NoPulseWidths(kind) => format!(
             "limits.{} is set, but a table of gate times holds no pulse widths.",
             kind.name()
@@ -108,6 +111,13 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
             si::count(*dropped, "shot")
         ),
         Cause::Unfinished(how) => unfinished(how),
+        Cause::RateNotReached { at_rate, intervals, rate_hz } => format!(
+            "Its shot_rate of {} was not reached: only {at_rate} of {} came that soon after the \
+             last. Lower it, or shorten shot.quiet.",
+            si::format(*rate_hz, "Hz"),
+            si::count(*intervals, "trigger")
+        ),
+        Cause::Step { name, .. } => procedure::step_cause(name, report)?,
         Cause::NoShots => {
             "No shot was found. Check the wiring, the channels and their polarity.".to_owned()
         }

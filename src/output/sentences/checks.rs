@@ -3,6 +3,7 @@
 
 use emulator::{CheckKind, Doubt, Observation, Verdict};
 
+use super::procedure::line_name;
 use crate::judging::{Spurious, WorstCheck};
 use crate::units::si;
 
@@ -22,10 +23,10 @@ pub(crate) fn check(worst: &WorstCheck, stack: &StackAlone) -> Option<String> {
     }
 }
 
-pub(crate) fn spurious_pulses(first: Spurious, pulses: u64) -> String {
+pub(crate) fn spurious_pulses(first: &Spurious, pulses: u64) -> String {
     format!(
-        "Gate {} pulsed with no trigger, {} into the capture; {} in all.",
-        first.gate + 1,
+        "{} pulsed with no trigger, {} into the capture; {} in all.",
+        line_name(first.gate),
         si::time(first.at_s),
         si::count(pulses, "spurious pulse"),
     )

@@ -34,6 +34,7 @@ impl Report {
             Some(self.skew_sentence()),
             self.delay_sentence(),
             self.delay_budget_sentence(),
+            self.loop_sentence(),
             Some(self.sharing_sentence()),
             not_judged,
         ];
@@ -120,6 +121,7 @@ impl RecordingDescription {
             si::time(self.resolution_s),
             self.resolution_origin.words(),
         )];
+        sentences.extend(self.trip.as_ref().map(|name| format!("The trip line is {name}.")));
         let thresholds =
             self.thresholds.iter().map(|it| match it.threshold_v.zip(it.hysteresis_v) {
                 Some((volts, band)) => format!(

@@ -32,7 +32,7 @@ impl Format {
         if !(MIN_HERTZ..=top).contains(&rate.hertz()) {
             let problem = format!(
                 "the PIO can sample GPIO {first_pin} to {last_pin} at 0.1 to {} MS/s; 50 MS/s needs \
-                 the gates and the trigger within 8 consecutive GPIOs, and 25 MS/s within 16",
+                 all captured lines within 8 consecutive GPIOs, and 25 MS/s within 16",
                 top / 1e6
             );
             return refuse("sample_rate", problem);

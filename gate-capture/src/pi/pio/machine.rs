@@ -86,7 +86,8 @@ impl Machine {
         )?;
         host.drive_trigger(false);
         let input_trigger = plan.trigger.filter(|_| plan.firing.is_none());
-        for gpio in plan.gates.iter().copied().chain(input_trigger).map(u16::from) {
+        let inputs = plan.gates.iter().copied().chain(input_trigger).chain(plan.trip);
+        for gpio in inputs.map(u16::from) {
             send(host, abi::GPIO_SET_FUNCTION, abi::PinValue { gpio, value: abi::FUNCTION_PIO })?;
             send(host, abi::GPIO_SET_INPUT_ENABLED, abi::PinValue { gpio, value: 1 })?;
         }

@@ -15,10 +15,13 @@ mod timeline;
 
 use std::fs::File;
 use std::io;
+use std::sync::Arc;
 
 use super::claim::Claim;
+use super::feedback::{Beside, PiPort};
+use super::link::Link;
 use crate::sys::{clock, file};
-use crate::{Duration, Error, Event, Flow, SampleRate, Source};
+use crate::{Duration, Error, Event, FeedbackLoop, Flow, Pacing, Plant, SampleRate, Source};
 use machine::{DEVICE, Host};
 use sampler::Sampler;
 
@@ -38,7 +41,15 @@ pub struct PioSource(Sampler<System>);
 impl PioSource {
     pub(super) fn new(claim: Claim, rate: SampleRate) -> Result<Self, Error> {
         let plan = claim.plan.clone();
-        Sampler::new(System { device: None, claim }, &plan, rate).map(Self)
+        Sampler::new(System { device: None, claim, link: None }, &plan, rate).map(Self)
+    }
+
+    /// Joins `plant` to the pins, to be stepped every `step`. Call it once.
+    pub fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> FeedbackLoop {
+        let link = Arc::new(Link::new());
+        let port = PiPort::new(&mut self.0.host.claim, Arc::clone(&link), Beside::Pio);
+        self.0.host.link = Some(link);
+        FeedbackLoop::new(plant, step, Box::new(port))
     }
 }
 
@@ -51,6 +62,14 @@ impl Source for PioSource {
         self.0.read(events)
     }
 
+    fn pace(&mut self, pacing: Pacing) {
+        let System { claim, link, .. } = &self.0.host;
+        if let Some(link) = link {
+            link.pace(pacing, claim.trigger.is_some());
+        }
+        self.0.pace(pacing);
+    }
+
     fn allow_triggers(&mut self, total: u64) {
         self.0.allow_triggers(total);
     }
@@ -60,6 +79,7 @@ impl Source for PioSource {
 struct System {
     device: Option<File>,
     claim: Claim,
+    link: Option<Arc<Link>>,
 }
 
 impl Host for System {

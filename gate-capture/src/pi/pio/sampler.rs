@@ -12,7 +12,7 @@ use super::timeline::{Restart, Timeline};
 use crate::pi::plan::Plan;
 use crate::pi::trigger_timer::TriggerTimer;
 use crate::rig_error::RigError;
-use crate::{Duration, Error, Event, Flow, Instant, SampleRate, Source};
+use crate::{Duration, Error, Event, Flow, Instant, Pacing, SampleRate, Source};
 
 /// This many runs in a row without a good period is an error.
 const MAX_FAILED_RUNS: u32 = 5;
@@ -25,7 +25,7 @@ const SHORT_PULSE_NANOS: u64 = 1_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Sampler<H: Host> {
-    host: H,
+    pub(super) host: H,
     plan: Plan,
     format: Format,
     buffer: PeriodBuffer,
@@ -195,6 +195,13 @@ impl<H: Host> Source for Sampler<H> {
             events.push(Event::Watched { until: self.timeline.until() });
         }
         Ok(result?)
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        if let Some(timer) = &mut self.timer {
+            let nanos = |time: Duration| time.picos().unsigned_abs().div_ceil(1000);
+            timer.pace(pacing, self.host.nanos(), nanos);
+        }
     }
 
     fn allow_triggers(&mut self, total: u64) {

@@ -8,14 +8,17 @@ pub(crate) mod stand_in;
 #[cfg(test)]
 mod tests;
 mod thresholds;
-mod timebase;
+
+use std::sync::Arc;
 
 use super::claim::Claim;
+use super::feedback::{Beside, PiPort};
+use super::link::Link;
+use super::timebase::Timebase;
 use crate::rig_error::RigError;
 use crate::sys::clock;
-use crate::{Duration, Error, Event, Flow, Instant, Source};
+use crate::{Duration, Error, Event, FeedbackLoop, Flow, Instant, Pacing, Plant, Source};
 use poller::{Poller, Port};
-use timebase::Timebase;
 
 /// Reads all pins at once in a tight loop, and keeps a CPU busy doing so.
 ///
@@ -31,6 +34,14 @@ impl PollSource {
         let plan = claim.plan.clone();
         let timebase = Timebase::new(clock::hertz(), clock::granularity());
         Self(Poller::new(claim, timebase, &plan))
+    }
+
+    /// Joins `plant` to the pins, to be stepped every `step`. Call it once.
+    pub fn close_loop(&mut self, plant: Box<dyn Plant>, step: Duration) -> FeedbackLoop {
+        let link = Arc::new(Link::new());
+        let port = PiPort::new(&mut self.0.port, Arc::clone(&link), Beside::Polling);
+        self.0.link = Some(link);
+        FeedbackLoop::new(plant, step, Box::new(port))
     }
 
     /// Each time taken from one sample to the next, in rising order, with how often it was taken.
@@ -53,6 +64,10 @@ impl Source for PollSource {
             }
             _ => Ok(flow),
         }
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        self.0.pace(pacing);
     }
 
     fn allow_triggers(&mut self, total: u64) {

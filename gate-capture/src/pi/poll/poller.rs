@@ -1,13 +1,16 @@
 //! The polling loop: when it samples, fires, returns and sleeps.
 
+use std::sync::Arc;
+
 use super::gaps::Gaps;
 use super::sample_log::{Sample, SampleLog, Spacing};
 use super::thresholds::{LONGEST_SLEEP, MEASURING, SLEEP_SHARE, Thresholds, WARM_UP};
-use super::timebase::Timebase;
 use crate::pi::dither::Dither;
+use crate::pi::link::Link;
 use crate::pi::plan::{Plan, mask_of};
+use crate::pi::timebase::Timebase;
 use crate::pi::trigger_timer::TriggerTimer;
-use crate::{Duration, Error, Event, Flow, Source};
+use crate::{Duration, Error, Event, Flow, Pacing, Source};
 
 /// The hardware. Calls take effect in the order in which they are made.
 pub(crate) trait Port {
@@ -30,7 +33,11 @@ struct Shot {
 /// All times are clock readings, and all sets of pins have one bit for each GPIO.
 #[derive(Debug)]
 pub(crate) struct Poller<P> {
-    port: P,
+    pub(super) port: P,
+    /// Present while the loop is closed.
+    pub(crate) link: Option<Arc<Link>>,
+    /// How long a triggered shot is watched, at least.
+    hold: u64,
     timebase: Timebase,
     thresholds: Thresholds,
     log: SampleLog,
@@ -40,6 +47,8 @@ pub(crate) struct Poller<P> {
     /// The pins that are read. A driven trigger is not one of them.
     input_pins: u32,
     trigger_pin: u32,
+    /// The gates and the trigger, which alone begin and end shots.
+    shot_pins: u32,
     idle_levels: u32,
     /// The level last written to a driven trigger.
     driven_level: u32,
@@ -64,6 +73,8 @@ impl<P: Port> Poller<P> {
         });
         let mut poller = Self {
             port,
+            link: None,
+            hold: 0,
             timebase,
             thresholds: Thresholds::new(plan, timebase, 0),
             log: SampleLog::new(plan, timebase),
@@ -71,6 +82,7 @@ impl<P: Port> Poller<P> {
             timer,
             input_pins: mask_of(plan.pins()) & !driven_pin,
             trigger_pin: mask_of(plan.trigger),
+            shot_pins: mask_of(plan.gates.iter().copied().chain(plan.trigger)),
             idle_levels: plan.idle,
             driven_level: plan.idle & driven_pin,
             levels: plan.idle,
@@ -156,7 +168,10 @@ impl<P: Port> Poller<P> {
 
     #[inline]
     fn note_change(&mut self, mut sample: Sample) {
-        let changed = sample.levels ^ self.levels;
+        if let Some(link) = &self.link {
+            link.changes.push(sample.between, sample.levels.into());
+        }
+        let changed = (sample.levels ^ self.levels) & self.shot_pins;
         let active = sample.levels ^ self.idle_levels;
         let gate_changed = changed & !self.trigger_pin != 0;
         let trigger_changed = changed & self.trigger_pin != 0;
@@ -183,7 +198,9 @@ impl<P: Port> Poller<P> {
                 timer.released(sample.to);
             }
         }
-        self.extend_shot(sample.to, fired);
+        if changed != 0 {
+            self.extend_shot(sample.to, fired);
+        }
     }
 
     /// Starts a shot if none is under way, and moves its end past a change at `now`.
@@ -193,10 +210,13 @@ impl<P: Port> Poller<P> {
         if fired || self.shot.is_none() {
             wait = wait.max(self.thresholds.window);
         }
+        if fired {
+            wait = wait.max(self.hold);
+        }
         let shot = self.shot.get_or_insert_with(|| Shot {
             ends: 0,
             extension: self.extension_dither.below(self.thresholds.longest_extension),
-            times_out: now + self.thresholds.longest_shot,
+            times_out: now + self.thresholds.longest_shot + self.hold,
         });
         shot.ends = shot.ends.max(now + wait + shot.extension);
     }
@@ -212,7 +232,8 @@ impl<P: Port> Poller<P> {
             return Some(release_at);
         }
         if let Some(shot) = self.shot {
-            let ends = if self.levels == self.idle_levels { shot.ends } else { u64::MAX };
+            let is_idle = (self.levels ^ self.idle_levels) & self.shot_pins == 0;
+            let ends = if is_idle { shot.ends } else { u64::MAX };
             if seen >= ends {
                 self.shot = None;
                 return None;
@@ -283,6 +304,20 @@ impl<P: Port> Source for Poller<P> {
         self.seen = Some(seen);
         self.log.drain(seen, events);
         Ok(Flow::More)
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        let timebase = self.timebase;
+        if let Some(timer) = &mut self.timer {
+            timer.pace(pacing, self.port.ticks(), |time| timebase.ticks(time));
+        }
+        if let Some(link) = &self.link {
+            link.pace(pacing, self.timer.is_some());
+        }
+        self.hold = timebase.ticks(pacing.hold);
+        if self.hold > 0 {
+            self.log.make_room_for_an_event();
+        }
     }
 
     fn allow_triggers(&mut self, total: u64) {

@@ -1,12 +1,14 @@
 //! The samples that show a change or follow a gap. The polling loop only stores them, and they
 //! become events after it has returned.
 
-use super::timebase::Timebase;
 use crate::pi::plan::{Plan, level_of};
+use crate::pi::timebase::Timebase;
 use crate::{Event, Instant, Moment};
 
 /// Enough for a train of 300 pulses on each of six gates.
 const CAPACITY: usize = 4096;
+/// The same for 10,000 pulses, since a return in mid-event would be blind.
+const EVENT_CAPACITY: usize = 128 * 1024;
 
 /// How far a sample was from the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +36,7 @@ pub(super) struct Sample {
 #[derive(Debug)]
 pub(super) struct SampleLog {
     samples: Vec<Sample>,
+    capacity: usize,
     /// Line and GPIO. The trigger is first, since within one sample it is the cause.
     lines: Vec<(usize, u8)>,
     driven_pin: Option<u8>,
@@ -47,17 +50,13 @@ pub(super) struct SampleLog {
 
 impl SampleLog {
     pub(super) fn new(plan: &Plan, timebase: Timebase) -> Self {
-        // Written once now, so that no page faults in a shot.
-        let filler = Sample { levels: 0, from: 0, between: 0, to: 0, spacing: Spacing::Blind };
-        let mut samples = vec![filler; CAPACITY];
-        std::hint::black_box(&mut samples).clear();
-
         let mut lines: Vec<_> = plan.pins().enumerate().collect();
         if plan.trigger.is_some() {
-            lines.rotate_right(1);
+            lines[..=plan.gates.len()].rotate_right(1);
         }
         Self {
-            samples,
+            samples: room_for(CAPACITY),
+            capacity: CAPACITY,
             lines,
             driven_pin: plan.driven_trigger(),
             timebase,
@@ -65,6 +64,14 @@ impl SampleLog {
             levels: 0,
             time: Instant::ZERO,
             blind_until: Instant::ZERO,
+        }
+    }
+
+    /// Call it between reads, when the log is empty.
+    pub(super) fn make_room_for_an_event(&mut self) {
+        if self.capacity < EVENT_CAPACITY {
+            self.samples = room_for(EVENT_CAPACITY);
+            self.capacity = EVENT_CAPACITY;
         }
     }
 
@@ -92,7 +99,7 @@ impl SampleLog {
 
     #[inline]
     pub(super) fn is_full(&self) -> bool {
-        self.samples.len() >= CAPACITY
+        self.samples.len() >= self.capacity
     }
 
     /// Reports the samples, and that the pins were watched until the clock reading `seen`.
@@ -144,6 +151,14 @@ impl SampleLog {
     fn instant(&self, ticks: u64) -> Instant {
         Instant::ZERO + self.timebase.time(ticks - self.origin)
     }
+}
+
+/// Written once now, so that no page faults in a shot.
+fn room_for(count: usize) -> Vec<Sample> {
+    let filler = Sample { levels: 0, from: 0, between: 0, to: 0, spacing: Spacing::Blind };
+    let mut samples = vec![filler; count];
+    std::hint::black_box(&mut samples).clear();
+    samples
 }
 
 /// The intervals of neighbouring samples overlap, so one interruption can widen two of them.

@@ -1,9 +1,9 @@
 //! A level register and a counter that are simulated, with interruptions anywhere between calls.
 
 use super::poller::{Poller, Port};
-use super::timebase::Timebase;
 use crate::Duration;
 use crate::pi::simulated_board::SharedBoard;
+use crate::pi::timebase::Timebase;
 
 /// The counter of a Pi 4.
 const HERTZ: u64 = 54_000_000;

@@ -1,8 +1,8 @@
 //! The lengths of time that steer the polling loop.
 
-use super::timebase::Timebase;
 use crate::Duration;
 use crate::pi::plan::Plan;
+use crate::pi::timebase::Timebase;
 
 const fn micros(micros: i64) -> Duration {
     Duration::from_nanos(micros * 1000)

@@ -3,6 +3,8 @@
 #[cfg_attr(not(target_os = "linux"), path = "not_linux.rs")]
 mod open;
 
+use gate_capture::Wire;
+
 use crate::config::Config;
 use crate::hardware::live::Driver;
 use crate::report::SourceKind;
@@ -15,6 +17,7 @@ pub(super) static SIGROK: Driver = Driver {
     polls: false,
     can_pause: |_| false,
     needs_realtime: fires,
+    wires,
     open: |config| open::sigrok(&SIGROK, config),
 };
 
@@ -27,8 +30,13 @@ pub(super) static STREAM: Driver = Driver {
     // While the rig fires, a pause would stretch the trigger.
     can_pause: |config| !fires(config),
     needs_realtime: fires,
+    wires,
     open: |config| open::stream(&STREAM, config),
 };
+
+fn wires(config: &Config) -> Vec<Wire> {
+    config.analyser.trip_channel.map(|_| Wire::Trip).into_iter().collect()
+}
 
 /// An analyser keeps its own time, so only a trigger depends on the computer's.
 fn fires(config: &Config) -> bool {

@@ -4,7 +4,7 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use gate_capture::analyser::{AnalyserSource, Device, Settings};
-use gate_capture::{Duration, Event, Flow, Instant, SampleRate, Source};
+use gate_capture::{Duration, Event, Flow, Instant, Pacing, SampleRate, Source};
 
 use crate::config::Config;
 use crate::hardware::fixture::{Fixture, output_pins};
@@ -56,6 +56,14 @@ fn settings(config: &Config, hertz: f64) -> Result<Settings, Error> {
          example"
     );
     config.require(named == gates, "analyser.gate_channels", &problem)?;
+    if let Some(key) = config.feedback_key() {
+        let problem = "cannot be used: a logic analyser's samples come too late to close the loop. \
+                       Remove it, or use --source pio or poll on a Raspberry Pi";
+        return Err(config.problem(key, problem));
+    }
+    let problem = "is not read by a logic analyser; set analyser.trip_channel, or remove it";
+    let sees_trip = config.rig.trip_pin.is_none() || analyser.trip_channel.is_some();
+    config.require(sees_trip, "rig.trip_pin", problem)?;
     if let Some(output) = output_pins(config).first() {
         let problem = "is an output of a Raspberry Pi, and this machine is none. Remove it, and \
                        the analyser listens";
@@ -68,6 +76,9 @@ fn settings(config: &Config, hertz: f64) -> Result<Settings, Error> {
     let rate = SampleRate::from_hertz(hertz).expect("the range was validated");
     let gate_channels = analyser.gate_channels.clone();
     Settings::new(rate, analyser.channels, gate_channels, analyser.trigger_channel)
+        .and_then(|settings| {
+            analyser.trip_channel.into_iter().try_fold(settings, Settings::with_trip)
+        })
         .map_err(|error| explain(error, config))
 }
 
@@ -130,6 +141,10 @@ impl Source for Analyser {
             self.moved_at = std::time::Instant::now();
         }
         Ok(if self.moved_at.elapsed() > SILENCE { Flow::End } else { flow })
+    }
+
+    fn pace(&mut self, pacing: Pacing) {
+        self.source.pace(pacing);
     }
 
     fn allow_triggers(&mut self, total: u64) {

@@ -9,8 +9,11 @@ mod writer;
 pub(super) use reader::{open, recognise};
 pub use writer::CaptureWriter;
 
-/// The version that is written. Every earlier one is read too.
-const FORMAT: u64 = 1;
+/// The latest version. Every earlier one is read too.
+const FORMAT: u64 = 2;
+/// A capture of gates and a trigger alone keeps this version. A reader of it would
+/// pass over the other wires, and so misjudge a capture that has any.
+const FORMAT_WITHOUT_WIRES: u64 = 1;
 /// Starts the comment that gives the format and the resolution.
 const SIGNATURE: &str = "gate-capture format";
 const HEADER_NOTES: &str = "header-notes";

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Annotation, FORMAT, HEADER_NOTES, SIGNATURE, TRAILER_NOTES};
+use super::{Annotation, FORMAT, FORMAT_WITHOUT_WIRES, HEADER_NOTES, SIGNATURE, TRAILER_NOTES};
 use crate::files::formats::notes::{self, Notes};
-use crate::{Duration, Event, Instant, Level, Lines, Moment};
+use crate::{Duration, Event, Instant, Level, Lines, Moment, Wire};
 
 const BUFFER_BYTES: usize = 32 << 10;
 
@@ -33,13 +33,29 @@ impl<W: Write> CaptureWriter<W> {
     /// # Errors
     /// If `output` fails, or the notes are too long.
     pub fn new(output: W, lines: Lines, resolution: Duration, notes: &Notes) -> io::Result<Self> {
+        Self::with_wires(output, lines, &[], resolution, notes)
+    }
+
+    /// The same for a stream in which `wires` follow the lines.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_wires(
+        output: W,
+        lines: Lines,
+        wires: &[Wire],
+        resolution: Duration,
+        notes: &Notes,
+    ) -> io::Result<Self> {
+        let count = lines.count() + wires.len();
+        let format = if wires.is_empty() { FORMAT_WITHOUT_WIRES } else { FORMAT };
         // The largest power of ten, up to 100 ns, that is no coarser than the resolution.
         let power = resolution.picos().checked_ilog10().unwrap_or(3).min(5);
         let mut writer = Self {
             output,
             buffer: Vec::with_capacity(2 * BUFFER_BYTES),
-            codes: (0..lines.count() + Annotation::ALL.len()).map(code).collect(),
-            levels: vec![Level::Unknown; lines.count()],
+            codes: (0..count + Annotation::ALL.len()).map(code).collect(),
+            levels: vec![Level::Unknown; count],
             tick_picos: 10_i64.pow(power),
             stamp: -1,
             held: [0, resolution.picos().into(), 0],
@@ -49,7 +65,7 @@ impl<W: Write> CaptureWriter<W> {
         writeln!(header, "$version gate-capture {} $end", env!("CARGO_PKG_VERSION"))?;
         writeln!(
             header,
-            "$comment {SIGNATURE} {FORMAT} resolution_ps {} $end",
+            "$comment {SIGNATURE} {format} resolution_ps {} $end",
             resolution.picos()
         )?;
         header.extend(notes::comment(HEADER_NOTES, notes)?.bytes());
@@ -59,7 +75,9 @@ impl<W: Write> CaptureWriter<W> {
         let gates = (1..=lines.gates).map(|gate| ("wire 1", format!("G{gate}")));
         let trigger = lines.trigger.then(|| ("wire 1", "TRIG".to_owned()));
         let annotations = Annotation::ALL.map(|(_, name)| ("real 64", name.to_owned()));
-        for ((kind, name), code) in gates.chain(trigger).chain(annotations).zip(&writer.codes) {
+        let wires = wires.iter().map(|wire| ("wire 1", wire.name().to_owned()));
+        let variables = gates.chain(trigger).chain(wires).chain(annotations);
+        for ((kind, name), code) in variables.zip(&writer.codes) {
             writeln!(header, "$var {kind} {} {name} $end", code.trim_ascii().escape_ascii())?;
         }
         writeln!(header, "$upscope $end\n$enddefinitions $end")?;

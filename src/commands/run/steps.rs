@@ -1,0 +1,167 @@
+//! The steps of a run, and how the source is paced through them.
+
+use gate_capture::{Duration, Event, Finding, Instant, Level, Moment, Pacing, Wire};
+
+use crate::config::{Config, Expect};
+use crate::hardware::Live;
+use crate::report::StepPlan;
+use crate::support::Error;
+use crate::units::si;
+
+/// After an event the rig rests for this share of it, so that its threads starve nothing.
+const REST: f64 = 0.02;
+
+/// A run of like shots.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stage {
+    /// Of this and all earlier stages.
+    pub(super) shots: Option<u64>,
+    /// `None` leaves the source as it was opened.
+    pacing: Option<Pacing>,
+    /// Whether to steer the trigger towards its width.
+    holds_width: bool,
+}
+
+/// Fills in the rig's defaults, and refuses steps that the source cannot take.
+pub(super) fn plan(config: &Config, live: &Live) -> Result<Vec<StepPlan>, Error> {
+    let mut plans = Vec::new();
+    for (index, step) in config.step.iter().enumerate() {
+        let problem = "needs a rig that fires the trigger. On a Raspberry Pi, set rig.trigger_pin \
+                       and rig.shot_rate; `--set step=none` runs without steps";
+        config.require(live.framing.trigger_is_driven, "step", problem)?;
+        let key = |name: &str| format!("step[{index}].{name}");
+        let rate = step.shot_rate.or(config.rig.shot_rate);
+        let has_rate = rate.is_some() || !live.driver.kind.tests_a_board();
+        config.require(has_rate, &key("shot_rate"), "is missing; give it, or rig.shot_rate")?;
+        let width = step.trigger_width.unwrap_or(config.rig.trigger_width);
+        let problem = format!(
+            "must last two samples, which is {}, or the trigger could pass unseen. Lengthen it, or \
+             raise rig.sample_rate",
+            si::time(live.shortest_trigger().seconds())
+        );
+        let is_seen = width.duration() >= live.shortest_trigger();
+        config.require(is_seen, &key("trigger_width"), &problem)?;
+
+        let mut plan = StepPlan {
+            name: step.name.trim().to_owned(),
+            expect: step.expect,
+            shots: step.shots,
+            trigger_width_s: width.0,
+            width_is_checked: step.trigger_width.is_some() || step.expect == Expect::Ignore,
+            shot_rate_hz: rate.map(|rate| rate.0),
+            closes_loop: false,
+        };
+        plan.closes_loop = live.driver.closes_loop(config) && has_whole_events(&plan, config);
+        plans.push(plan);
+    }
+    Ok(plans)
+}
+
+fn has_whole_events(step: &StepPlan, config: &Config) -> bool {
+    let event_s = config.event_duration().seconds();
+    step.expect == Expect::Fire && step.shot_rate_hz.is_none_or(|rate| rate * event_s <= 1.0)
+}
+
+/// One stage a step, or else one in all.
+pub(super) fn stages(
+    steps: &[StepPlan],
+    shots: Option<u64>,
+    config: &Config,
+    live: &Live,
+) -> Vec<Stage> {
+    let has_wires = live.framing.wires.iter().any(|wire| *wire != Wire::Step);
+    let pacing = |rate_hz: Option<f64>, width_s: f64, waits: bool| {
+        let period = rate_hz.map(|rate| Duration::from_seconds(1.0 / rate));
+        let mut pacing = Pacing::new(period, Duration::from_seconds(width_s));
+        if waits {
+            let framing = &live.framing;
+            let rest = Duration::from_seconds(REST * framing.event.seconds());
+            let least = framing.event + rest + framing.quiet + framing.window;
+            pacing.period = period.map(|period| period.max(least));
+            pacing.hold = framing.event;
+            pacing.closes_loop = live.driver.closes_loop(config);
+        }
+        pacing
+    };
+    if steps.is_empty() {
+        let rate_hz = config.rig.shot_rate.map(|rate| rate.0);
+        let pacing = has_wires.then(|| pacing(rate_hz, config.rig.trigger_width.0, true));
+        return vec![Stage { shots, pacing, holds_width: false }];
+    }
+    let mut total = 0;
+    let stage = |step: &StepPlan| {
+        total += step.shots;
+        let waits = has_wires && has_whole_events(step, config);
+        let pacing = Some(pacing(step.shot_rate_hz, step.trigger_width_s, waits));
+        Stage { shots: Some(total), pacing, holds_width: step.width_is_checked }
+    };
+    steps.iter().map(stage).collect()
+}
+
+/// Where the capture thread is among the stages.
+pub(super) struct Sequence<'a> {
+    stages: &'a [Stage],
+    index: usize,
+    /// The stage that the stream's `STEP` wire shows.
+    marked: Option<usize>,
+    /// The width that the source is told, so that the one asked for comes out.
+    commanded: Option<Pacing>,
+}
+
+impl<'a> Sequence<'a> {
+    pub(super) fn begin(stages: &'a [Stage], live: &mut Live) -> Self {
+        let mut sequence = Self { stages, index: 0, marked: None, commanded: None };
+        sequence.command(stages[0].pacing, live);
+        sequence
+    }
+
+    pub(super) fn shots(&self) -> Option<u64> {
+        self.stages[self.index].shots
+    }
+
+    /// Begins the next stage, and returns whether there was one.
+    pub(super) fn advance(&mut self, live: &mut Live) -> bool {
+        let Some(next) = self.stages.get(self.index + 1) else { return false };
+        self.index += 1;
+        self.command(next.pacing, live);
+        true
+    }
+
+    fn command(&mut self, pacing: Option<Pacing>, live: &mut Live) {
+        self.commanded = pacing;
+        pacing.into_iter().for_each(|pacing| live.source.pace(pacing));
+    }
+
+    /// The events that show the stage in the stream, if it does not yet.
+    pub(super) fn mark(&mut self, now: Instant, live: &Live) -> Option<[Event; 2]> {
+        let line = live.framing.line_of(Wire::Step)?;
+        let is_new = self.marked.replace(self.index) != Some(self.index);
+        let level = Level::from(self.index % 2 == 1);
+        let change = Event::Change { line, level, when: Moment::exact(now) };
+        is_new.then_some([change, Event::Watched { until: now }])
+    }
+
+    /// A pin's pulse comes out longer than it was told to be, by the time that
+    /// a write takes. This takes out a little of the last one's error.
+    pub(super) fn steer_width(&mut self, found: &[Finding], live: &mut Live) {
+        let stage = self.stages[self.index];
+        let asked = stage.pacing.filter(|_| stage.holds_width).map(|pacing| pacing.width);
+        let measured = found.iter().rev().find_map(|finding| {
+            let Finding::Shot(shot) = finding else { return None };
+            shot.trigger_width.filter(|width| !width.interrupted)
+        });
+        let (Some(asked), Some(measured), Some(mut pacing)) = (asked, measured, self.commanded)
+        else {
+            return;
+        };
+        if (measured.low..=measured.high).contains(&asked) {
+            return;
+        }
+        let half = Duration::from_picos(asked.picos() / 2);
+        let error = (measured.value - asked).clamp(-half, half);
+        let least = half.max(live.shortest_trigger());
+        pacing.width = pacing.width - Duration::from_picos(error.picos() / 4);
+        pacing.width = pacing.width.clamp(least, asked + half);
+        self.command(Some(pacing), live);
+    }
+}

@@ -1,0 +1,89 @@
+//! What the rig did in a shot, beside what it was asked to do.
+
+use std::sync::Arc;
+
+use emulator::{Noise, Reading};
+use gate_capture::{Answer, Bounds, Duration, FeedbackRecord, Instant, Shot};
+
+use super::feedback::Promise;
+use crate::config::Expect;
+use crate::report::{ShotVerdict, StepPlan};
+
+/// A trigger keeps to its rate if it comes within this many periods of the last.
+const LONGEST_INTERVAL: f64 = 1.05;
+
+/// Why the rig's own conduct leaves a shot blind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RigFault {
+    MissedDeadline,
+    /// The verdict would differ if the feedback had no latency.
+    SwayedByLatency,
+    /// The trigger's width was off, in the direction that the verdict went.
+    WrongWidth,
+}
+
+/// What a captured shot shows of the rig.
+#[derive(Debug)]
+pub(crate) struct Conduct {
+    pub(super) start: Instant,
+    pub(super) step_index: usize,
+    /// `None` with no trigger.
+    trigger_width: Option<Bounds<Duration>>,
+    pub(super) feedback: Option<FeedbackRecord>,
+    /// What the shot amounts to, if its trigger stood for noise.
+    pub(super) as_noise: Noise,
+    pub(super) step: Option<Arc<StepPlan>>,
+    /// Whether it followed its step's last trigger at the step's rate, if both exist.
+    pub(super) kept_rate: Option<bool>,
+    /// Present if the loop was closed.
+    pub(super) promise: Option<Promise>,
+}
+
+impl Conduct {
+    pub(super) fn of(shot: &Shot) -> Self {
+        Self {
+            start: shot.start,
+            step_index: shot.step,
+            trigger_width: shot.trigger_width,
+            feedback: shot.feedback.clone(),
+            as_noise: noise(shot),
+            step: None,
+            kept_rate: None,
+            promise: None,
+        }
+    }
+
+    pub(super) fn note_interval(&mut self, interval: Duration) {
+        let rate_hz = self.step.as_ref().and_then(|step| step.shot_rate_hz);
+        self.kept_rate = rate_hz.map(|rate_hz| interval.seconds() * rate_hz <= LONGEST_INTERVAL);
+    }
+
+    /// A trigger that was easier than asked proves no pass, and a harder one no failure.
+    pub(super) fn width_explains(&self, verdict: ShotVerdict) -> bool {
+        let Some(step) = self.step.as_ref().filter(|step| step.width_is_checked) else {
+            return false;
+        };
+        let Some(width) = self.trigger_width else { return true };
+        let asked = Duration::from_seconds(step.trigger_width_s);
+        let is_short = asked > if width.interrupted { width.low } else { width.high };
+        let is_long = asked < if width.interrupted { width.high } else { width.low };
+        match (step.expect, verdict == ShotVerdict::Fail) {
+            (Expect::Fire, false) | (Expect::Ignore, true) => is_long,
+            (Expect::Fire, true) | (Expect::Ignore, false) => is_short,
+        }
+    }
+}
+
+fn noise(shot: &Shot) -> Noise {
+    let gates = shot.gates.iter().map(|gate| gate.missing);
+    let mut lines = gates.chain(shot.trip.map(|trip| trip.missing));
+    let is_hidden = shot.interrupted || lines.any(|it| it == Answer::Unknown { interrupted: true });
+    let fired = if shot.active_gate.is_some() || shot.trip.is_some_and(|trip| trip.was_active) {
+        Reading::exact(1.0)
+    } else if is_hidden || shot.gates.iter().any(|gate| gate.missing != Answer::Yes) {
+        Reading::within(0.0, 0.0, 1.0).interrupted_if(is_hidden)
+    } else {
+        Reading::exact(0.0)
+    };
+    Noise::new(fired, shot.active_gate)
+}

@@ -1,0 +1,191 @@
+//! The trip line and the feedback, on the virtual board and replayed.
+
+use serde_json::Value;
+
+use crate::support::{Bench, FAST, assert_near, check, run};
+
+fn bench() -> Bench {
+    let bench = Bench::new();
+    bench.run("init plan.toml --from qualify").exits(0);
+    bench
+}
+
+/// The example's controller and supply, sampled coarsely to save time.
+const ONE_KIND: &str = "--config plan.toml --set step=none --set rig.sample_rate=20MHz";
+
+/// The times in seconds at which a wire of a capture takes a level.
+fn times(capture: &str, wire: &str, level: char) -> Vec<f64> {
+    let declared = capture.lines().find(|line| line.ends_with(&format!(" {wire} $end"))).unwrap();
+    let change = format!("{level}{}", declared.split(' ').nth(3).unwrap());
+    assert!(capture.contains("$timescale 10 ns"));
+    let mut now_s = 0.0;
+    let mut found = Vec::new();
+    for line in capture.lines() {
+        if let Some(stamp) = line.strip_prefix('#') {
+            now_s = stamp.parse::<f64>().unwrap() * 1e-8;
+        } else if line == change && now_s > 0.0 {
+            found.push(now_s);
+        }
+    }
+    found
+}
+
+#[track_caller]
+fn assert_same_result(live: &Value, replayed: &Value) {
+    for field in ["verdict", "counts", "checks", "steps", "closed_loop"] {
+        assert_eq!(live[field], replayed[field], "{field}");
+    }
+    assert_eq!(live["latency"]["feedback"], replayed["latency"]["feedback"]);
+}
+
+#[test]
+fn the_train_follows_the_breaker() {
+    let bench = bench();
+    for breaker_s in [0.03, 0.06] {
+        let set = format!("{ONE_KIND} --set follow_on.breaker_time={breaker_s} --json");
+        let live = bench.run(&format!("{FAST} {set} --shots 2 --out {breaker_s}")).exits(0).json();
+        assert_eq!(live["closed_loop"]["missed_deadlines"], 0);
+        assert_eq!(live["closed_loop"]["overruns"], 0);
+        assert_near(&live["latency"]["feedback"]["max_s"], 10e-6, 10.2e-6);
+
+        let capture = bench.read(&format!("{breaker_s}/capture.vcd"));
+        let triggers = times(&capture, "TRIG", '1');
+        let after_trigger = |wire, level| times(&capture, wire, level)[0] - triggers[0];
+        assert!((after_trigger("TRIP", '1') - 5e-6).abs() < 0.1e-6);
+        let opens_s = after_trigger("BREAKER_OPEN", '1');
+        assert!((0.0..=20e-6).contains(&(opens_s - breaker_s - 5e-6)), "{opens_s}");
+        // An ODE solve of this supply has the current stop 154 us after the arc.
+        assert!((150e-6..175e-6).contains(&after_trigger("CONDUCTING", '0')));
+        let pulses = times(&capture, "G1", '1').into_iter().filter(|&rise| rise < triggers[1]);
+        assert!((pulses.count() as f64 - opens_s / 50e-6).abs() <= 1.0);
+
+        let replayed = bench.run(&format!("replay {breaker_s}/capture.vcd {set}")).exits(0).json();
+        assert_same_result(&live, &replayed);
+    }
+    for file in ["report.html", "junit.xml", "latency.hlog"] {
+        let text = bench.read(&format!("0.03/{file}"));
+        assert!(text.contains("feedback") && text.contains("overruns"), "{file}");
+    }
+    // The board heard another breaker than this one, so its train says nothing of it.
+    let other = format!("replay 0.03/capture.vcd {ONE_KIND} --set follow_on.breaker_time=29ms");
+    bench.run(&other).exits(3).says("2 missed deadlines");
+}
+
+#[test]
+fn a_bad_controller_fails_for_its_own_reason() {
+    let bench = bench();
+    for (fault, name) in [
+        ("virtual.pulses=3", "load_energy"),
+        ("virtual.trip_delay=never", "missing_trip"),
+        ("virtual.trip_delay=121ms", "missing_trip"),
+        ("limits.trip_delay=4us", "trip_delay"),
+    ] {
+        let command = format!("{FAST} {ONE_KIND} --shots 1 --set {fault} --json");
+        let report = bench.run(&command).exits(1).json();
+        assert_eq!(check(&report, name)["verdict"], "fail", "{fault}");
+    }
+}
+
+#[test]
+fn the_example_qualifies_the_virtual_board() {
+    let bench = bench();
+    bench.write("plan.toml", bench.read("plan.toml").replace("shots = 20", "shots = 2"));
+    let live = bench.run(&format!("{FAST} --config plan.toml --out out --json")).exits(0).json();
+    let steps = live["steps"].as_array().unwrap().iter();
+    let closed: Vec<_> = steps.map(|step| step["closes_loop"].clone()).collect();
+    assert_eq!(closed, [false, true, false]);
+    let replayed = bench.run("replay out/capture.vcd --config plan.toml --json").exits(0).json();
+    assert_same_result(&live, &replayed);
+}
+
+#[test]
+fn in_real_time_a_missed_deadline_is_blind_and_nothing_else() {
+    let bench = bench();
+    // No thread answers within 2 ns.
+    let hopeless = "--set event.duration=1ms --set event.step=1ns --set rig.deadline=2ns";
+    let set = format!("{ONE_KIND} {hopeless} --json");
+    let live =
+        bench.run(&format!("run --source virtual {set} --shots 2 --out out")).exits(3).json();
+    assert_eq!(live["counts"]["shots"], 0);
+    assert_eq!(live["closed_loop"]["missed_deadlines"], live["counts"]["blind"]);
+    assert!(live["closed_loop"]["overruns"].as_u64() > Some(0));
+    assert_same_result(&live, &bench.run(&format!("replay out/capture.vcd {set}")).exits(3).json());
+}
+
+/// Six gates and a trigger at 1 ms, and a line `K1` with these changes, in microseconds.
+fn recording(trip: &[(f64, u8)], end_us: f64) -> String {
+    let mut changes = vec![(1000.0, "1T".to_owned()), (1010.0, "0T".to_owned())];
+    let mut text =
+        "$timescale 1 ns $end\n$var wire 1 T TRIG $end\n$var wire 1 K K1 $end\n".to_owned();
+    let mut idle = "0T\n0K\n".to_owned();
+    for gate in 1..=6 {
+        text += &format!("$var wire 1 g{gate} G{gate} $end\n");
+        idle += &format!("0g{gate}\n");
+        changes.extend([(1000.5, format!("1g{gate}")), (1010.5, format!("0g{gate}"))]);
+    }
+    changes.extend(trip.iter().map(|(time, level)| (*time, format!("{level}K"))));
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    text += &format!("$enddefinitions $end\n#0\n{idle}");
+    for (time, change) in changes {
+        text += &format!("#{:.0}\n{change}\n", time * 1e3);
+    }
+    text + &format!("#{:.0}\n", end_us * 1e3)
+}
+
+#[test]
+fn a_recorded_trip_must_rise_in_time_and_last() {
+    let bench = Bench::new();
+    let whole = 200_000.0;
+    let cases: [(&[(f64, u8)], f64, i32, &str); 8] = [
+        (&[(1005.0, 1), (1015.0, 0)], 2000.0, 0, "The trip line is K1"),
+        (&[(50_000.0, 1)], whole, 0, "The trip line is K1"),
+        (&[], whole, 1, "did not trip the breaker"),
+        (&[(1005.0, 1), (1005.5, 0)], whole, 1, "did not trip the breaker"),
+        (&[(500.0, 1)], whole, 1, "did not trip the breaker"),
+        (&[(1005.0, 1), (1015.0, 0), (150_000.0, 1)], whole, 1, "trip line pulsed with no trigger"),
+        (&[], 50_000.0, 3, "No whole trip was seen"),
+        (&[(1999.5, 1)], 2000.0, 3, "No whole trip was seen"),
+    ];
+    for (trip, end_us, code, message) in cases {
+        bench.write("shot.vcd", recording(trip, end_us));
+        bench.run("replay shot.vcd --resolution 1ns --trip K1").exits(code).says(message);
+    }
+    // A glitch does not stop the clock.
+    bench.write("shot.vcd", recording(&[(1002.0, 1), (1002.1, 0), (1030.0, 1)], 2000.0));
+    let limited = "replay shot.vcd --resolution 1ns --set limits.trip_delay=20us";
+    let report = bench.run(&format!("{limited} --trip K1 --json")).exits(1).json();
+    assert_near(&check(&report, "trip_delay")["value"], 30e-6, 2e-9);
+    bench.run(limited).exits(3).says("has no trip line");
+    bench.run("replay shot.vcd --trip G1").exits(2).says("the same line");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_analyser_sees_the_trip_and_refuses_to_close_the_loop() {
+    let bench = bench();
+    let stream = "run --source stream --set rig.sample_rate=10MHz --set analyser.trigger_channel=6 \
+                  --set analyser.gate_channels=[0,1,2,3,4,5] --set analyser.trip_channel=7";
+    bench.run(&format!("{stream} --config plan.toml")).exits(2).says("close the loop");
+    for (trip, code) in [(0x80, 0), (0, 1)] {
+        let mut samples = vec![0_u8; 1_300_000];
+        samples[10_000..10_005].fill(0x40);
+        samples[10_005..10_100].fill(0x7f);
+        samples[20_000..20_100].fill(trip);
+        bench.write("samples", samples);
+        let input = std::fs::File::open(bench.path("samples")).unwrap();
+        let output = bench.command(&format!("{stream} --shots 1")).stdin(input).output().unwrap();
+        crate::support::Ran::from(output).exits(code).says("missing_trip");
+    }
+}
+
+#[test]
+fn feedback_needs_a_load_and_doctor_checks_its_deadline() {
+    run(&format!("{FAST} --shots 1 --set rig.conducting_pin=27")).exits(2).says("needs a [load]");
+    let doctor = format!("doctor --source virtual --duration 20ms {ONE_KIND} --json");
+    for (times, status) in
+        [("10ms --set rig.deadline=100s", "ok"), ("20ns --set rig.deadline=21ns", "problem")]
+    {
+        let found = bench().run(&format!("{doctor} --set event.step={times}")).json();
+        assert_eq!(check(&found, "deadline")["status"], status);
+    }
+}
