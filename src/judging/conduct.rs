@@ -75,9 +75,8 @@ impl Conduct {
 }
 
 fn noise(shot: &Shot) -> Noise {
-    let gates = shot.gates.iter().map(|gate| gate.missing);
-    let mut lines = gates.chain(shot.trip.map(|trip| trip.missing));
-    let is_hidden = shot.interrupted || lines.any(|it| it == Answer::Unknown { interrupted: true });
+    // A gap after the gates' window counts against coverage, for the trip line as for them.
+    let is_hidden = shot.interrupted;
     let fired = if shot.active_gate.is_some() || shot.trip.is_some_and(|trip| trip.was_active) {
         Reading::exact(1.0)
     } else if is_hidden || shot.gates.iter().any(|gate| gate.missing != Answer::Yes) {

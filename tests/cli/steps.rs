@@ -69,7 +69,7 @@ fn each_step_has_its_own_verdict_live_and_replayed() {
 #[test]
 fn only_a_capture_with_steps_has_the_later_format() {
     let bench = bench(STEPS);
-    bench.run(&format!("{} --out steps", with_filter("1us"))).exits(0).says("shortest fault  pass");
+    bench.run(&format!("{} --out steps", with_filter("1us"))).exits(0).says("4 of 4 pass");
     bench.run(&format!("{FAST} --shots 2 --out plain")).exits(0);
     assert!(bench.read("steps/capture.vcd").contains("gate-capture format 2 "));
     assert!(bench.read("plain/capture.vcd").contains("gate-capture format 1 "));

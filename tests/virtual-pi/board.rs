@@ -6,13 +6,17 @@
 //! edge, and is frozen for as long as the board spins.
 //!
 //! `board DELAYS [spurious|freeze|freeze-some|external|i2s]`, with a delay in microseconds for each
-//! gate, or `-` for one that never fires.
+//! gate, or `-` for one that never fires. `board controller [stops-early|never-trips|freezes-solver]`
+//! plays a controller in the closed loop.
 
 #[cfg(target_os = "linux")]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     gate_capture::realtime::set_priority(99)?;
     let mut arguments = std::env::args().skip(1);
     let delays = arguments.next().ok_or("name the delays")?;
+    if delays == "controller" {
+        return Ok(controller::play(&arguments.next().unwrap_or_default())?);
+    }
     let delays: Vec<_> = delays.split(',').map(|delay| delay.parse().ok()).collect();
     Ok(board::play(&delays, &arguments.next().unwrap_or_default())?)
 }
@@ -234,5 +238,92 @@ mod board {
             }
         }
         Ok(())
+    }
+}
+
+/// Trips the breaker at a trigger, and pulses the gates until it hears that the breaker is open.
+#[cfg(target_os = "linux")]
+mod controller {
+    use std::path::PathBuf;
+    use std::time::Duration;
+    use std::{fs, io};
+
+    use super::chip::{Chip, Writes};
+
+    const GATES: u32 = 0b11_1111 << 16;
+    const TRIGGER: u32 = 1 << 22;
+    const CONDUCTING: u32 = 1 << 25;
+    const TRIP: u32 = 1 << 26;
+    const BREAKER_OPEN: u32 = 1 << 27;
+    const OUTPUTS: [(u32, &str); 3] =
+        [(TRIGGER, "trigger"), (CONDUCTING, "conducting"), (BREAKER_OPEN, "breaker_open")];
+    const LOOK_EVERY: Duration = Duration::from_micros(1500);
+    /// Each pulse is high for half of these.
+    const LOOKS_A_PULSE: u32 = 4;
+    /// Counted from the trigger. The breaker is due to open between them.
+    const FREEZE_AT_LOOK: u32 = 50;
+    const THAW_AT_LOOK: u32 = 130;
+
+    pub(crate) fn play(quirk: &str) -> io::Result<()> {
+        let chip = Chip::reset(false)?;
+        let most_pulses = if quirk == "stops-early" { 2 } else { 50 };
+        let mut outputs = 0;
+        // The looks since the trigger, while the train goes on.
+        let mut train = None;
+        let mut solver = None;
+        loop {
+            std::thread::sleep(LOOK_EVERY);
+            let Writes { set, clear } = chip.take_writes()?;
+            let raised = set & !outputs;
+            let lowered = clear & (outputs | set);
+            outputs = (outputs | set) & !clear;
+            for (pin, name) in OUTPUTS {
+                for (changed, level) in [(raised, 1), (lowered, 0)] {
+                    if changed & pin != 0 {
+                        println!("{name} {level}");
+                    }
+                }
+            }
+            if quirk == "freezes-solver" && solver.is_none() && outputs != 0 {
+                solver = find_solver()?;
+            }
+
+            train = train.map(|look| look + 1).or((raised & TRIGGER != 0).then_some(0));
+            let is_over = |look: &u32| {
+                let has_heard = outputs & BREAKER_OPEN != 0;
+                look % LOOKS_A_PULSE == 0 && (has_heard || look / LOOKS_A_PULSE == most_pulses)
+            };
+            if let Some(look) = train.take_if(|look| is_over(look)) {
+                eprintln!("{}", look / LOOKS_A_PULSE);
+            }
+            let mut levels = outputs;
+            if train.is_some_and(|look| look % LOOKS_A_PULSE < LOOKS_A_PULSE / 2) {
+                levels |= GATES;
+            }
+            if train.is_some_and(|look| look < LOOKS_A_PULSE) && quirk != "never-trips" {
+                levels |= TRIP;
+            }
+            chip.show_levels(levels)?;
+
+            if let Some(thread) = &solver {
+                if train == Some(FREEZE_AT_LOOK) {
+                    fs::write("/freezer/solver/tasks", thread)?;
+                    fs::write("/freezer/solver/freezer.state", "FROZEN")?;
+                } else if train == Some(THAW_AT_LOOK) {
+                    fs::write("/freezer/solver/freezer.state", "THAWED")?;
+                }
+            }
+        }
+    }
+
+    /// The ID of the rig's solver thread, once the scenario has named the rig.
+    fn find_solver() -> io::Result<Option<String>> {
+        let Ok(rig) = fs::read_to_string("/rig.pid") else { return Ok(None) };
+        for task in fs::read_dir(PathBuf::from("/proc").join(rig.trim()).join("task"))?.flatten() {
+            if fs::read_to_string(task.path().join("comm")).is_ok_and(|name| name == "solver\n") {
+                return Ok(task.file_name().into_string().ok());
+            }
+        }
+        Ok(None)
     }
 }
