@@ -235,6 +235,7 @@ pub struct Unseen {
 /// What the assembler finds in a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "nearly every finding is a shot")]
 pub enum Finding {
     /// A shot that has ended.
     Shot(Shot),
