@@ -29,6 +29,7 @@ pub(crate) struct Conduct {
     pub(super) step_index: usize,
     /// `None` with no trigger.
     trigger_width: Option<Bounds<Duration>>,
+    pub(super) resolution: Duration,
     pub(super) feedback: Option<FeedbackRecord>,
     /// What the shot amounts to, if its trigger stood for noise.
     pub(super) as_noise: Noise,
@@ -45,6 +46,7 @@ impl Conduct {
             start: shot.start,
             step_index: shot.step,
             trigger_width: shot.trigger_width,
+            resolution: Duration::ZERO,
             feedback: shot.feedback.clone(),
             as_noise: noise(shot),
             step: None,
@@ -65,8 +67,10 @@ impl Conduct {
         };
         let Some(width) = self.trigger_width else { return true };
         let asked = Duration::from_seconds(step.trigger_width_s);
-        let is_short = asked > if width.interrupted { width.low } else { width.high };
-        let is_long = asked < if width.interrupted { width.high } else { width.low };
+        let shortest = if width.interrupted { width.low } else { width.value };
+        let longest = if width.interrupted { width.high } else { width.value };
+        let is_short = asked - shortest > self.resolution;
+        let is_long = longest - asked > self.resolution;
         match (step.expect, verdict == ShotVerdict::Fail) {
             (Expect::Fire, false) | (Expect::Ignore, true) => is_long,
             (Expect::Fire, true) | (Expect::Ignore, false) => is_short,

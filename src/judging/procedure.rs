@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gate_capture::Instant;
+use gate_capture::{Duration, Instant};
 
 use super::feedback::Promise;
 use super::observation::Found;
@@ -12,15 +12,16 @@ use crate::report::StepPlan;
 #[derive(Debug)]
 pub(crate) struct Procedure {
     steps: Vec<Arc<StepPlan>>,
+    resolution: Duration,
     promise: Promise,
     /// The last trigger, and its step.
     last_trigger: Option<(usize, Instant)>,
 }
 
 impl Procedure {
-    pub(crate) fn new(steps: &[StepPlan], config: &Config) -> Self {
+    pub(crate) fn new(steps: &[StepPlan], resolution: Duration, config: &Config) -> Self {
         let steps = steps.iter().cloned().map(Arc::new).collect();
-        Self { steps, promise: Promise::new(config), last_trigger: None }
+        Self { steps, resolution, promise: Promise::new(config), last_trigger: None }
     }
 
     pub(crate) fn steps(&self) -> &[Arc<StepPlan>] {
@@ -36,6 +37,7 @@ impl Procedure {
             let Some(conduct) = &mut candidate.conduct else { continue };
             let step = self.steps.get(conduct.step_index);
             conduct.step = step.cloned();
+            conduct.resolution = self.resolution;
             conduct.promise = step.is_none_or(|step| step.closes_loop).then_some(self.promise);
             if step.is_some_and(|step| step.expect == Expect::Ignore) {
                 candidate.shot.noise = Some(conduct.as_noise);

@@ -43,7 +43,7 @@ pub(super) fn read(
         sent: 0,
         greatest_shift: Duration::ZERO,
         analog: None,
-        procedure: Procedure::new(&[], config),
+        procedure: Procedure::new(&[], Duration::ZERO, config),
         outcome: Outcome { name: input.name(), ..Outcome::default() },
     };
     let result = reader.read(input, config, skew_budget_s);
@@ -88,7 +88,8 @@ impl Reader<'_> {
             let names = description.gates.iter().chain(&description.trigger);
             capture_notes::apply(&header, &mut framing, names);
             offsets::require_allowed(&framing.corrections, config, self.outcome.name.as_ref())?;
-            self.procedure = Procedure::new(&header.steps, config);
+            let resolution = Duration::from_seconds(description.resolution_s);
+            self.procedure = Procedure::new(&header.steps, resolution, config);
             self.outcome.evidence.expect_steps(self.procedure.steps());
             self.outcome.header = Some(header);
         }

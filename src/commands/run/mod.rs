@@ -58,7 +58,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
         live.framing.wires.push(Wire::Step);
     }
     plan.stages = steps::stages(&steps, args.shots, &config, &live);
-    let procedure = Procedure::new(&steps, &config);
+    let procedure = Procedure::new(&steps, live.source.resolution(), &config);
     let closes_loop = live.driver.closes_loop(&config);
     let feedback = live.close_loop(&config)?;
     live.require_polling_speed(&config)?;

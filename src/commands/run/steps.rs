@@ -18,8 +18,8 @@ pub(super) struct Stage {
     pub(super) shots: Option<u64>,
     /// `None` leaves the source as it was opened.
     pacing: Option<Pacing>,
-    /// Whether to steer the trigger towards its width.
-    holds_width: bool,
+    /// Present if the trigger is steered towards its width.
+    steered_for: Option<Expect>,
 }
 
 /// Fills in the rig's defaults, and refuses steps that the source cannot take.
@@ -86,14 +86,18 @@ pub(super) fn stages(
     if steps.is_empty() {
         let rate_hz = config.rig.shot_rate.map(|rate| rate.0);
         let pacing = has_wires.then(|| pacing(rate_hz, config.rig.trigger_width.0, true));
-        return vec![Stage { shots, pacing, holds_width: false }];
+        return vec![Stage { shots, pacing, steered_for: None }];
     }
     let mut total = 0;
     let stage = |step: &StepPlan| {
         total += step.shots;
         let waits = has_wires && has_whole_events(step, config);
         let pacing = Some(pacing(step.shot_rate_hz, step.trigger_width_s, waits));
-        Stage { shots: Some(total), pacing, holds_width: step.width_is_checked }
+        Stage {
+            shots: Some(total),
+            pacing,
+            steered_for: step.width_is_checked.then_some(step.expect),
+        }
     };
     steps.iter().map(stage).collect()
 }
@@ -106,11 +110,14 @@ pub(super) struct Sequence<'a> {
     marked: Option<usize>,
     /// The width that the source is told, so that the one asked for comes out.
     commanded: Option<Pacing>,
+    /// Whether a trigger of this stage has come out easier for the board than asked.
+    has_been_easy: bool,
 }
 
 impl<'a> Sequence<'a> {
     pub(super) fn begin(stages: &'a [Stage], live: &mut Live) -> Self {
-        let mut sequence = Self { stages, index: 0, marked: None, commanded: None };
+        let mut sequence =
+            Self { stages, index: 0, marked: None, commanded: None, has_been_easy: false };
         sequence.command(stages[0].pacing, live);
         sequence
     }
@@ -123,6 +130,7 @@ impl<'a> Sequence<'a> {
     pub(super) fn advance(&mut self, live: &mut Live) -> bool {
         let Some(next) = self.stages.get(self.index + 1) else { return false };
         self.index += 1;
+        self.has_been_easy = false;
         self.command(next.pacing, live);
         true
     }
@@ -142,10 +150,11 @@ impl<'a> Sequence<'a> {
     }
 
     /// A pin's pulse comes out longer than it was told to be, by the time that
-    /// a write takes. This takes out a little of the last one's error.
+    /// a write takes. An easy pulse costs a good board a blind shot, so that error
+    /// is more than taken out, and the width then returns only slowly.
     pub(super) fn steer_width(&mut self, found: &[Finding], live: &mut Live) {
         let stage = self.stages[self.index];
-        let asked = stage.pacing.filter(|_| stage.holds_width).map(|pacing| pacing.width);
+        let asked = stage.pacing.filter(|_| stage.steered_for.is_some()).map(|pacing| pacing.width);
         let measured = found.iter().rev().find_map(|finding| {
             let Finding::Shot(shot) = finding else { return None };
             shot.trigger_width.filter(|width| !width.interrupted)
@@ -160,7 +169,14 @@ impl<'a> Sequence<'a> {
         let half = Duration::from_picos(asked.picos() / 2);
         let error = (measured.value - asked).clamp(-half, half);
         let least = half.max(live.shortest_trigger());
-        pacing.width = pacing.width - Duration::from_picos(error.picos() / 4);
+        let is_easy = (error > Duration::ZERO) == (stage.steered_for == Some(Expect::Fire));
+        self.has_been_easy |= is_easy;
+        let gain = match (is_easy, self.has_been_easy) {
+            (true, _) => 1.5,
+            (false, false) => 0.75,
+            (false, true) => 0.05,
+        };
+        pacing.width = pacing.width - Duration::from_seconds(gain * error.seconds());
         pacing.width = pacing.width.clamp(least, asked + half);
         self.command(Some(pacing), live);
     }
