@@ -136,8 +136,8 @@ fn recording(trip: &[(f64, u8)], end_us: f64) -> String {
 fn a_recorded_trip_must_rise_in_time_and_last() {
     let bench = Bench::new();
     let whole = 200_000.0;
-    let cases: [(&[(f64, u8)], f64, i32, &str); 8] = [
-        (&[(1005.0, 1), (1015.0, 0)], 2000.0, 0, "The trip line is K1"),
+    let cases = [
+        (&[(1005.0, 1), (1015.0, 0)][..], 2000.0, 0, "The trip line is K1"),
         (&[(50_000.0, 1)], whole, 0, "The trip line is K1"),
         (&[], whole, 1, "did not trip the breaker"),
         (&[(1005.0, 1), (1005.5, 0)], whole, 1, "did not trip the breaker"),

@@ -291,7 +291,8 @@ mod controller {
             train = train.map(|look| look + 1).or((raised & TRIGGER != 0).then_some(0));
             let is_over = |look: &u32| {
                 let has_heard = outputs & BREAKER_OPEN != 0;
-                look % LOOKS_A_PULSE == 0 && (has_heard || look / LOOKS_A_PULSE == most_pulses)
+                look.is_multiple_of(LOOKS_A_PULSE)
+                    && (has_heard || look / LOOKS_A_PULSE == most_pulses)
             };
             if let Some(look) = train.take_if(|look| is_over(look)) {
                 eprintln!("{}", look / LOOKS_A_PULSE);
