@@ -119,12 +119,12 @@ fn a_first_letter_may_come_late() {
 fn a_row_of_radices_is_no_header_and_each_window_is_a_segment() {
     let table = "Sample in Buffer,Sample in Window,top/gate_a,top/g[5:0],mode\n\
         Radix - UNSIGNED,UNSIGNED,HEX,HEX,ASCII\n\
-        0,0,0,00,IDLE\n1,1,1,10,IDLE\n2,0,0,00,RUN\n3,1,1,10,RUN";
+        0,0,0,00,IDLE\n1,1,1,10,IDLE\n2,0,0,00,RUN\n3,1,1,10,FIRE";
     let recording = try_open(table, &with_rate(100e6)).unwrap();
     assert_eq!(names(&recording)[..2], ["top/gate_a", "top/g[0]"]);
     assert!(!recording.channels()[0].is_analog());
     assert!(recording.typed_warnings().contains(&Warning::Segments { count: 2 }));
-    assert_eq!(traces(&table, &with_rate(100e6))[5], "top/g[4] 0@0 1@10 x@10 0@20 1@30");
+    assert_eq!(traces(table, &with_rate(100e6))[5], "top/g[4] 0@0 1@10 x@10 0@20 1@30");
 }
 
 #[test]
@@ -146,6 +146,10 @@ fn each_time_may_have_its_unit_and_come_last() {
     assert_eq!(
         first_trace("A,B,C,Time\n0,0,0,0.0\n1,0,0,1.5e-6\n0,0,0,2.5e-6\n"),
         "0@0 1@1500 0@2500"
+    );
+    assert_eq!(
+        open("A,B,C,Time\nX,0,0,1 us\n0,0,0,2 us\n1,0,0,3 us\n").span().0.picos(),
+        1_000_000
     );
     assert_says(&refusal("Time,A\n0 ns,0\n5 ns,1\n7,0\n9 ns,1\n"), "line 4");
 }

@@ -57,7 +57,7 @@ impl Layout {
             // sigrok's channels are called 0, 1, 2 and so on.
             let is_header = line.cells == settings.names && settings.names.len() > 2;
             // Where the rows leave the first cell empty, a line that fills it is a setting.
-            let has_key = !at_side && first_column > 0 && names_a_setting(line.cell(0));
+            let has_key = !at_side && first_column > 0 && !is_value(line.cell(0));
             let is_preamble = line.is_comment || is_header || has_key;
             if !is_preamble && is_row_of_samples(line, first_column, least_width) {
                 break line;
@@ -194,16 +194,16 @@ impl Layout {
     }
 }
 
-fn names_a_setting(cell: &str) -> bool {
-    cell.starts_with(char::is_alphabetic) && !is_value(cell)
-}
-
 /// The same as [`is_row`], but its time may have a unit, and its values may be those of buses.
 fn is_row_of_samples(line: &Line, first_column: usize, least_width: usize) -> bool {
     let first = line.cell(first_column);
     let rest = line.cells.get(first_column + 1..).unwrap_or_default();
     let has_words = || !rest.is_empty() && rest.iter().all(|cell| could_be_word(cell));
+    // With the time last, the first cell is a sample, and may be unknown or damaged.
+    let numbers = rest.iter().filter(|cell| is_number(cell)).count();
+    let ends_in_time = rest.last().is_some_and(|cell| is_time_with_unit(cell));
     is_row(line, first_column, least_width)
+        || (ends_in_time && numbers > 1 && numbers + 1 == rest.len())
         || (is_time_with_unit(first) && (rest.iter().any(|cell| is_number(cell)) || has_words()))
         || (is_number(first) && (has_words() || rest.iter().any(|cell| is_time_with_unit(cell))))
 }

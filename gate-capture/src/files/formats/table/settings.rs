@@ -159,7 +159,10 @@ pub(super) fn radices(line: &Line) -> Option<Vec<Option<Radix>>> {
         _ => None,
     };
     let is_labelled = names::words(line.cell(0)).first().is_some_and(|word| word == "radix");
-    is_labelled.then(|| line.cells.iter().map(radix).collect())
+    let radices: Vec<_> = line.cells.iter().map(radix).collect();
+    let is_alone = |cell: &&String| names::words(cell).len() == 1 && radix(cell).is_some();
+    let count = line.cells.iter().filter(is_alone).count();
+    (is_labelled || (count > 2 && count + 1 >= line.width())).then_some(radices)
 }
 
 pub(super) fn is_vertical_units(key: &str) -> bool {
