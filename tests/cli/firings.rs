@@ -31,7 +31,8 @@ fn a_firing_that_began_before_the_triggers_fall_is_not_spurious() {
 fn a_skewed_later_pulse_is_a_note_with_a_trigger_and_a_doubt_without() {
     let train = Logic::board(&every(40.0, 500.0, 8), 5.0, 2000.0);
     train.replay("--strict").exits(0);
-    let faults: [fn(&mut Vec<(f64, f64)>); 5] = [
+    type Fault = fn(&mut Vec<(f64, f64)>);
+    let faults: [Fault; 5] = [
         |pulses| pulses[3].0 += 0.8,
         |pulses| pulses[7].0 += 20.0,
         |pulses| pulses[1].0 -= 1.0,
