@@ -48,12 +48,12 @@ pub(crate) struct RigIdentity {
     pub(crate) board: Option<String>,
     pub(crate) serial_number: Option<String>,
     /// For `sigrok`, the analyser's name.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) device: Option<String>,
     /// Empty for an analyser.
     pub(crate) gate_pins: Vec<u8>,
     /// Empty but for an analyser.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) gate_channels: Vec<usize>,
     /// Whether each gate is active when low.
     pub(crate) active_low: Vec<bool>,
