@@ -20,9 +20,5 @@ fn files_of_format_1_still_open() {
 
     let live =
         bench.run("run --source virtual --shots 3 --config stack.toml --json").exits(0).json();
-    // An analyser's fields came later, and are empty for any other source.
-    let mut expected = stored["calibration"].clone();
-    expected["made_for"]["device"] = serde_json::Value::Null;
-    expected["made_for"]["gate_channels"] = serde_json::json!([]);
-    assert_eq!(live["calibration"], expected);
+    assert_eq!(live["calibration"], stored["calibration"]);
 }
