@@ -78,6 +78,8 @@ pub(crate) struct Evidence {
     pub(crate) rig: RigTally,
     /// Each step's own part of all this.
     pub(crate) steps: Vec<StepEvidence>,
+    /// Whether the last event rang, so that the stack opened with energy still stored.
+    current_stopped: bool,
     failed: BTreeSet<CheckKind>,
     undecided: BTreeSet<CheckKind>,
 }
@@ -161,6 +163,11 @@ impl Evidence {
             self.not_judged.insert(NotJudged::GateCurrent);
         }
         judged.warnings.iter().for_each(|warning| self.warn_once(warning));
+        if let Some(event) = &judged.judgement.event {
+            self.current_stopped = event.stresses.reverse_voltage_v > 0.0;
+        } else if judged.shot.is_refiring && self.current_stopped {
+            self.warn_once(&Warning::FiringAfterCurrentZero { shot: judged.record.index });
+        }
     }
 
     /// Keeps the first of each kind and weight, since every shot may give the same one.
@@ -233,6 +240,7 @@ impl Evidence {
             first_false_firing,
             rig,
             steps,
+            current_stopped: _,
             failed,
             undecided,
         } = part;

@@ -76,6 +76,10 @@ pub(crate) enum Warning {
         shot: u64,
     },
     Polarity(Polarity),
+    /// The gates fired again under a held trigger, in an event whose current stops.
+    FiringAfterCurrentZero {
+        shot: u64,
+    },
     /// A later pulse of a train has more skew than would pass.
     LaterPulseSkewed {
         shot: u64,
@@ -138,6 +142,7 @@ impl Warning {
             | Self::UnusedTrigger { .. }
             | Self::SlowBounce { .. }
             | Self::Polarity(_)
+            | Self::FiringAfterCurrentZero { .. }
             | Self::LaterPulseSkewed { has_trigger: false, .. } => Weight::Doubt,
             Self::UnusualValue(_)
             | Self::RealtimeRefused(_)

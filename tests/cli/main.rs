@@ -8,6 +8,7 @@ mod design;
 mod doctor;
 mod doubts;
 mod endings;
+mod event_doubts;
 mod firings;
 mod formats;
 mod gate_drive;

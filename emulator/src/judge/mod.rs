@@ -8,6 +8,7 @@ mod gaps;
 mod refiring;
 mod remedy;
 mod stresses;
+mod uneven_ends;
 
 pub use budget::SkewBudget;
 pub(crate) use budget::bisect;

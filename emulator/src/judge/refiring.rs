@@ -1,6 +1,9 @@
 //! The turn-on checks, applied to later pulses that find the stack open.
 
+use std::collections::BTreeMap;
+
 use super::stresses::{Effort, Stresses};
+use super::uneven_ends;
 use crate::event::{Blocking, Gates};
 use crate::worst_case::Corners;
 use crate::{Check, Condition, Doubt, Gate, HighTime, Observation, Reading, Stack, Train, Verdict};
@@ -45,9 +48,13 @@ pub(super) fn check(
         }
         if let (Some(closing), Some(voltage_v)) = (met.last_mut(), blocking.closed_at_v)
             && closing.start_s >= blocking.from_s
+            && closing.was_seen(gates)
         {
             closing.certain_v = closing.certain_v.max(voltage_v);
         }
+    }
+    if blockings().next().is_some() {
+        firings.extend(partial_firings(stack, gates, blockings()));
     }
     for firing in firings.iter().filter(|firing| firing.possible_v > 0.0) {
         let possible = firing.judge(stack, gates.arc_s(), firing.possible_v, checks);
@@ -70,7 +77,47 @@ pub(super) fn check(
     }
 }
 
+/// Each set of gates that stays high after another's fall, at the highest
+/// voltage that may return meanwhile.
+fn partial_firings<'a>(
+    stack: &Stack,
+    gates: &Gates<'_>,
+    blockings: impl Iterator<Item = &'a Blocking> + Clone,
+) -> Vec<Firing> {
+    let arc_s = gates.arc_s();
+    let mut firings: BTreeMap<Vec<bool>, Firing> = BTreeMap::new();
+    // Gates that end within one turn-on of each other count as ending together.
+    for end in uneven_ends::find(gates.trains(), longest_delay_s(stack) + stack.turn_on_time_s) {
+        let start_s = end.from_s - arc_s;
+        let meets = |it: &&Blocking| it.from_s <= end.until_s - arc_s && it.until_s >= start_s;
+        let possible_v = blockings.clone().filter(meets).map(|it| it.highest_v).fold(0.0, f64::max);
+        if firings.get(&end.is_high).is_some_and(|known| known.possible_v >= possible_v) {
+            continue;
+        }
+        let rise =
+            |&is_high: &bool| Reading::exact(if is_high { end.from_s } else { f64::INFINITY });
+        let firing = Firing {
+            rises: end.is_high.iter().map(rise).collect(),
+            start_s,
+            last_rise_s: start_s,
+            possible_v,
+            blocks_from_s: start_s,
+            certain_v: 0.0,
+        };
+        firings.insert(end.is_high, firing);
+    }
+    firings.into_values().collect()
+}
+
 impl Firing {
+    /// Whether every gate was watched, so that none can have risen unseen.
+    fn was_seen(&self, gates: &Gates<'_>) -> bool {
+        let from_s = self.start_s + gates.arc_s();
+        let until_s = self.last_rise_s + gates.arc_s();
+        let mut unseen = gates.trains().iter().flat_map(|train| &train.unseen);
+        !unseen.any(|span| span.from_s <= until_s && span.to_s >= from_s)
+    }
+
     /// The turn-on checks among `checks`, for these pulses at this voltage.
     fn judge(&self, stack: &Stack, arc_s: f64, voltage_v: f64, checks: &[Check]) -> Vec<Check> {
         let stack = Stack { supply_voltage_v: voltage_v, ..stack.clone() };

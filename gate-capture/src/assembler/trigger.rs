@@ -1,11 +1,12 @@
 //! What a rise of the trigger line means: a new shot, a late stamp, or bounce.
 
 use super::Assembler;
+use super::gaps::HiddenStart;
 use super::open_shot::OpenShot;
 use crate::{Answer, Bounds, Finding, Instant};
 
 impl Assembler {
-    pub(super) fn trigger_rises(&mut self, edge: Bounds<Instant>, found: &mut Vec<Finding>) {
+    pub(super) fn trigger_rises(&mut self, mut edge: Bounds<Instant>, found: &mut Vec<Finding>) {
         let line = &mut self.lines[self.framing.lines.gates];
         let time_low = edge.high - line.last_fall.low;
         // A rig that drives the trigger knows that it does not bounce.
@@ -14,8 +15,14 @@ impl Assembler {
             self.open.iter_mut().for_each(|shot| shot.note_edge(edge));
             return;
         }
+        if let Some(HiddenStart { gap, .. }) = self.hidden_start.take()
+            && !gap.interrupted
+            && edge.low - gap.to < self.framing.window
+        {
+            // It may have risen while it was unknown, and have bounced since.
+            edge.low = edge.low.min(gap.from);
+        }
         line.last_rise = edge;
-        self.hidden_start = None;
         if self.adopt_trigger(edge) {
             return;
         }
@@ -63,7 +70,9 @@ impl Assembler {
     /// Starts a shot at the held retrigger, if the gate's `rise` answers it.
     pub(super) fn answer_retrigger(&mut self, rise: Bounds<Instant>, found: &mut Vec<Finding>) {
         let Some(Retrigger { edge, is_first }) = self.awaiting_answer.take() else { return };
-        if rise.low <= edge.high + self.framing.window {
+        // An answer takes about as long as the last one. A later rise is part of a train.
+        let longest_delay = self.least_delay + self.least_delay + self.framing.shortest_pulse;
+        if rise.low <= edge.high + longest_delay {
             if let Some(shot) = self.open.as_mut().filter(|_| is_first) {
                 shot.retrigger = None;
             }

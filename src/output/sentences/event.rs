@@ -50,8 +50,8 @@ fn failure(worst: &WorstCheck, remedy: Option<&Remedy>) -> String {
 /// Sentences that each begin with a space.
 fn advice(remedy: &Remedy) -> String {
     if remedy.no_board_will_do {
-        return " The supply is at fault: it breaks the load's limits even if the gates rise at once \
-                and are held."
+        return " No board will do: even gates that rise at once and are held do not pass. Either the \
+                supply is at fault, or event.duration ends before its breaker opens."
             .to_owned();
     }
     let mut text = String::new();

@@ -67,6 +67,11 @@ pub(crate) fn warning(warning: &Warning) -> String {
              rises got no answer. That is slow bounce, or a trigger that the board missed. Record \
              a clean trigger or, if it is bounce, pass --no-trigger."
         ),
+        Warning::FiringAfterCurrentZero { shot } => format!(
+            "Shot {shot} is a later firing under a held trigger. The crowbar's current stops in \
+             this supply, so that firing may close the stack again, and the event was solved \
+             without it. Lengthen shot.quiet until both are one shot."
+        ),
         Warning::Polarity(found) => polarity(found),
         Warning::LaterPulseSkewed { shot, gate, has_trigger } => format!(
             "In a later pulse of shot {shot}, gate {gate} was out of step by more than the stack \
