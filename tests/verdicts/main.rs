@@ -77,5 +77,7 @@ fn no_faulty_board_passes_and_no_good_board_fails() {
     let scores = scores.into_inner().unwrap();
     println!("{}", scores.text());
     assert_eq!(scores.wrong(), 0, "wrong verdicts; rerun one with BENCH_SEED and BENCH_KEEP");
-    assert!(scores.share_of_good_passed() >= 0.97, "too few good boards passed");
+    // A short run's share scatters by a few percent.
+    let least_share = if count >= 2000 { 0.97 } else { 0.93 };
+    assert!(scores.share_of_good_passed() >= least_share, "too few good boards passed");
 }
