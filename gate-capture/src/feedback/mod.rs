@@ -6,6 +6,7 @@
 mod ring;
 
 use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use ring::Ring;
@@ -23,7 +24,9 @@ pub struct Feedback {
 }
 
 /// A model of what the board controls. Neither method may allocate or wait.
-pub trait Plant: Debug + Send {
+///
+/// A [`VirtualBoard`](crate::VirtualBoard) holds one, and would lose these marker traits without them.
+pub trait Plant: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Takes the lines as they are from `at` on. Bit `n` is set if line `n` is active.
     fn sense(&mut self, at: Instant, active: u64);
 

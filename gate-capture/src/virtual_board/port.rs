@@ -1,7 +1,7 @@
 //! The closed loop's clock and pins on the software board.
 
-use std::sync::Arc;
 use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Mutex};
 
 use super::firing::Firing;
 use super::settings::MOST_LINES;
@@ -26,7 +26,8 @@ pub(super) enum Clock {
 #[derive(Debug)]
 pub(super) struct VirtualPort {
     clock: Clock,
-    shots: Receiver<Announced>,
+    /// Never locked. The mutex only keeps `VirtualBoard`, which may hold this, `Sync`.
+    shots: Mutex<Receiver<Announced>>,
     shot: Option<Announced>,
     /// How many edges of each line have been sensed.
     sensed: [i64; MOST_LINES],
@@ -37,6 +38,7 @@ pub(super) struct VirtualPort {
 
 impl VirtualPort {
     pub(super) fn new(clock: Clock, shots: Receiver<Announced>, answers: Arc<Ring>) -> Self {
+        let shots = Mutex::new(shots);
         Self { clock, shots, shot: None, sensed: [0; MOST_LINES], active: 0, answers }
     }
 }
@@ -65,7 +67,7 @@ impl Port for VirtualPort {
     }
 
     fn next_change(&mut self, now: Instant) -> Option<Change> {
-        while let Ok(shot) = self.shots.try_recv() {
+        while let Ok(shot) = self.shots.get_mut().expect("it is never locked").try_recv() {
             self.shot = Some(shot);
             self.sensed = [0; MOST_LINES];
             self.active = 0;
