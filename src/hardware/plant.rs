@@ -90,3 +90,39 @@ impl Plant for EmulatedSupply {
         Some(feedback)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use gate_capture::Lines;
+
+    use super::*;
+    use crate::config::ConfigArgs;
+
+    #[test]
+    fn no_edge_or_step_of_an_event_allocates() {
+        let file = concat!(env!("CARGO_MANIFEST_DIR"), "/configs/qualify-10kv.toml");
+        let config = ConfigArgs { config: Some(file.into()), set: Vec::new() }.load().unwrap();
+        let mut framing = config.framing(Lines { gates: 6, trigger: true });
+        config.add_wires(&mut framing, vec![Wire::Trip]);
+        let mut supply = EmulatedSupply::new(&config, &framing).unwrap().unwrap();
+
+        let (gates, trigger, trip) = (0x3f, 1 << 6, 1 << 7);
+        let (mut conducting_steps, mut open_steps) = (0, 0);
+        let counted = allocation_counter::measure(|| {
+            // Two events of 120 ms, 200 ms apart, with a gate pulse of 10 us in every 50.
+            for period in 0..8000 {
+                let at = |micros: i64| Instant::from_nanos((50 * period + micros) * 1000);
+                let is_first = period % 4000 == 0;
+                supply.sense(at(0), if is_first { gates | trigger | trip } else { gates });
+                supply.sense(at(10), 0);
+                let feedback = supply.step(at(25)).unwrap_or_default();
+                conducting_steps += u32::from(feedback.conducting);
+                open_steps += u32::from(feedback.breaker_open);
+            }
+        });
+        assert_eq!(counted.count_total, 0);
+        // The breaker is open for the last 20 ms of each.
+        assert_eq!(open_steps, 2 * 400);
+        assert!(conducting_steps > 2 * 1900, "{conducting_steps}");
+    }
+}

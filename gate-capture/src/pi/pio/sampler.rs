@@ -22,6 +22,8 @@ const ENOUGH_EVENTS: usize = 16_384;
 const WRITE_LANDS_NANOS: u64 = 1_000_000;
 /// A pulse that ends within this is finished before a read, which would stretch it.
 const SHORT_PULSE_NANOS: u64 = 1_000_000;
+/// So many that one of them is not interrupted.
+const TIMED_WRITES: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Sampler<H: Host> {
@@ -38,6 +40,7 @@ pub(crate) struct Sampler<H: Host> {
     timer: Option<TriggerTimer>,
     /// When each trigger was fired that the stream has yet to show.
     unseen: VecDeque<u64>,
+    write_nanos: Option<u64>,
 }
 
 impl<H: Host> Sampler<H> {
@@ -60,6 +63,7 @@ impl<H: Host> Sampler<H> {
                 .firing
                 .map(|firing| TriggerTimer::new(nanos(firing.period), nanos(firing.width))),
             unseen: VecDeque::new(),
+            write_nanos: None,
         })
     }
 
@@ -135,6 +139,20 @@ impl<H: Host> Sampler<H> {
         }
     }
 
+    /// The least time that a write to the trigger takes, and so adds to each pulse.
+    fn write_time(&mut self) -> Duration {
+        let is_idle = self.timer.as_ref().is_some_and(|timer| timer.release_at().is_none());
+        if self.write_nanos.is_none() && is_idle {
+            let time_a_write = |_| {
+                let before = self.host.nanos();
+                self.host.drive_trigger(false);
+                self.host.nanos() - before
+            };
+            self.write_nanos = (0..TIMED_WRITES).map(time_a_write).min();
+        }
+        Duration::from_nanos(self.write_nanos.unwrap_or(0) as i64)
+    }
+
     fn restart_before(&self, began: &RangeInclusive<u64>) -> Restart {
         let Some(good_until) = &self.good_until else { return Restart::default() };
         let shortest = began.start() - good_until.end();
@@ -197,7 +215,8 @@ impl<H: Host> Source for Sampler<H> {
         Ok(result?)
     }
 
-    fn pace(&mut self, pacing: Pacing) {
+    fn pace(&mut self, mut pacing: Pacing) {
+        pacing.width = (pacing.width - self.write_time()).max(Duration::ZERO);
         if let Some(timer) = &mut self.timer {
             let nanos = |time: Duration| time.picos().unsigned_abs().div_ceil(1000);
             timer.pace(pacing, self.host.nanos(), nanos);

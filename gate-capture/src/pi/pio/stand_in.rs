@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::machine::Host;
 use super::sampler::Sampler;
+use crate::pi::plan::mask_of;
 use crate::pi::simulated_board::{SharedBoard, TRIGGER_PIN};
 use crate::{Error, SampleRate};
 
@@ -153,7 +154,11 @@ impl Driver {
                 return Ok(PROGRAM_AT);
             }
             // GPIO_SET_FUNCTION
-            0x4004_6633 => self.pio_pins |= u32::from(second() == 7) << first,
+            0x4004_6633 => {
+                let feedback = self.board.borrow().plan.feedback;
+                assert!(!feedback.contains(&Some(first as u8)), "this would release an output");
+                self.pio_pins |= u32::from(second() == 7) << first;
+            }
             // GPIO_SET_INPUT_ENABLED
             0x4004_6638 => session.inputs |= second() << first,
             // SM_SET_PINDIRS
@@ -257,7 +262,9 @@ impl Driver {
 
         let step = interval_nanos / (1.0 + self.drift);
         let driven = u32::from(board.plan.firing.is_some()) << TRIGGER_PIN;
-        let visible = self.pio_pins & (session.inputs | driven);
+        // The loop's own thread gives its outputs the PIO's function.
+        let feedback = mask_of(board.plan.feedback.into_iter().flatten());
+        let visible = self.pio_pins & (session.inputs | driven) | feedback;
         let mut rest = &mut buffer[..];
         while !rest.is_empty() {
             if time >= pause_at {

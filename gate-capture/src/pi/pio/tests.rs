@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use super::stand_in::{Driver, Fault, Firmware};
 use crate::event_log::{EventLog, assert_apart};
 use crate::pi::simulated_board::{SimulatedBoard, TRIGGER_PIN, nanos, six_gates};
-use crate::{Duration, Instant, Level, SampleRate, Source};
+use crate::{Assembler, Duration, Finding, Instant, Level, Pacing, SampleRate, Source, Wire};
 
 const DELAYS: [i64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
 const MILLI: u64 = 1_000_000;
@@ -287,4 +287,54 @@ fn a_gate_that_leads_by_3_ns_is_no_fault() {
 
     assert!(stream.rises_seen_before(0, 6) > 0);
     stream.assert_no_false_fault(board.borrow().framing(), 100);
+}
+
+#[test]
+fn a_paced_trigger_has_its_width_from_the_first_shot() {
+    let board = SimulatedBoard::new(&six_gates(Some(7 * MILLI)), &DELAYS);
+    let mut source = Driver::new(&board).sampler(rate(25e6)).unwrap();
+    source.pace(Pacing::new(None, nanos(2000)));
+    source.allow_triggers(1);
+    EventLog::default().read_for(&mut source, nanos(60 * MILLI));
+    let [rise, fall] = [true, false].map(|to| board.borrow().times(TRIGGER_PIN, to)[0]);
+    assert_eq!(fall - rise, 2000);
+}
+
+#[test]
+fn the_trip_and_the_feedback_are_sampled_with_the_gates() {
+    let (trip, conducting, breaker_open) = (26, 27, 12);
+    let mut plan = six_gates(None);
+    plan.trip = Some(trip);
+    plan.feedback = [Some(conducting), Some(breaker_open)];
+    let board = SimulatedBoard::new(&plan, &DELAYS);
+    let mut source = Driver::new(&board).sampler(rate(25e6)).unwrap();
+    let mut stream = EventLog::default();
+    stream.read(&mut source);
+
+    let start = board.borrow().now + MILLI;
+    board.borrow_mut().trigger(start, true);
+    board.borrow_mut().trigger(start + 10_000, false);
+    board.borrow_mut().pulse(start + 5000, trip, 10_000);
+    board.borrow_mut().pulse(start + 20_000, conducting, 140_000);
+    board.borrow_mut().pulse(start + 30 * MILLI, breaker_open, 5 * MILLI);
+    stream.read_for(&mut source, nanos(60 * MILLI));
+
+    let mut framing = board.borrow().framing();
+    framing.wires = vec![Wire::Trip, Wire::Conducting, Wire::BreakerOpen];
+    framing.event = nanos(40 * MILLI);
+    let mut found = Vec::new();
+    Assembler::new(framing).push(&stream.events, &mut found);
+    let [Finding::Shot(shot)] = &found[..] else { panic!("{found:?}") };
+    // Each of these times is a whole number of samples.
+    assert_eq!(shot.trip.unwrap().rise.value - shot.start, nanos(5000));
+    let changes = shot.feedback.iter().flat_map(|feedback| &feedback.changes);
+    let changes: Vec<_> =
+        changes.map(|it| (it.wire, it.active, it.at.value - shot.start)).collect();
+    let expected = [
+        (Wire::Conducting, true, nanos(20_000)),
+        (Wire::Conducting, false, nanos(160_000)),
+        (Wire::BreakerOpen, true, nanos(30 * MILLI)),
+        (Wire::BreakerOpen, false, nanos(35 * MILLI)),
+    ];
+    assert_eq!(changes, expected);
 }

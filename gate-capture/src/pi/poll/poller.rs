@@ -306,8 +306,10 @@ impl<P: Port> Source for Poller<P> {
         Ok(Flow::More)
     }
 
-    fn pace(&mut self, pacing: Pacing) {
+    fn pace(&mut self, mut pacing: Pacing) {
         let timebase = self.timebase;
+        let overrun = timebase.time(self.thresholds.trigger_overrun);
+        pacing.width = (pacing.width - overrun).max(Duration::ZERO);
         if let Some(timer) = &mut self.timer {
             timer.pace(pacing, self.port.ticks(), |time| timebase.ticks(time));
         }

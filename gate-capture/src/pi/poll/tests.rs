@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use super::stand_in::{kernel_ticks, poll};
 use crate::event_log::{EventLog, assert_apart};
 use crate::pi::simulated_board::{SharedBoard, SimulatedBoard, TRIGGER_PIN, nanos, six_gates};
-use crate::{Duration, Instant, Level, Source};
+use crate::{Duration, Instant, Level, Pacing, Source};
 
 const DELAYS: [i64; 6] = [2000, 2100, 2200, 2300, 2400, 2500];
 const MILLI: u64 = 1_000_000;
@@ -272,4 +272,21 @@ fn a_gate_that_leads_an_outside_trigger_by_3_ns_is_no_fault() {
     let triggers = stream.edges(6, Level::High).len();
     assert!(triggers >= 95);
     stream.assert_no_false_fault(board.borrow().framing(), triggers);
+}
+
+#[test]
+fn a_paced_trigger_has_its_width_from_the_first_shot() {
+    for interval in [60, 100, 400] {
+        for width in (2000..2400).step_by(70) {
+            let board = SimulatedBoard::new(&six_gates(Some(MILLI)), &DELAYS);
+            let mut source = poll(&board, interval, std::iter::empty());
+            source.pace(Pacing::new(None, nanos(width)));
+            source.allow_triggers(1);
+            watch(&board, &mut source, 100_000);
+            let [rise, fall] = [true, false].map(|to| board.borrow().times(TRIGGER_PIN, to)[0]);
+            // A step allows the resolution, which is two intervals.
+            let error = (fall - rise).abs_diff(width);
+            assert!(error < 3 * interval / 2, "{error} ns off {width}, polling at {interval}");
+        }
+    }
 }

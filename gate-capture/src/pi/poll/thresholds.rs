@@ -39,6 +39,9 @@ pub(super) struct Thresholds {
     pub(super) widest_edge: u64,
     /// The same, while the loop is slowed by storing the last edge or by writing the trigger.
     pub(super) widest_busy_edge: u64,
+    /// How much longer than it was told a trigger comes out. Its timer starts a sample after the
+    /// rise, and the fall is written between one and two samples after the timer ends.
+    pub(super) trigger_overrun: u64,
     pub(super) window: u64,
     pub(super) quiet: u64,
     pub(super) longest_shot: u64,
@@ -59,6 +62,7 @@ impl Thresholds {
             blind_interval: hides_a_pulse.min(4 * typical_interval),
             widest_edge: typical_interval + typical_interval / 4,
             widest_busy_edge: 2 * typical_interval,
+            trigger_overrun: typical_interval + typical_gap / 2,
             window: ticks(plan.window) + timebase.granularity,
             quiet: ticks(plan.quiet) + timebase.granularity,
             longest_shot: ticks(width + plan.window + plan.quiet + SETTLING_TIMEOUT),
