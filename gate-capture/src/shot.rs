@@ -172,8 +172,10 @@ pub struct Trip {
     pub rise: Bounds<Instant>,
     /// Whether there was no such pulse within [`Framing::event`](crate::Framing::event).
     pub missing: Answer,
-    /// Whether it was active at all, other than for an earlier shot.
-    pub was_active: bool,
+    /// Whether it rose at all in the shot, however briefly.
+    pub has_risen: bool,
+    /// Whether it was active before the shot began, other than for an event that was not over.
+    pub was_held: bool,
 }
 
 /// What the rig told the board in one shot.

@@ -19,7 +19,7 @@ use std::path::PathBuf;
 
 pub(crate) use rig::{ActiveLow, Rig};
 pub(crate) use schema::Config;
-pub(crate) use steps::Expect;
+pub(crate) use steps::{Expect, Step};
 pub(crate) use unusual::UnusualValue;
 
 use crate::support::{Error, version};

@@ -5,6 +5,7 @@ use gate_capture::{Duration, Framing, Wire};
 use super::range::{self, Range, Ranged};
 use super::rig::Pulses;
 use super::schema::Config;
+use super::steps::Expect;
 use crate::support::Error;
 use crate::units::{Number, Seconds, si};
 
@@ -112,6 +113,9 @@ impl Config {
             self.require(is_new, &key("name"), "is an earlier step's too; choose another")?;
             let has_shots = (1..=MOST_SHOTS).contains(&step.shots);
             self.require(has_shots, &key("shots"), &format!("must be from 1 to {MOST_SHOTS}"))?;
+            let repeats = step.expect == Expect::Fire && step.shot_rate.is_some();
+            let message = "must be at least 2 with a shot_rate, since one shot has no rate";
+            self.require(!repeats || step.shots > 1, &key("shots"), message)?;
             self.require_within([
                 Ranged::new(key("trigger_width"), step.trigger_width, range::SPAN),
                 Ranged::new(key("shot_rate"), step.shot_rate, SHOT_RATE),

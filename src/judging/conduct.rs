@@ -31,6 +31,8 @@ pub(crate) struct Conduct {
     trigger_width: Option<Bounds<Duration>>,
     pub(super) resolution: Duration,
     pub(super) feedback: Option<FeedbackRecord>,
+    /// Whether the trip line was active before the shot, with no event to explain it.
+    pub(super) trip_was_held: bool,
     /// What the shot amounts to, if its trigger stood for noise.
     pub(super) as_noise: Noise,
     pub(super) step: Option<Arc<StepPlan>>,
@@ -48,6 +50,7 @@ impl Conduct {
             trigger_width: shot.trigger_width,
             resolution: Duration::ZERO,
             feedback: shot.feedback.clone(),
+            trip_was_held: shot.trip.is_some_and(|trip| trip.was_held),
             as_noise: noise(shot),
             step: None,
             kept_rate: None,
@@ -81,7 +84,7 @@ impl Conduct {
 fn noise(shot: &Shot) -> Noise {
     // A gap after the gates' window counts against coverage, for the trip line as for them.
     let is_hidden = shot.interrupted;
-    let fired = if shot.active_gate.is_some() || shot.trip.is_some_and(|trip| trip.was_active) {
+    let fired = if shot.active_gate.is_some() || shot.trip.is_some_and(|trip| trip.has_risen) {
         Reading::exact(1.0)
     } else if is_hidden || shot.gates.iter().any(|gate| gate.missing != Answer::Yes) {
         Reading::within(0.0, 0.0, 1.0).interrupted_if(is_hidden)

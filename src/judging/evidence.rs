@@ -149,6 +149,8 @@ impl Evidence {
         self.rig.add(judged);
         self.counts.add(judged.record.verdict);
         if judged.record.verdict == ShotVerdict::Blind {
+            let is_fault = |warning: &&Warning| matches!(warning, Warning::FaultInBlindShot { .. });
+            judged.warnings.iter().filter(is_fault).for_each(|warning| self.warn_once(warning));
             return;
         }
         for check in &judged.judgement.checks {

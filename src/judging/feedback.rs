@@ -4,7 +4,7 @@
 //! again from the captured gates, to find when each was due, so a replay agrees.
 
 use emulator::event::Switchings;
-use emulator::{Observation, Reading};
+use emulator::{Check, CheckKind, Gate, Judge, Judgement, Observation, Reading, Verdict};
 use gate_capture::{FeedbackRecord, Instant, Wire};
 
 use crate::config::Config;
@@ -34,6 +34,8 @@ pub(crate) struct Answers {
     pub(crate) all: Vec<Answer>,
     /// Whether one was past the deadline, or had no cause in the event.
     pub(crate) missed_deadline: bool,
+    /// The earliest time at which an output can have been active, if either ever was.
+    pub(super) first_s: Option<f64>,
 }
 
 impl Answers {
@@ -45,7 +47,9 @@ impl Answers {
     ) -> Self {
         // The outputs go inactive at the event's end.
         let end_s = (seen.until - start).seconds().min(due.end_s - promise.step_s);
-        let mut answers = Self::default();
+        let rises = seen.changes.iter().filter(|change| change.active);
+        let first_s = rises.map(|change| (change.at.low - start).seconds()).reduce(f64::min);
+        let mut answers = Self { first_s, ..Self::default() };
         for &wire in &seen.wires {
             let mut seen_s = Vec::new();
             for change in seen.changes.iter().filter(|change| change.wire == wire) {
@@ -95,6 +99,46 @@ impl Answers {
 
     pub(super) fn greatest_latency_s(&self) -> Option<f64> {
         self.all.iter().map(|answer| answer.latency_s).reduce(f64::max)
+    }
+
+    /// Whether the board had been told nothing by `time_s`.
+    fn were_silent_until(&self, time_s: f64) -> bool {
+        self.first_s.is_none_or(|first_s| first_s > time_s)
+    }
+
+    /// A check of `judgement` that the board failed before it could react to any answer.
+    pub(super) fn earlier_failure(
+        &self,
+        shot: &Observation,
+        judgement: &Judgement,
+        judge: &mut Judge,
+    ) -> Result<Option<CheckKind>, emulator::Error> {
+        // An output that is left over from the last event may keep a good board from firing.
+        if judgement.verdict != Verdict::Fail || !self.were_silent_until(0.0) {
+            return Ok(None);
+        }
+        let first_rise = |gate: &Gate| {
+            let mut first = Gate::rising_at(gate.rise_s);
+            first.missing = gate.missing;
+            first.stuck = gate.stuck;
+            first
+        };
+        let mut first_rises = Observation::new(shot.gates.iter().map(first_rise).collect());
+        first_rises.trigger_s = shot.trigger_s;
+        first_rises.rises_only = true;
+        let of_first_rises = judge.judge(&first_rises)?.checks;
+
+        let has_failed = |check: &&Check| check.verdict == Verdict::Fail;
+        let is_earlier = |check: &&Check| match check.kind {
+            CheckKind::MinPulseWidth | CheckKind::GateOutlastsDelay => {
+                let pulse = check.device.and_then(|gate| shot.gates[gate].pulse);
+                pulse.is_some_and(|pulse| self.were_silent_until(pulse.first_fall_s.high))
+            }
+            kind => of_first_rises.iter().filter(has_failed).any(|first| first.kind == kind),
+        };
+        let earlier = judgement.checks.iter().filter(has_failed).filter(is_earlier);
+        // A missing or stuck gate breaks other limits too.
+        Ok(earlier.map(|check| check.kind).min_by_key(|kind| !kind.is_count()))
     }
 
     /// How much sooner the board could have acted at `time_s`, with a rig that is never late.

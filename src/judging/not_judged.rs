@@ -20,6 +20,8 @@ pub(crate) enum NotJudged {
     TriggerDelay,
     /// Whether the crowbar saves its load.
     LoadProtection,
+    /// The configuration names a trip line, and the shots have none.
+    Trip,
     /// The configuration has steps, and the shots were not made with them.
     Steps,
     /// Every step expects `ignore`, so a dead board would pass.

@@ -29,8 +29,10 @@ impl RigTally {
             Some(RigFault::WrongWidth) => self.wrong_widths += 1,
             None => {}
         }
-        self.intervals += u64::from(judged.kept_rate.is_some());
-        self.intervals_at_rate += u64::from(judged.kept_rate == Some(true));
+        // A blind shot shows nothing of the board at that rate.
+        let kept_rate = judged.kept_rate.filter(|_| !judged.is_blind());
+        self.intervals += u64::from(kept_rate.is_some());
+        self.intervals_at_rate += u64::from(kept_rate == Some(true));
         self.triggered_shots += u64::from(judged.shot.trigger_s.is_some() && !judged.is_blind());
         self.has_loop |= judged.answers.is_some();
     }

@@ -90,11 +90,18 @@ impl Candidate {
             warnings.extend(self.skew_of_later_pulses(judge, index));
         }
         warnings.extend(self.drive.iter().flat_map(MeasuredDrive::doubts).map(Warning::Drive));
+        warnings.extend(self.doubts_of_wires(judge, index));
         let mut verdict = verdict(&judgement, &warnings);
         let answers = self.answers(judge)?;
         let rig_fault = self.rig_fault(judge, &judgement, verdict, answers.as_ref())?;
         if rig_fault.is_some() {
             verdict = ShotVerdict::Blind;
+            warnings.extend(self.fault_despite_feedback(
+                judge,
+                &judgement,
+                answers.as_ref(),
+                index,
+            )?);
         }
         let step = self.conduct.as_ref().and_then(|conduct| conduct.step.clone());
         let record = ShotRecord {
@@ -118,6 +125,34 @@ impl Candidate {
             answers,
             rig_fault,
         })
+    }
+
+    fn doubts_of_wires(&self, judge: &Judge, index: u64) -> impl Iterator<Item = Warning> + use<> {
+        let doubts = self.conduct.as_ref().map(|conduct| {
+            let was_answered = conduct.feedback.is_some() && conduct.promise.is_some();
+            [
+                conduct.trip_was_held.then_some(Warning::TripHeld { shot: index }),
+                (was_answered && judge.supply().is_none()).then_some(Warning::LoopWithoutLoad),
+            ]
+        });
+        doubts.into_iter().flatten().flatten()
+    }
+
+    /// The shot is blind and will be fired again, but that must not hide what it did show.
+    fn fault_despite_feedback(
+        &self,
+        judge: &mut Judge,
+        judgement: &Judgement,
+        answers: Option<&Answers>,
+        index: u64,
+    ) -> Result<Option<Warning>, Error> {
+        let is_due_to_trigger =
+            self.conduct.as_ref().is_some_and(|it| it.width_explains(ShotVerdict::Fail));
+        let Some(answers) = answers.filter(|_| !is_due_to_trigger) else {
+            return Ok(None);
+        };
+        let failed = answers.earlier_failure(&self.shot, judgement, judge)?;
+        Ok(failed.map(|check| Warning::FaultInBlindShot { shot: index, check }))
     }
 
     /// The rig's answers, if it closed the loop.

@@ -2,6 +2,7 @@
 
 use std::mem::discriminant;
 
+use emulator::CheckKind;
 use gate_capture::files;
 
 use super::drive::{DriveFinding, DriveWarning};
@@ -76,6 +77,17 @@ pub(crate) enum Warning {
         shot: u64,
     },
     Polarity(Polarity),
+    /// The trip line was active before the shot began.
+    TripHeld {
+        shot: u64,
+    },
+    /// A capture holds the rig's answers, and there is no supply to check them against.
+    LoopWithoutLoad,
+    /// The feedback made a shot blind, but the board had failed this check before any came.
+    FaultInBlindShot {
+        shot: u64,
+        check: CheckKind,
+    },
     /// The gates fired again under a held trigger, in an event whose current stops.
     FiringAfterCurrentZero {
         shot: u64,
@@ -142,6 +154,9 @@ impl Warning {
             | Self::UnusedTrigger { .. }
             | Self::SlowBounce { .. }
             | Self::Polarity(_)
+            | Self::TripHeld { .. }
+            | Self::LoopWithoutLoad
+            | Self::FaultInBlindShot { .. }
             | Self::FiringAfterCurrentZero { .. }
             | Self::LaterPulseSkewed { has_trigger: false, .. } => Weight::Doubt,
             Self::UnusualValue(_)

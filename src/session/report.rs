@@ -1,12 +1,12 @@
 //! Fills in the report: first what is known at the start, then what the shots decide.
 
-use emulator::{Judge, Observation};
+use emulator::{CheckKind, Judge, Observation};
 
 use super::args::ReportArgs;
 use super::{checks, steps};
-use crate::config::{Config, Expect};
+use crate::config::{Config, Expect, Step};
 use crate::hardware;
-use crate::judging::{self, Cause, Evidence, NotJudged, Rules, Tally, Weight};
+use crate::judging::{self, Cause, Evidence, NotJudged, Rules, StepEvidence, Tally, Weight};
 use crate::output::sentences;
 use crate::report::{
     ClosedLoop, Counts, Program, Report, ShotVerdict, Source, StaticSharing, Verdict,
@@ -77,7 +77,8 @@ pub(super) fn conclude(
     report.complete = evidence.is_complete();
     report.counts = evidence.counts;
     report.coverage = evidence.coverage();
-    let gaps = evidence.not_judged.iter().copied().chain(gap_in_steps(report, evidence));
+    let gaps = [gap_in_trip(report, tally), gap_in_steps(report, evidence)].into_iter().flatten();
+    let gaps = evidence.not_judged.iter().copied().chain(gaps);
     report.not_judged = gaps.map(|gap| gap.name().to_owned()).collect();
     report.closed_loop = evidence.rig.has_loop.then_some(ClosedLoop {
         deadline_s: report.config.rig.deadline.0,
@@ -93,13 +94,28 @@ pub(super) fn conclude(
     add_sentences(report, evidence, &causes);
 }
 
+fn gap_in_trip(report: &Report, tally: &Tally) -> Option<NotJudged> {
+    let Config { rig, analyser, .. } = &report.config;
+    let is_named = rig.trip_pin.is_some() || analyser.trip_channel.is_some();
+    let is_judged = tally.worst_checks.contains_key(&CheckKind::MissingTrip);
+    (is_named && !is_judged).then_some(NotJudged::Trip)
+}
+
 fn gap_in_steps(report: &Report, evidence: &Evidence) -> Option<NotJudged> {
-    let is_done = |name: &str| evidence.steps.iter().any(|step| step.plan.name == name);
+    let is_done = |asked: &Step| {
+        evidence.steps.iter().any(|StepEvidence { plan, wanted, .. }| {
+            plan.name == asked.name.trim()
+                && plan.expect == asked.expect
+                && *wanted >= asked.shots
+                && asked.trigger_width.is_none_or(|width| width.0 == plan.trigger_width_s)
+                && asked.shot_rate.is_none_or(|rate| Some(rate.0) == plan.shot_rate_hz)
+        })
+    };
     let only_ignores = evidence.steps.iter().all(|step| step.plan.expect == Expect::Ignore);
     if only_ignores && !evidence.steps.is_empty() {
         return Some(NotJudged::Firing);
     }
-    let lacks_a_step = report.config.step.iter().any(|step| !is_done(step.name.trim()));
+    let lacks_a_step = report.config.step.iter().any(|step| !is_done(step));
     lacks_a_step.then_some(NotJudged::Steps)
 }
 

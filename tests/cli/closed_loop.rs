@@ -13,10 +13,18 @@ fn bench() -> Bench {
 /// The example's controller and supply, sampled coarsely to save time.
 const ONE_KIND: &str = "--config plan.toml --set step=none --set rig.sample_rate=20MHz";
 
+/// An event that is quick to solve.
+const BRIEF: &str = "--set follow_on.breaker_time=2ms --set event.duration=10ms";
+
+/// What stands for a wire in a capture's changes.
+fn code<'a>(capture: &'a str, wire: &str) -> &'a str {
+    let declared = capture.lines().find(|line| line.ends_with(&format!(" {wire} $end"))).unwrap();
+    declared.split(' ').nth(3).unwrap()
+}
+
 /// The times in seconds at which a wire of a capture takes a level.
 fn times(capture: &str, wire: &str, level: char) -> Vec<f64> {
-    let declared = capture.lines().find(|line| line.ends_with(&format!(" {wire} $end"))).unwrap();
-    let change = format!("{level}{}", declared.split(' ').nth(3).unwrap());
+    let change = format!("{level}{}", code(capture, wire));
     assert!(capture.contains("$timescale 10 ns"));
     let mut now_s = 0.0;
     let mut found = Vec::new();
@@ -72,6 +80,60 @@ fn the_train_follows_the_breaker() {
 }
 
 #[test]
+fn a_replay_with_no_load_does_not_pass_a_controller_that_stopped_early() {
+    let bench = bench();
+    bench.run(&format!("{FAST} {ONE_KIND} --shots 1 --set virtual.pulses=3 --out out")).exits(1);
+    bench.run("replay out").exits(3).says("Pass the run's own --config");
+}
+
+#[test]
+fn a_missed_deadline_hides_no_fault_that_came_before_the_feedback() {
+    for (fault, name) in
+        [("late", "peak_voltage"), ("drop", "missing_gate"), ("glitch", "min_pulse_width")]
+    {
+        let bench = bench();
+        let set = format!("{ONE_KIND} {BRIEF}");
+        bench
+            .run(&format!("{FAST} {set} --shots 2 --set virtual.{fault}_every=2 --out out"))
+            .exits(1);
+        bench.write("late.vcd", without_last_opening(&bench.read("out/capture.vcd")));
+        let replayed = bench.run(&format!("replay late.vcd {set} --json")).exits(3);
+        let counts = replayed.says(&format!("had failed {name}")).json()["counts"].take();
+        assert_eq!([&counts["pass"], &counts["blind"], &counts["fail"]], [1, 1, 0], "{fault}");
+    }
+    // With no fault, the same blind shot is the one that any run is allowed.
+    let bench = bench();
+    bench.run(&format!("{FAST} {ONE_KIND} {BRIEF} --shots 2 --out out")).exits(0);
+    bench.write("late.vcd", without_last_opening(&bench.read("out/capture.vcd")));
+    bench.run(&format!("replay late.vcd {ONE_KIND} {BRIEF}")).exits(0).says("1 missed deadline");
+}
+
+/// The capture as if the rig had not told the board of the breaker in its last shot.
+fn without_last_opening(capture: &str) -> String {
+    let rise = format!("\n1{}\n", code(capture, "BREAKER_OPEN"));
+    let (before, after) = capture.rsplit_once(&rise).unwrap();
+    format!("{before}\n{after}")
+}
+
+#[test]
+fn a_capture_that_is_cut_anywhere_in_an_event_neither_passes_nor_fails() {
+    let bench = bench();
+    let set = format!("{ONE_KIND} {BRIEF}");
+    bench.run(&format!("{FAST} {set} --shots 2 --out out")).exits(0);
+    let capture = bench.read("out/capture.vcd");
+    let trigger = capture.rfind(&format!("\n1{}\n", code(&capture, "TRIG"))).unwrap();
+    let first_pulses = (trigger + 4..trigger + 200).step_by(24);
+    for end in first_pulses.chain((trigger + 200..capture.len()).step_by(capture.len() / 12)) {
+        bench.write(&format!("cut/{end}.vcd"), &capture[..end]);
+    }
+    let report = bench.run(&format!("replay cut {set} --json")).exits(3).json();
+    for recording in report["source"]["recordings"].as_array().unwrap() {
+        assert_eq!(recording["verdict"], "inconclusive", "{recording}");
+        assert!(recording["counts"]["pass"].as_u64() >= Some(1), "{recording}");
+    }
+}
+
+#[test]
 fn a_bad_controller_fails_for_its_own_reason() {
     let bench = bench();
     for (fault, name) in [
@@ -94,6 +156,8 @@ fn the_example_qualifies_the_virtual_board() {
     let steps = live["steps"].as_array().unwrap().iter();
     let closed: Vec<_> = steps.map(|step| step["closes_loop"].clone()).collect();
     assert_eq!(closed, [false, true, false]);
+    let page = bench.read("out/report.html");
+    assert!(["breaker_time", "arc_voltage", "1.expect"].iter().all(|key| page.contains(key)));
     let replayed = bench.run("replay out/capture.vcd --config plan.toml --json").exits(0).json();
     assert_same_result(&live, &replayed);
 }
@@ -114,14 +178,27 @@ fn in_real_time_a_missed_deadline_is_blind_and_nothing_else() {
 
 /// Six gates and a trigger at 1 ms, and a line `K1` with these changes, in microseconds.
 fn recording(trip: &[(f64, u8)], end_us: f64) -> String {
-    let mut changes = vec![(1000.0, "1T".to_owned()), (1010.0, "0T".to_owned())];
+    recording_of(&[1000.0], trip, end_us)
+}
+
+fn recording_of(triggers_us: &[f64], trip: &[(f64, u8)], end_us: f64) -> String {
+    let mut changes = Vec::new();
+    let mut pulse = |line: &str, delay_us: f64| {
+        for rise_us in triggers_us.iter().map(|trigger_us| trigger_us + delay_us) {
+            changes.extend([(rise_us, format!("1{line}")), (rise_us + 10.0, format!("0{line}"))]);
+        }
+    };
+    pulse("T", 0.0);
     let mut text =
         "$timescale 1 ns $end\n$var wire 1 T TRIG $end\n$var wire 1 K K1 $end\n".to_owned();
-    let mut idle = "0T\n0K\n".to_owned();
+    let mut idle = "0T\n".to_owned();
+    if trip.first().is_none_or(|change| change.0 > 0.0) {
+        idle += "0K\n";
+    }
     for gate in 1..=6 {
         text += &format!("$var wire 1 g{gate} G{gate} $end\n");
         idle += &format!("0g{gate}\n");
-        changes.extend([(1000.5, format!("1g{gate}")), (1010.5, format!("0g{gate}"))]);
+        pulse(&format!("g{gate}"), 0.5);
     }
     changes.extend(trip.iter().map(|(time, level)| (*time, format!("{level}K"))));
     changes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -157,6 +234,40 @@ fn a_recorded_trip_must_rise_in_time_and_last() {
     assert_near(&check(&report, "trip_delay")["value"], 30e-6, 2e-9);
     bench.run(limited).exits(3).says("has no trip line");
     bench.run("replay shot.vcd --trip G1").exits(2).says("the same line");
+}
+
+#[test]
+fn a_trip_line_that_is_active_before_the_trigger_proves_nothing() {
+    let bench = Bench::new();
+    let replay = "replay shot.vcd --resolution 1ns --trip K1";
+    // Each is inverted: crosstalk on a dead line, a pulse, and a trip that is held.
+    for (back_us, code) in [(Some(1005.02), 1), (Some(1015.0), 0), (None, 0)] {
+        let mut trip = vec![(0.0, 1), (1005.0, 0)];
+        trip.extend(back_us.map(|time| (time, 1)));
+        bench.write("shot.vcd", recording(&trip, 200_000.0));
+        bench.run(replay).exits(3).says("rig.trip_active_low");
+        bench.run(&format!("{replay} --set rig.trip_active_low=true")).exits(code);
+    }
+    bench.write("shot.vcd", recording(&[(0.0, 1)], 200_000.0));
+    bench.run(replay).exits(1).says("did not trip");
+
+    // A latched trip serves for one event, and then hides the board's answer.
+    for (second_us, code) in [(50_000.0, 0), (200_000.0, 3)] {
+        bench.write("shot.vcd", recording_of(&[1000.0, second_us], &[(1005.0, 1)], 400_000.0));
+        bench.run(replay).exits(code);
+    }
+}
+
+#[test]
+fn a_trip_line_that_is_named_but_not_captured_is_not_judged() {
+    let bench = Bench::new();
+    bench.write("shot.vcd", recording(&[(1005.0, 1)], 2000.0));
+    for (flag, is_listed) in [("", true), ("--trip K1", false)] {
+        let replay =
+            format!("replay shot.vcd --resolution 1ns --set rig.trip_pin=26 {flag} --json");
+        let report = bench.run(&replay).exits(0).json();
+        assert_eq!(report["not_judged"].as_array().unwrap().contains(&"trip".into()), is_listed);
+    }
 }
 
 #[cfg(target_os = "linux")]

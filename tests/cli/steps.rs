@@ -78,6 +78,42 @@ fn only_a_capture_with_steps_has_the_later_format() {
 }
 
 #[test]
+fn a_recorded_step_of_the_same_name_but_other_settings_is_not_the_configured_one() {
+    let bench = bench(STEPS);
+    bench.run(&format!("{} --out out", with_filter("1us"))).exits(0);
+    let plan = bench.read("plan.toml");
+    for (from, to, is_judged) in [
+        ("shots = 6", "shots = 5", true),
+        ("shots = 6", "shots = 7", false),
+        ("100 ns", "900 ns", false),
+        ("2 kHz", "3 kHz", false),
+        ("\"ignore\"", "\"fire\"", false),
+    ] {
+        bench.write("other.toml", plan.replace(from, to));
+        let report = bench.run("replay out --config other.toml --json").json();
+        let gaps = report["not_judged"].as_array().unwrap();
+        assert_eq!(gaps.contains(&json!("steps")), !is_judged, "{to}");
+    }
+}
+
+#[test]
+fn only_shots_that_were_seen_show_that_a_rate_was_reached() {
+    // The second shot is blind, and the one that replaces it waits for that verdict.
+    let bench = bench("[[step]]\nname = \"again\"\nshots = 2\nshot_rate = \"2 kHz\"\n");
+    bench.run(&format!("{FAST} --config plan.toml --set virtual.blind_every=2 --out out"));
+    let capture = bench.read("out/capture.vcd");
+    // The shots are 500 us apart. This moves the third by 10 ms.
+    assert!(capture.contains("$timescale 10 ns"));
+    let later = |line: &str| match line.strip_prefix('#').map(|it| it.parse::<u64>().unwrap()) {
+        Some(stamp) if stamp >= 100_000 => format!("#{}\n", stamp + 1_000_000),
+        _ => format!("{line}\n"),
+    };
+    bench.write("later.vcd", capture.lines().map(later).collect::<String>());
+    bench.run("replay out").exits(0).says("2 of 2 pass, 1 blind");
+    bench.run("replay later.vcd").exits(3).says("was not reached");
+}
+
+#[test]
 fn a_pulse_between_the_shots_of_a_noise_step_is_a_false_firing() {
     let command = format!("{} --set virtual.spurious_every=3 --json", with_filter("1us"));
     let report = bench(STEPS).run(&command).exits(1).json();
@@ -125,6 +161,7 @@ fn steps_that_cannot_work_are_refused_at_their_line() {
     for (from, to, message) in [
         ("\"again\"", "\"shortest fault\"", "step[2].name is an earlier step's too"),
         ("shots = 4", "shots = 0", "| shots = 0"),
+        ("shots = 5", "shots = 1", "one shot has no rate"),
         ("\"ignore\"", "\"ignored\"", "step[0].expect"),
         ("100 ns", "10 ns", "must last two samples"),
         ("2 kHz", "200 kHz", "is as long as the time between shots"),

@@ -120,18 +120,22 @@ impl TripLog {
         let from = Self::first_answer(shot, framing);
         let deadline = shot.start + framing.event;
         let held = self.earlier.filter(|it| it.fall.is_none_or(|fall| fall.low > shot.start));
+        let is_in_shot = |it: &&Pulse| it.rise.high >= from && it.rise.low < until.min(deadline);
+        let pulses = self.pulses.iter().filter(is_in_shot);
+        let has_risen = pulses.clone().next().is_some();
         if held.is_some_and(|it| it.serves_until > Some(shot.start)) {
             // The breaker has been tripped for a fault that is not over.
             let rise = Bounds::exact(shot.start);
-            return Trip { rise, missing: Answer::No, was_active: false };
+            return Trip { rise, missing: Answer::No, has_risen, was_held: false };
         }
 
         let not_before = if until < deadline { until } else { Instant::MAX };
         let mut rise = Bounds::new(not_before, Instant::MAX, Instant::MAX, false);
-        let mut was_active = held.is_some_and(|it| it.serves_until.is_none());
-        let is_in_shot = |it: &&Pulse| it.rise.high >= from && it.rise.low < until.min(deadline);
-        for pulse in self.pulses.iter().filter(is_in_shot) {
-            was_active = true;
+        // A line that is latched from an earlier trip, or is read the wrong way up, hides this one.
+        if held.is_some_and(|it| it.serves_until.is_some() || it.fall.is_some()) {
+            rise.low = shot.start;
+        }
+        for pulse in pulses {
             let seen_until = self.unknown_since.unwrap_or(until);
             let still_high = Bounds::new(seen_until, seen_until, Instant::MAX, false);
             let width = pulse.fall.unwrap_or(still_high).since(&pulse.rise);
@@ -161,6 +165,6 @@ impl TripLog {
         } else {
             Answer::Unknown { interrupted: rise.interrupted }
         };
-        Trip { rise, missing, was_active }
+        Trip { rise, missing, has_risen, was_held: held.is_some() }
     }
 }

@@ -64,8 +64,10 @@ fn recordings(recordings: &[Recording]) -> Markup {
 
 pub(crate) fn configuration(config: &Config) -> Markup {
     let tables = serde_json::to_value(config).unwrap_or_default();
-    let order =
-        ["stack", "thyristor", "snubber", "device", "limits", "shot", "solver", "rig", "virtual"];
+    let first = ["stack", "thyristor", "snubber", "device", "link", "follow_on", "load", "limits"];
+    let all = tables.as_object().into_iter().flatten().filter(|(_, table)| !table.is_number());
+    let others = all.map(|(name, _)| name.as_str()).filter(|name| !first.contains(name));
+    let order = first.into_iter().chain(others);
     html! {
         h2 { "Configuration" }
         p.note { "In SI base units. A key that is not set is left out." }

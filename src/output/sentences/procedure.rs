@@ -15,6 +15,7 @@ pub(crate) fn loop_check(worst: &WorstCheck) -> Option<String> {
     }
     let has_failed = check.verdict == Verdict::Fail;
     let is_never_tripped = shot.trip.is_some_and(|trip| trip.missing.low > 0.0);
+    let may_be_at_trigger = shot.trip.is_some_and(|trip| trip.rise_s.low <= 0.0);
     if check.kind == CheckKind::FalseFiring && has_failed {
         let line = line_name(check.device);
         Some(format!("{line} pulsed in shot {index}, whose trigger the board should have ignored."))
@@ -22,6 +23,10 @@ pub(crate) fn loop_check(worst: &WorstCheck) -> Option<String> {
         Some(format!(
             "The board did not trip the breaker in shot {index}. The trip line must rise within \
              event.duration of the trigger, and last limits.min_pulse_width."
+        ))
+    } else if check.kind == CheckKind::MissingTrip && may_be_at_trigger {
+        Some(format!(
+            "No whole trip was seen in shot {index}, but the line's state could hide one."
         ))
     } else if check.kind == CheckKind::MissingTrip {
         Some(format!(

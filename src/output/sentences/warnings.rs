@@ -73,6 +73,21 @@ pub(crate) fn warning(warning: &Warning) -> String {
              without it. Lengthen shot.quiet until both are one shot."
         ),
         Warning::Polarity(found) => polarity(found),
+        Warning::TripHeld { shot } => format!(
+            "The trip line was already active when shot {shot} began. If it is inverted, change \
+             rig.trip_active_low and run or replay again. If the board holds its trip, fire less \
+             often, or reset it and take one shot a run."
+        ),
+        Warning::LoopWithoutLoad => {
+            "The capture was made with the loop closed, and with no [load] neither the rig's \
+             answers nor the board's reactions can be judged. Pass the run's own --config."
+                .to_owned()
+        }
+        Warning::FaultInBlindShot { shot, check } => format!(
+            "Shot {shot} is blind because of the feedback, but the board had failed {} before it \
+             was told anything. Do not fit it: run more shots to catch the fault again.",
+            check.name()
+        ),
         Warning::LaterPulseSkewed { shot, gate, has_trigger } => format!(
             "In a later pulse of shot {shot}, gate {gate} was out of step by more than the stack \
              tolerates at turn-on. {}",
