@@ -56,3 +56,18 @@ fn what_was_not_judged_is_named() {
         .says("Not judged: gate_drive")
         .says("Trigger-to-gate delay: 500 ns to 640 ns");
 }
+
+#[test]
+fn merged_files_of_unequal_span_are_told_what_settles_it() {
+    let bench = Bench::new();
+    for (file, gates, rows) in [("a.csv", "G1,G2,G3", 4000), ("b.csv", "G4,G5,G6", 2000)] {
+        let row = |index: u32| {
+            let level = u8::from((500..700).contains(&index));
+            format!("{}e-7,{level},{level},{level}\n", index * 2)
+        };
+        bench.write(file, format!("time,{gates}\n") + &(0..rows).map(row).collect::<String>());
+    }
+    let replay = "replay --merge a.csv b.csv --repeatability 0";
+    bench.run(replay).exits(3).says("Save the same span in each");
+    bench.run(&format!("{replay} --set limits.min_coverage=40%")).exits(0);
+}

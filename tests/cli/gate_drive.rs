@@ -230,7 +230,7 @@ fn a_porch_that_may_or_may_not_drive_is_a_doubt_if_the_width_needs_it() {
 fn a_negative_bias_hides_no_shelf_near_the_top() {
     let board = Scope::of(|at| sum([level(-15.0), pulse(at, 10.0, 18.0)]));
     replay(&board, "").exits(0);
-    replay(&board.plus(pulse(THIRD, 2.0, -1.6)), "").exits(3);
+    replay(&board.plus(pulse(THIRD, 2.0, -1.6)), "").exits(3).says("or has a shelf");
 }
 
 #[test]
@@ -299,7 +299,7 @@ fn the_data_sheets_levels_decide_runts_and_rests() {
     replay(&board().with(pulse(THIRD, 10.0, 4.0)), LEVELS).exits(0);
     // A device may fire anywhere on a shelf between the levels.
     let shelf = Scope::of(|at| pulse(at + 3.0, 10.0, 15.0)).plus(pulse(THIRD, 5.0, 1.2));
-    replay(&shelf, LEVELS).exits(3);
+    replay(&shelf, LEVELS).exits(3).says("Gate 3 may fire at any time in");
 }
 
 #[test]

@@ -96,9 +96,10 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
             kind.name()
         ),
         Cause::LowCoverage => format!(
-            "Only {} of the time was watched for spurious pulses, and {} must be.",
+            "Only {} of the time was watched for spurious pulses, and {} must be. {}",
             si::format(report.coverage.unwrap_or(0.0), "1"),
             si::format(report.config.limits.min_coverage.0, "1"),
+            coverage_advice(report),
         ),
         Cause::TooManyBlindShots => format!(
             "The rig was interrupted in {blind} of {} shots. `crowbar-hil doctor` shows what \
@@ -113,7 +114,7 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
         Cause::Unfinished(how) => unfinished(how),
         Cause::RateNotReached { at_rate, intervals, rate_hz } => format!(
             "Its shot_rate of {} was not reached: only {at_rate} of {} came that soon after the \
-             last. Lower it, or shorten shot.quiet.",
+             last. Lower it or the step's shots, or shorten shot.quiet.",
             si::format(*rate_hz, "Hz"),
             si::count(*intervals, "trigger")
         ),
@@ -123,6 +124,18 @@ pub(crate) fn cause(cause: &Cause, report: &Report) -> Option<String> {
         }
         Cause::Error(message) => message.clone(),
     })
+}
+
+fn coverage_advice(report: &Report) -> &'static str {
+    let recordings = || report.source.recordings.iter();
+    if recordings().filter_map(|it| it.read.as_ref()).any(|read| read.files.len() > 1) {
+        "Merged files count only where all of them overlap. Save the same span in each, or lower \
+         limits.min_coverage."
+    } else if recordings().any(|it| it.captured.is_none()) {
+        "Record every line throughout, or lower limits.min_coverage."
+    } else {
+        "`crowbar-hil doctor` shows what interrupts the rig."
+    }
 }
 
 pub(crate) fn unfinished(how: &Unfinished) -> String {

@@ -1,7 +1,7 @@
 //! Why a check did not pass, in a sentence that says which gate, by how much,
 //! and what would do. The words come from the check's own definition.
 
-use emulator::{CheckKind, Doubt, Observation, Verdict};
+use emulator::{CheckKind, Doubt, Observation, Reading, Verdict};
 
 use super::procedure::line_name;
 use crate::judging::{Spurious, WorstCheck};
@@ -123,6 +123,23 @@ fn late(shot: &Observation, device: Option<usize>) -> String {
     }
 }
 
+/// Advice on the analog gate whose rise is least known, if the sampling does not explain that.
+fn slow_edge(shot: &Observation) -> Option<String> {
+    let spread_s = |time: Reading| time.high - time.low;
+    let spreads = (1..).zip(&shot.gates).filter_map(|(number, gate): (usize, _)| {
+        let sampling_s = spread_s(gate.drive?.rise_time_s);
+        let rise_s = spread_s(gate.rise_s);
+        (rise_s.is_finite() && rise_s > 2.0 * sampling_s).then_some((number, rise_s))
+    });
+    let (number, rise_s) = spreads.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(format!(
+        " Gate {number} may fire at any time in {}. If its edge is slow or has a shelf, finer \
+         sampling will not help: set the data sheet's levels under [gate] or, if it lingers \
+         between those, make the driver's edge steeper.",
+        si::time(rise_s)
+    ))
+}
+
 fn undecided(worst: &WorstCheck) -> String {
     let WorstCheck { check, index, shot } = worst;
     let kind = check.kind;
@@ -149,7 +166,8 @@ fn undecided(worst: &WorstCheck) -> String {
         let high = show(best.max(check.value).max(0.0));
         format!(
             "The edges in shot {index} are not known closely enough to decide {name}{on_gate}: \
-             it is from {low} to {high}, and the limit is {limit}."
+             it is from {low} to {high}, and the limit is {limit}.{}",
+            slow_edge(shot).filter(|_| kind.depends_on_skew()).unwrap_or_default()
         )
     } else if check.doubt == Some(Doubt::Ringing) {
         format!(

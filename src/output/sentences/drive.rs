@@ -168,9 +168,9 @@ fn doubt(doubt: DriveDoubt, of: &DriveLines) -> String {
             of.name(original),
         ),
         DriveDoubt::Noisy { line, reach } => format!(
-            "The noise on {} reaches {} from rest, which could hide a pulse or make one. Use a \
-             finer range or a bandwidth limit, or raise the level that it is timed at: \
-             --threshold, or gate.trigger_level if that is set.",
+            "The noise on {} reaches {} from rest, which could hide a pulse or make one. Record \
+             it with a finer range, a bandwidth limit or a shorter ground lead. A line that no \
+             data-sheet level applies to can also be timed higher, with --threshold.",
             of.name(line),
             of.level(line, reach),
         ),
