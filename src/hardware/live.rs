@@ -24,7 +24,7 @@ pub(crate) struct Driver {
     /// Whether its samples come on standard input, which nothing else may then read.
     pub(crate) reads_stdin: bool,
     /// Whether it samples in a busy loop, which has no fixed rate and needs a CPU of its own.
-    pub(super) polls: bool,
+    pub(crate) polls: bool,
     /// Whether time stands still between reads, so that capture may wait for the solver.
     pub(crate) can_pause: fn(&Config) -> bool,
     /// Whether it gains by real-time scheduling, locked memory and CPUs that stay awake.

@@ -4,9 +4,9 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::journal::{Journal, Syncer};
+use super::journal::{Journal, ShotJournal, Syncer};
 use super::{hlog, html, junit};
-use crate::report::Report;
+use crate::report::{Journalled, Report};
 use crate::support::console;
 use crate::support::{Error, write_atomically};
 
@@ -18,7 +18,7 @@ const REPORTS: [&str; 4] = ["latency.hlog", "report.html", "junit.xml", "report.
 #[derive(Debug)]
 pub(crate) struct Folder {
     path: PathBuf,
-    pub(crate) shots: Journal,
+    pub(crate) shots: ShotJournal,
     syncer: Syncer,
 }
 
@@ -34,7 +34,7 @@ impl Folder {
         if is_taken { Err(taken(path)) } else { Ok(()) }
     }
 
-    pub(crate) fn claim(path: &Path) -> Result<Self, Error> {
+    pub(crate) fn claim(path: &Path, journalled: Journalled) -> Result<Self, Error> {
         Self::require_free(path)?;
         fs::create_dir_all(path).map_err(Error::io("create the output folder", path))?;
         // Creating this file is what settles a race between two runs.
@@ -46,6 +46,7 @@ impl Folder {
         }?;
         let syncer = Syncer::start();
         syncer.watch(&shots);
+        let shots = ShotJournal { file: shots, journalled };
         Ok(Self { path: path.to_owned(), shots, syncer })
     }
 

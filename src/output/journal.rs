@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
-use crate::report::ShotRecord;
+use crate::report::{Journalled, ShotRecord, ShotVerdict};
 use crate::support::Error;
 
 /// How long anything may wait in memory. With [`SYNC_EVERY`], it is under a second.
@@ -38,10 +38,6 @@ impl Journal {
         Error::io("write", &self.0.path)
     }
 
-    pub(crate) fn append(&mut self, lines: &ShotLines) -> Result<(), Error> {
-        self.write_all(&lines.0).map_err(self.error())
-    }
-
     fn attempt<T>(&self, action: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
         if let Some((kind, message)) = self.0.failure.get() {
             return Err(io::Error::new(*kind, message.clone()));
@@ -65,23 +61,48 @@ impl Write for Journal {
     }
 }
 
+/// `shots.jsonl`.
+#[derive(Clone, Debug)]
+pub(crate) struct ShotJournal {
+    pub(super) file: Journal,
+    pub(super) journalled: Journalled,
+}
+
+impl ShotJournal {
+    pub(crate) fn append(&mut self, lines: &ShotLines) -> Result<(), Error> {
+        let text = match self.journalled {
+            Journalled::All => &lines.all,
+            Journalled::Failures => &lines.not_passed,
+        };
+        self.file.write_all(text).map_err(self.file.error())
+    }
+}
+
 /// Whole lines of `shots.jsonl`.
 #[derive(Debug, Default)]
-pub(crate) struct ShotLines(Vec<u8>);
+pub(crate) struct ShotLines {
+    all: Vec<u8>,
+    not_passed: Vec<u8>,
+}
 
 impl ShotLines {
     pub(crate) fn push(&mut self, record: &ShotRecord) {
-        serde_json::to_writer(&mut self.0, record).expect("a record has only text keys");
-        self.0.push(b'\n');
+        let start = self.all.len();
+        serde_json::to_writer(&mut self.all, record).expect("a record has only text keys");
+        self.all.push(b'\n');
+        if record.verdict != ShotVerdict::Pass {
+            self.not_passed.extend_from_slice(&self.all[start..]);
+        }
     }
 
     /// Whether enough has gathered to be worth a write.
     pub(crate) fn is_full(&self) -> bool {
-        self.0.len() >= 1 << 18
+        self.all.len() >= 1 << 18
     }
 
     pub(crate) fn clear(&mut self) {
-        self.0.clear();
+        self.all.clear();
+        self.not_passed.clear();
     }
 }
 

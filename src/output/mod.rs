@@ -11,5 +11,5 @@ pub(crate) mod sentences;
 pub(crate) mod terminal;
 
 pub(crate) use folder::Folder;
-pub(crate) use journal::{FLUSH_EVERY, Journal, ShotLines};
+pub(crate) use journal::{FLUSH_EVERY, Journal, ShotJournal, ShotLines};
 pub(crate) use progress::Progress;

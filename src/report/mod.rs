@@ -5,6 +5,7 @@ mod check;
 mod drive;
 mod environment;
 mod event;
+mod journal;
 mod library_names;
 mod recording;
 mod rig;
@@ -23,6 +24,7 @@ pub(crate) use check::{Check, CheckVerdict};
 pub(crate) use drive::{GateDrive, GateWaveform};
 pub(crate) use environment::{Machine, Program, Source};
 pub(crate) use event::{EventRecord, WorstEvent};
+pub(crate) use journal::Journalled;
 pub(crate) use library_names::{FileFormat, ResolutionOrigin};
 pub(crate) use recording::{
     CaptureHeader, FileDescription, Recording, RecordingDescription, ThresholdDescription,
@@ -57,6 +59,9 @@ pub(crate) struct Report {
     /// Whether `--strict` made every warning a doubt.
     #[serde(default)]
     pub(crate) strict: bool,
+    /// Which shots `shots.jsonl` holds. Null with no output folder.
+    #[serde(default)]
+    pub(crate) journal: Option<Journalled>,
     /// The serial number of the board under test.
     pub(crate) dut: Option<String>,
     pub(crate) station: Option<String>,

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::config::{Config, ConfigArgs};
+use crate::report::Journalled;
 use crate::support::Error;
 
 #[derive(Debug, clap::Args)]
@@ -15,6 +16,9 @@ pub(crate) struct ReportArgs {
     /// Write the reports and journals to this folder, which must not hold a run already
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     pub(crate) out: Option<PathBuf>,
+    /// Which shots to write to shots.jsonl; capture.vcd always holds them all
+    #[arg(long, value_enum, value_name = "SHOTS", default_value = "all", help_heading = "Output")]
+    pub(crate) journal: Journalled,
     /// The serial number of the board under test
     #[arg(long, value_name = "SERIAL", help_heading = "Output", allow_hyphen_values = true)]
     pub(super) dut: Option<String>,

@@ -49,7 +49,7 @@ impl Session {
             report: report::start(args, config, &mut judge, source),
             evidence,
             tally: Tally::default(),
-            folder: args.out.as_deref().map(Folder::claim).transpose()?,
+            folder: args.out.as_deref().map(|out| Folder::claim(out, args.journal)).transpose()?,
             judge,
             started: Instant::now(),
             is_saved: true,

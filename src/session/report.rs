@@ -28,6 +28,7 @@ pub(super) fn start(
         reasons: Vec::new(),
         not_judged: Vec::new(),
         strict: args.strict,
+        journal: args.out.as_ref().map(|_| args.journal),
         dut: args.dut.clone(),
         station: args.station.clone(),
         operator: args.operator.clone(),

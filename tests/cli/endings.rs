@@ -3,10 +3,16 @@
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use serde_json::Value;
+
 use crate::support::{BINARY, Bench, FAST, Ran, is_available};
 
 /// Starts a run, and returns once twenty shots have reached its journal.
 fn start(bench: &Bench, arguments: &str) -> Child {
+    start_until(bench, arguments, 20)
+}
+
+fn start_until(bench: &Bench, arguments: &str, journalled: usize) -> Child {
     let mut command = bench.command(&format!("run --source virtual --out out --json {arguments}"));
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let shots = || {
@@ -15,7 +21,7 @@ fn start(bench: &Bench, arguments: &str) -> Child {
     };
     let started = (0..3000).any(|_| {
         std::thread::sleep(Duration::from_millis(20));
-        shots() >= 20
+        shots() >= journalled
     });
     assert!(started, "no shots reached the journal");
     child
@@ -79,6 +85,35 @@ fn a_killed_run_claims_no_pass_and_loses_no_whole_shot() {
     }
 }
 
+#[test]
+fn a_run_that_is_killed_in_mid_event_keeps_its_finished_shots_verdicts() {
+    // Events follow each other with no rest to speak of, so the kill falls in one.
+    let plan = "--config plan.toml --set step=none --set rig.shot_rate=none \
+                --set rig.sample_rate=20MHz --set virtual.real_time=false \
+                --set follow_on.breaker_time=20ms --set event.duration=30ms";
+    for (fault, code) in [(0, 3), (2, 1)] {
+        let bench = Bench::new();
+        bench.run("init plan.toml --from qualify").exits(0);
+        let arguments = format!("{plan} --set virtual.late_every={fault}");
+        signal(start_until(&bench, &arguments, 2), "KILL").exits(-1);
+        assert_no_pass(&bench);
+        bench.run(&format!("replay out {plan} --out again")).exits(code).says("never finished");
+
+        let verdicts = |folder: &str| -> Vec<Value> {
+            let journal = bench.read(&format!("{folder}/shots.jsonl"));
+            let whole = journal.split_inclusive('\n').filter(|line| line.ends_with('\n'));
+            whole.map(|line| line.parse::<Value>().unwrap()["verdict"].take()).collect()
+        };
+        let recovered = verdicts("again");
+        assert!(recovered.starts_with(&verdicts("out")));
+        for (number, verdict) in (1_usize..).zip(&recovered) {
+            let is_faulty = number.is_multiple_of(fault);
+            let (right, wrong) = if is_faulty { ("fail", "pass") } else { ("pass", "fail") };
+            assert!(verdict == right || number == recovered.len() && verdict != wrong, "{number}");
+        }
+    }
+}
+
 fn in_shell(bench: &Bench, launcher: &[&str], script: &str) -> Ran {
     let mut command = Command::new(launcher[0]);
     command
@@ -97,6 +132,13 @@ fn a_full_disk_ends_the_run_with_an_error() {
         .exits(2)
         .says("shots.jsonl");
     assert_no_pass(&bench);
+
+    // With no line in the journal, it is the capture that overflows.
+    let lean = Bench::new();
+    let run = format!("{FAST} --shots 100000 --set virtual.pulses=10 --journal failures --out out");
+    in_shell(&lean, &["sh"], &format!("ulimit -f 1000; $0 {run}")).exits(2).says("capture.vcd");
+    assert_no_pass(&lean);
+    lean.run("replay out").exits(3);
 
     let private = ["unshare", "--map-root-user", "--mount", "sh"];
     let mount = "mkdir -p disk && mount -t tmpfs -o size=400k none disk";

@@ -5,6 +5,7 @@ mod closed_loop;
 mod compare;
 mod configuration;
 mod design;
+mod disk;
 mod doctor;
 mod doubts;
 mod endings;

@@ -1,5 +1,7 @@
 //! The capture thread: reads the source, assembles shots, and decides when the run is over.
 
+use std::sync::atomic::Ordering;
+
 use crossbeam_channel::Sender;
 use gate_capture::{Assembler, Coverage, Duration, Event, Finding, Flow, Framing, Instant};
 
@@ -45,7 +47,7 @@ pub(super) fn capture(
     sender: Sender<Batch>,
 ) -> Captured {
     let mut assembler = Assembler::new(live.framing.clone());
-    let mut outbox = Outbox::new(sender);
+    let mut outbox = Outbox::new(sender, control);
     let (mut shots, mut events) = (Shots::default(), Vec::with_capacity(4096));
     let (mut began, mut now) = (None, Instant::ZERO);
     let mut stop_at = None;
@@ -79,7 +81,8 @@ pub(super) fn capture(
         if is_over && !stopping && assembler.open_since().is_none() && sequence.advance(live) {
             continue;
         }
-        if is_over || outbox.is_disconnected || signals::stop_requests() > 1 {
+        let is_unheard = outbox.is_disconnected || control.judge_has_ended.load(Ordering::Relaxed);
+        if is_over || is_unheard || signals::stop_requests() > 1 {
             break Ok(());
         }
         let awaits_verdicts = shots.attempts >= wanted && assembler.open_since().is_none();
@@ -88,7 +91,8 @@ pub(super) fn capture(
             continue;
         }
 
-        live.source.allow_triggers(if stopping || stop_at.is_some() { 0 } else { wanted });
+        let holds_fire = stopping || stop_at.is_some() || outbox.has_long_backlog();
+        live.source.allow_triggers(if holds_fire { 0 } else { wanted });
         events.clear();
         let flow = live.source.read(&mut events);
         began = began.or(events.first().map(Event::time));

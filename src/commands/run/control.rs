@@ -68,6 +68,9 @@ pub(super) struct Control {
     judged: AtomicU64,
     refires: AtomicU64,
     halted: AtomicBool,
+    written_events: AtomicU64,
+    /// Set when no more verdicts will come, as after an error.
+    pub(super) judge_has_ended: AtomicBool,
 }
 
 impl Control {
@@ -80,6 +83,15 @@ impl Control {
     /// The shots that have their verdicts, and at least the refires that those asked for.
     pub(super) fn judged_and_refires(&self) -> (u64, u64) {
         (self.judged.load(Ordering::SeqCst), self.refires.load(Ordering::SeqCst))
+    }
+
+    pub(super) fn note_written(&self, events: usize) {
+        self.written_events.fetch_add(events as u64, Ordering::Relaxed);
+    }
+
+    /// How many events have left the queues.
+    pub(super) fn written_events(&self) -> u64 {
+        self.written_events.load(Ordering::Relaxed)
     }
 
     /// Ends the run early, since more shots could not change the verdict or be recorded.

@@ -4,6 +4,7 @@
 
 mod capture;
 mod control;
+mod disk;
 mod outbox;
 mod solver;
 mod steps;
@@ -20,7 +21,7 @@ use crate::judging::{Procedure, Warning};
 use crate::session::{ReportArgs, Session};
 use crate::support::Error;
 use crate::support::Exit;
-use crate::support::signals;
+use crate::support::{console, signals};
 use crate::units::Seconds;
 use control::{Control, Plan};
 use writer::Writer;
@@ -78,6 +79,10 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     session.report.calibration = calibration;
     session.evidence.expect_steps(procedure.steps());
     session.evidence.rig.has_loop = closes_loop;
+    if let Some(out) = &args.report.out {
+        let lack = disk::warning(out, args.report.journal, &plan, &session.report.config, &live);
+        lack.iter().for_each(|warning| console::warn(warning));
+    }
     let mut writer = Writer::new(&session, &live, &plan, &steps)?;
     let (control, is_driven) = (Control::default(), live.framing.trigger_is_driven);
 
@@ -92,6 +97,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
             tuning.as_capture(|| capture::capture(&mut live, &plan, &control, to_solver))
         });
         let solver = spawn(scope, "judge", || {
+            let _end_capture = SetOnDrop(&control.judge_has_ended);
             let solve = || {
                 solver::solve(judge, procedure, &plan, &control, is_driven, from_capture, to_writer)
             };
@@ -121,7 +127,7 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     session.finish(json).inspect(|&exit| live.fixture.conclude(exit))
 }
 
-/// Ends the closed loop when capture ends, even by a panic.
+/// Tells another thread that this one has ended, even by a panic.
 struct SetOnDrop<'a>(&'a AtomicBool);
 
 impl Drop for SetOnDrop<'_> {

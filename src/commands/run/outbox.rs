@@ -5,10 +5,16 @@ use std::time::Instant as Clock;
 use crossbeam_channel::{Sender, TrySendError};
 use gate_capture::{Event, Finding, Instant, Level, Moment};
 
+use super::control::Control;
 use crate::output::FLUSH_EVERY;
 
 /// The most events that wait for a shot to end, as on a line that oscillates.
 const MOST_EVENTS: usize = 256;
+/// A shot with a long train takes megabytes, so the queues are bounded in events too. With this
+/// many in them, which take about 40 MB, a rig that fires holds its next trigger back.
+const LONG_BACKLOG: u64 = 500_000;
+/// With this many, they count as full.
+const FULL_BACKLOG: u64 = 8 * LONG_BACKLOG;
 
 /// Events for the recording, and what they completed.
 #[derive(Debug)]
@@ -20,8 +26,10 @@ pub(super) struct Batch {
 }
 
 #[derive(Debug)]
-pub(super) struct Outbox {
+pub(super) struct Outbox<'a> {
     sender: Sender<Batch>,
+    control: &'a Control,
+    sent_events: u64,
     pub(super) events: Vec<Event>,
     pub(super) found: Vec<Finding>,
     sent_at: Clock,
@@ -34,10 +42,12 @@ pub(super) struct Outbox {
     pub(super) is_disconnected: bool,
 }
 
-impl Outbox {
-    pub(super) fn new(sender: Sender<Batch>) -> Self {
+impl<'a> Outbox<'a> {
+    pub(super) fn new(sender: Sender<Batch>, control: &'a Control) -> Self {
         Self {
             sender,
+            control,
+            sent_events: 0,
             events: Vec::new(),
             found: Vec::new(),
             sent_at: Clock::now(),
@@ -50,7 +60,15 @@ impl Outbox {
     }
 
     pub(super) fn is_backed_up(&self) -> bool {
-        self.sender.is_full() || self.sender.len() > 64
+        self.sender.is_full() || self.sender.len() > 64 || self.has_long_backlog()
+    }
+
+    pub(super) fn has_long_backlog(&self) -> bool {
+        self.backlog() > LONG_BACKLOG
+    }
+
+    fn backlog(&self) -> u64 {
+        self.sent_events - self.control.written_events()
     }
 
     pub(super) fn send_if_due(&mut self) {
@@ -66,7 +84,7 @@ impl Outbox {
             self.found.iter().filter(|finding| matches!(finding, Finding::Shot(_))).count() as u64;
         let until = self.events.last().map(Event::time);
         let batch = self.take_batch();
-        match self.sender.try_send(batch) {
+        match self.try_send(batch) {
             Ok(()) => {
                 (self.sent_shots, self.sent_until) =
                     (self.sent_shots + shots, until.or(self.sent_until))
@@ -79,6 +97,14 @@ impl Outbox {
             Err(TrySendError::Full(batch)) => self.drop_batch(&batch, shots),
             Err(TrySendError::Disconnected(_)) => self.is_disconnected = true,
         }
+    }
+
+    fn try_send(&mut self, batch: Batch) -> Result<(), TrySendError<Batch>> {
+        if self.backlog() > FULL_BACKLOG {
+            return Err(TrySendError::Full(batch));
+        }
+        let events = batch.events.len() as u64;
+        self.sender.try_send(batch).inspect(|()| self.sent_events += events)
     }
 
     /// Sends what is left. Capture is over, so this may wait.
@@ -111,5 +137,30 @@ impl Outbox {
             .enumerate()
             .filter_map(|(line, level)| Some(Event::Change { line, level: level?, when }));
         self.events.extend([Event::Blind { from, to }].into_iter().chain(changes));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn events_that_wait_first_hold_the_trigger_back_and_then_are_dropped() {
+        let (sender, receiver) = crossbeam_channel::bounded(2048);
+        let control = Control::default();
+        let mut outbox = Outbox::new(sender, &control);
+        let send = |outbox: &mut Outbox<'_>| {
+            outbox.events = vec![Event::Watched { until: Instant::ZERO }; 300_000];
+            outbox.send_if_due();
+            // Freed at once, but not yet counted as written.
+            receiver.try_iter().count();
+            (outbox.has_long_backlog(), outbox.lost_events)
+        };
+        assert_eq!([send(&mut outbox), send(&mut outbox)], [(false, false), (true, false)]);
+        control.note_written(600_000);
+        assert!(!outbox.is_backed_up());
+        // 14 of these are the first number over four million.
+        let sent = (0..20).take_while(|_| !send(&mut outbox).1).count();
+        assert_eq!(sent, 14);
     }
 }

@@ -17,9 +17,16 @@ pub(super) struct Stage {
     /// Of this and all earlier stages.
     pub(super) shots: Option<u64>,
     /// `None` leaves the source as it was opened.
-    pacing: Option<Pacing>,
+    pub(super) pacing: Option<Pacing>,
     /// Present if the trigger is steered towards its width.
     steered_for: Option<Expect>,
+}
+
+impl Stage {
+    /// Whether its triggers stand for noise.
+    pub(super) fn is_ignored(&self) -> bool {
+        self.steered_for == Some(Expect::Ignore)
+    }
 }
 
 /// Fills in the rig's defaults, and refuses steps that the source cannot take.

@@ -9,7 +9,7 @@ use super::control::{Control, Plan};
 use super::solver::Solved;
 use crate::hardware::Live;
 use crate::inputs::capture_notes::{self, Trailer};
-use crate::output::{FLUSH_EVERY, Journal, Progress, ShotLines, sentences};
+use crate::output::{FLUSH_EVERY, Journal, Progress, ShotJournal, ShotLines, sentences};
 use crate::report::StepPlan;
 use crate::session::Session;
 use crate::support::Error;
@@ -24,7 +24,7 @@ pub(super) struct Writer {
 struct Journals {
     capture: CaptureWriter<Journal>,
     capture_file: Journal,
-    shots: Journal,
+    shots: ShotJournal,
     lines: ShotLines,
 }
 
@@ -75,7 +75,10 @@ impl Writer {
         let mut flush_at = started + FLUSH_EVERY;
         loop {
             let mut written = match solver.recv_deadline(flush_at) {
-                Ok(solved) => self.take(solved, session),
+                Ok(solved) => {
+                    control.note_written(solved.events.len());
+                    self.take(solved, session)
+                }
                 Err(RecvTimeoutError::Timeout) => Ok(()),
                 Err(RecvTimeoutError::Disconnected) => return,
             };

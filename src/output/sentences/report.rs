@@ -1,6 +1,6 @@
 //! The sentences that every format shares.
 
-use crate::report::{Counts, RecordingDescription, Report, StaticSharing};
+use crate::report::{Counts, Journalled, RecordingDescription, Report, StaticSharing};
 use crate::units::si;
 
 impl Report {
@@ -30,6 +30,8 @@ impl Report {
     pub(crate) fn scope_sentences(&self) -> Vec<String> {
         let not_judged = (!self.not_judged.is_empty())
             .then(|| format!("Not judged: {}.", self.not_judged.join(", ")));
+        let journal = (self.journal == Some(Journalled::Failures))
+            .then(|| "shots.jsonl holds only the shots that did not pass.".to_owned());
         let sentences = [
             Some(self.skew_sentence()),
             self.delay_sentence(),
@@ -37,6 +39,7 @@ impl Report {
             self.loop_sentence(),
             Some(self.sharing_sentence()),
             not_judged,
+            journal,
         ];
         sentences.into_iter().flatten().collect()
     }
