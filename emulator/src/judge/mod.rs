@@ -145,7 +145,7 @@ impl Judge {
     fn judge_in_detail(&mut self, shot: &Observation, detail: bool) -> Result<Judgement, Error> {
         shot.validate(self.stack.devices.len())?;
         let circuit = self.nominal_circuit(shot);
-        let nominal = self.solver.solve(&circuit, self.step_s)?.clone();
+        let nominal = self.solver.solve_at_once(&circuit, self.step_s)?.clone();
         let event = self.solve_nominal_event(shot)?;
         let decision = self.decide(shot, Effort { detail, may_search: true })?;
         let Decision { verdict, checks, worst_case } = decision;

@@ -1,6 +1,7 @@
 //! The fixed-step solver.
 
 mod dynamics;
+mod readout;
 mod slopes;
 mod stepping;
 mod thyristor;
@@ -9,7 +10,9 @@ mod turning_points;
 
 use dynamics::TimedState;
 pub(crate) use dynamics::{Dynamics, LoopState};
+use readout::{NoSamples, Readout, Sampler};
 use slopes::SlopeDetector;
+use stepping::last_step_by;
 use thyristor::{Phase, Thyristor};
 pub use transient::{DevicePeaks, Sample, Transient};
 
@@ -32,6 +35,7 @@ pub struct Solver {
     max_step_s: f64,
     slopes: SlopeDetector,
     breakover_v: Option<f64>,
+    readout: readout::Buffers,
 }
 
 impl Default for Solver {
@@ -48,6 +52,7 @@ impl Default for Solver {
             max_step_s: f64::INFINITY,
             slopes: SlopeDetector::new(None),
             breakover_v: None,
+            readout: readout::Buffers::for_any_stack(),
         }
     }
 }
@@ -65,7 +70,7 @@ impl Solver {
     pub fn solve(&mut self, circuit: &Circuit, step_s: f64) -> Result<&Transient, Error> {
         circuit.validate(step_s)?;
         self.reset(circuit, circuit.first_firing_s());
-        self.run(circuit, step_s, &mut |_| {});
+        self.run(circuit, step_s, &mut NoSamples);
         Ok(&self.transient)
     }
 
@@ -78,7 +83,7 @@ impl Solver {
         &mut self,
         circuit: &Circuit,
         step_s: f64,
-        mut observe: impl FnMut(Sample<'_>),
+        observe: impl FnMut(Sample<'_>),
     ) -> Result<&Transient, Error> {
         Error::require_positive(step_s, "step_s")?;
         circuit.validate(step_s)?;
@@ -87,24 +92,41 @@ impl Solver {
         circuit.validate_length(first_s.abs(), step_s)?;
         let start_s = (first_s.min(0.0) / step_s).floor() * step_s;
         self.reset(circuit, start_s);
-        observe(Sample { time_s: start_s, state: self.state, thyristors: &self.thyristors });
-        self.run(circuit, step_s, &mut observe);
+        let mut buffers = std::mem::take(&mut self.readout);
+        let mut readout = Readout::new(&mut buffers, &self.thyristors, step_s, observe);
+        readout.sample(&self.thyristors, TimedState { time_s: start_s, state: self.state });
+        self.run(circuit, step_s, &mut readout);
 
-        if self.dynamics.is_blocking() {
-            // A device still blocks, and the run has already waited for it to settle.
-            return Ok(&self.transient);
+        // If a device still blocks, the run has already waited for it to settle.
+        if !self.dynamics.is_blocking() {
+            // Five time constants empty a snubber. A very slow one at most doubles the trace.
+            let time_constants_s = self.thyristors.iter().map(Thyristor::time_constant_s);
+            let emptying_s = 5.0 * time_constants_s.fold(0.0, f64::max);
+            let tail_s = emptying_s.min(self.time_s - start_s) + 2.0 * step_s;
+            let _ = self.advance_to(self.time_s + tail_s, step_s, &mut readout);
         }
-        // Five time constants empty a snubber. A very slow one at most doubles the trace.
-        let longest_s = self.thyristors.iter().map(Thyristor::time_constant_s).fold(0.0, f64::max);
-        let tail_s = (5.0 * longest_s).min(self.time_s - start_s) + 2.0 * step_s;
-        let _ = self.advance_to(self.time_s + tail_s, step_s, &mut observe);
+        self.readout = buffers;
+        Ok(&self.transient)
+    }
+
+    /// The result of [`solve`](Self::solve), with the steps between two events taken as one.
+    pub(crate) fn solve_at_once(
+        &mut self,
+        circuit: &Circuit,
+        step_s: f64,
+    ) -> Result<&Transient, Error> {
+        circuit.validate(step_s)?;
+        self.reset(circuit, circuit.first_firing_s());
+        let first = last_step_by(self.time_s, step_s);
+        self.run(circuit, f64::INFINITY, &mut NoSamples);
+        self.transient.steps = (last_step_by(self.time_s, step_s) - first) as u64;
         Ok(&self.transient)
     }
 
     /// Solves a valid circuit in the longest steps that keep the peaks exact.
     pub(crate) fn peaks(&mut self, circuit: &Circuit) -> &Transient {
         self.reset(circuit, circuit.first_firing_s());
-        self.run(circuit, f64::INFINITY, &mut |_| {});
+        self.run(circuit, f64::INFINITY, &mut NoSamples);
         &self.transient
     }
 
@@ -117,11 +139,11 @@ impl Solver {
         self.breakover_v = circuit.breakover_voltage_v;
     }
 
-    fn run(&mut self, circuit: &Circuit, step_s: f64, observe: &mut impl FnMut(Sample<'_>)) {
+    fn run(&mut self, circuit: &Circuit, step_s: f64, sampler: &mut impl Sampler) {
         loop {
             let next_event_s = self.apply_events(circuit.inductance_h);
             if next_event_s.is_finite() {
-                let _ = self.advance_to(next_event_s, step_s, observe);
+                let _ = self.advance_to(next_event_s, step_s, sampler);
             } else if !self.dynamics.is_blocking() {
                 return;
             } else {
@@ -129,7 +151,7 @@ impl Solver {
                 // millions of steps to settle, and those are not sampled.
                 let settling_s = self.dynamics.settling_s();
                 let sample_s = if settling_s > 1e6 * step_s { f64::INFINITY } else { step_s };
-                if self.advance_to(self.time_s + settling_s, sample_s, observe).is_continue() {
+                if self.advance_to(self.time_s + settling_s, sample_s, sampler).is_continue() {
                     return;
                 }
             }

@@ -7,29 +7,32 @@ use std::ops::ControlFlow;
 
 use super::Solver;
 use super::dynamics::TimedState;
-use super::transient::Sample;
+use super::readout::Sampler;
 use super::turning_points::PeakSearch;
 
+/// The number of the last step up to `time_s`. An event within a rounding error of a step counts as
+/// on it, or that step's sample would be shown twice.
+pub(super) fn last_step_by(time_s: f64, step_s: f64) -> f64 {
+    (time_s / step_s + 1e-6).floor()
+}
+
 impl Solver {
-    /// Advances to `end_s`, and shows `observe` every multiple of `step_s` on the way.
+    /// Advances to `end_s`, and shows `sampler` every multiple of `step_s` on the way.
     /// Breaks early if a device reaches its breakover voltage.
     pub(super) fn advance_to(
         &mut self,
         end_s: f64,
         step_s: f64,
-        observe: &mut impl FnMut(Sample<'_>),
+        sampler: &mut impl Sampler,
     ) -> ControlFlow<()> {
         self.searched_to = self.now();
         if step_s.is_finite() {
-            // An event within a rounding error of a step counts as on it. Otherwise that step's
-            // sample would be shown twice.
-            let last_step_by = |time_s: f64| (time_s / step_s + 1e-6).floor();
-            let first = last_step_by(self.time_s) + 1.0;
-            let last = last_step_by(end_s);
+            let first = last_step_by(self.time_s, step_s) + 1.0;
+            let last = last_step_by(end_s, step_s);
             if first <= last {
                 self.advance_unsampled(first * step_s)?;
-                self.emit_sample(observe);
-                self.take_steps(first, last, step_s, observe)?;
+                self.emit_sample(sampler);
+                self.take_steps(first, last, step_s, sampler)?;
             }
         }
         self.advance_unsampled(end_s)?;
@@ -44,7 +47,7 @@ impl Solver {
         first: f64,
         last: f64,
         step_s: f64,
-        observe: &mut impl FnMut(Sample<'_>),
+        sampler: &mut impl Sampler,
     ) -> ControlFlow<()> {
         // Steps are faster in batches. But a breakover changes the circuit, so where one is
         // possible it must be ruled out before each sample is shown.
@@ -55,11 +58,10 @@ impl Solver {
         while index < last {
             let count = f64::from(longest_batch).min(last - index);
             if count >= 2.0 {
-                let thyristors = &self.thyristors;
                 let step = self.dynamics.step(step_s);
                 self.state = step.repeat(self.state, count as u32, |done, state| {
                     let time_s = (index + f64::from(done)) * step_s;
-                    observe(Sample { time_s, state, thyristors });
+                    sampler.sample_next(TimedState { time_s, state });
                 });
                 index += count;
                 self.time_s = index * step_s;
@@ -68,7 +70,7 @@ impl Solver {
             } else {
                 index += 1.0;
                 self.advance_unsampled(index * step_s)?;
-                self.emit_sample(observe);
+                self.emit_sample(sampler);
             }
         }
         ControlFlow::Continue(())
@@ -86,9 +88,9 @@ impl Solver {
         ControlFlow::Continue(())
     }
 
-    fn emit_sample(&mut self, observe: &mut impl FnMut(Sample<'_>)) {
+    fn emit_sample(&mut self, sampler: &mut impl Sampler) {
         self.transient.steps += 1;
-        observe(Sample { time_s: self.time_s, state: self.state, thyristors: &self.thyristors });
+        sampler.sample(&self.thyristors, self.now());
     }
 
     fn now(&self) -> TimedState {

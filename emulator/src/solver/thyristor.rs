@@ -3,6 +3,9 @@
 use super::dynamics::{Dynamics, LoopState};
 use crate::Device;
 
+/// After this many, an exponential is lost in rounding.
+const TIME_CONSTANTS_TO_SETTLE: f64 = 36.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Phase {
     Blocking,
@@ -60,28 +63,35 @@ impl Thyristor {
         charge * self.elastance + current * self.device.resistance_ohm
     }
 
-    pub(super) fn voltage(&self, time_s: f64, state: &LoopState) -> f64 {
+    /// Positive when charging.
+    fn snubber_current(&self, time_s: f64, state: &LoopState) -> f64 {
         match self.phase {
-            Phase::Blocking => self.blocking_voltage(state),
-            Phase::TurningOn => self.fall_rate * (self.phase_ends_s - time_s),
-            Phase::On => 0.0,
+            Phase::Blocking => state.current,
+            Phase::TurningOn | Phase::On => {
+                self.settled_current_a() + self.unsettled_current_a(time_s)
+            }
         }
     }
 
-    /// Positive when charging. After firing it relaxes towards `-Cd * slope`.
-    pub(super) fn snubber_current(&self, time_s: f64, state: &LoopState) -> f64 {
-        if self.phase == Phase::Blocking {
-            return state.current;
-        }
+    /// After firing, the snubber's current relaxes towards this.
+    pub(super) fn settled_current_a(&self) -> f64 {
+        -self.device.capacitance_f * self.fall_rate
+    }
+
+    /// How far it still has to go. Zero while blocking.
+    pub(super) fn unsettled_current_a(&self, time_s: f64) -> f64 {
         let elapsed_s = time_s - self.phase_began_s;
         let time_constant_s = self.time_constant_s();
-        let settled = -self.device.capacitance_f * self.fall_rate;
-        // By then the exponential is lost in rounding. This also covers a resistor of zero.
-        if elapsed_s >= 36.0 * time_constant_s {
-            settled
-        } else {
-            settled + (self.initial_current_a - settled) * (-elapsed_s / time_constant_s).exp()
+        // This also covers a resistor of zero.
+        if self.phase == Phase::Blocking || elapsed_s >= TIME_CONSTANTS_TO_SETTLE * time_constant_s {
+            return 0.0;
         }
+        (self.initial_current_a - self.settled_current_a()) * (-elapsed_s / time_constant_s).exp()
+    }
+
+    /// The unsettled current that is lost in rounding.
+    pub(super) fn negligible_current_a(&self) -> f64 {
+        f64::EPSILON * (self.initial_current_a - self.settled_current_a()).abs()
     }
 
     /// Enters the next phase, and returns the snubber current with which the last one ended.

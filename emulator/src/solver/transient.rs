@@ -42,7 +42,7 @@ pub struct Transient {
     pub di_dt_a_per_s: f64,
     /// Whether the loop current reversed. Real thyristors would then block, and the model's do not.
     pub current_reversed: bool,
-    /// The fixed steps that were completed.
+    /// The fixed steps that the solve spanned.
     pub steps: u64,
     highest_current: f64,
 }
@@ -81,8 +81,9 @@ fn raise(peak: &mut f64, value: f64) {
 #[derive(Clone, Copy, Debug)]
 pub struct Sample<'a> {
     pub(super) time_s: f64,
-    pub(super) state: LoopState,
-    pub(super) thyristors: &'a [Thyristor],
+    pub(super) loop_current_a: f64,
+    pub(super) voltages_v: &'a [f64],
+    pub(super) snubber_currents_a: &'a [f64],
 }
 
 impl Sample<'_> {
@@ -93,16 +94,16 @@ impl Sample<'_> {
 
     /// The current in the inductor.
     pub fn loop_current_a(&self) -> f64 {
-        self.state.current
+        self.loop_current_a
     }
 
     /// Each device's anode voltage.
     pub fn voltages_v(&self) -> impl Iterator<Item = f64> {
-        self.thyristors.iter().map(|thyristor| thyristor.voltage(self.time_s, &self.state))
+        self.voltages_v.iter().copied()
     }
 
     /// Each snubber's current, positive when charging.
     pub fn snubber_currents_a(&self) -> impl Iterator<Item = f64> {
-        self.thyristors.iter().map(|thyristor| thyristor.snubber_current(self.time_s, &self.state))
+        self.snubber_currents_a.iter().copied()
     }
 }

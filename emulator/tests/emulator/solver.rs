@@ -151,6 +151,54 @@ fn samples_fall_on_every_step_once_and_obey_the_inductor() {
 }
 
 #[test]
+fn every_sampled_voltage_is_that_of_its_snubber_for_any_number_of_devices() {
+    let mut rng = StdRng::seed_from_u64(4);
+    for _ in 0..30 {
+        let (mut circuit, period) = random_circuit(&mut rng);
+        let step = period / 4000.0;
+        for device in &mut circuit.devices {
+            // Slow enough for the trapezoid rule to follow.
+            device.resistance_ohm = rng.random_range(50.0..400.0) * step / device.capacitance_f;
+        }
+        let supply: f64 = circuit.devices.iter().map(|device| device.start_voltage_v).sum();
+        let mut capacitors: Vec<f64> = circuit.devices.iter().map(|d| d.start_voltage_v).collect();
+        let mut before = vec![0.0; capacitors.len()];
+        let check = |sample: emulator::Sample<'_>| {
+            assert_eq!(sample.voltages_v().count(), circuit.devices.len());
+            for (k, (voltage, current)) in
+                sample.voltages_v().zip(sample.snubber_currents_a()).enumerate()
+            {
+                let device = &circuit.devices[k];
+                capacitors[k] += current.midpoint(before[k]) * step / device.capacitance_f;
+                before[k] = current;
+                let snubber = capacitors[k] + current * device.resistance_ohm;
+                assert_near(voltage, snubber, 0.0, 1e-4 * supply);
+            }
+        };
+        assert!(Solver::default().trace(&circuit, step, check).unwrap().steps > 100);
+    }
+}
+
+#[test]
+fn a_judged_shot_has_the_peaks_and_the_steps_of_a_stepped_one() {
+    let mut rng = StdRng::seed_from_u64(5);
+    for _ in 0..100 {
+        let stack = random_stack(&mut rng);
+        let period = period_s(&stack);
+        let delays: Vec<f64> = stack.devices.iter().map(|_| rng.random_range(0.0..period)).collect();
+        let shot = Observation::from_delays(&delays);
+        let mut judge = Judge::new(stack, limits(|_| {}), period / 300.0).unwrap();
+        let stepped = solve(&judge.nominal_circuit(&shot), period / 300.0);
+        let judged = judge.judge(&shot).unwrap().nominal;
+        assert_eq!(judged.steps, stepped.steps);
+        for (judged, stepped) in judged.devices.iter().zip(&stepped.devices) {
+            assert_near(judged.voltage_v, stepped.voltage_v, 1e-9, 0.0);
+            assert_near(judged.discharge_current_a, stepped.discharge_current_a, 1e-8, 1e-9);
+        }
+    }
+}
+
+#[test]
 fn refuses_a_shot_that_it_could_not_finish() {
     let circuit = prototype().circuit(&[0.5, 0.0, 0.0, 0.0, 0.0, 0.0]);
     assert!(matches!(Solver::default().solve(&circuit, 1e-9), Err(Error::TooManySteps { .. })));
