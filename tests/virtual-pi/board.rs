@@ -244,6 +244,7 @@ mod board {
 /// Trips the breaker at a trigger, and pulses the gates until it hears that the breaker is open.
 #[cfg(target_os = "linux")]
 mod controller {
+    use std::ffi::{c_int, c_long, c_uint};
     use std::path::PathBuf;
     use std::time::Duration;
     use std::{fs, io};
@@ -263,6 +264,9 @@ mod controller {
     /// Counted from the trigger. The breaker is due to open between them.
     const FREEZE_AT_LOOK: u32 = 50;
     const THAW_AT_LOOK: u32 = 130;
+    const PTRACE_DETACH: c_uint = 17;
+    const PTRACE_SEIZE: c_uint = 0x4206;
+    const PTRACE_INTERRUPT: c_uint = 0x4207;
 
     pub(crate) fn play(quirk: &str) -> io::Result<()> {
         let chip = Chip::reset(false)?;
@@ -306,23 +310,34 @@ mod controller {
             }
             chip.show_levels(levels)?;
 
-            if let Some(thread) = &solver {
+            if let Some(thread) = solver {
                 if train == Some(FREEZE_AT_LOOK) {
-                    fs::write("/freezer/solver/tasks", thread)?;
-                    fs::write("/freezer/solver/freezer.state", "FROZEN")?;
+                    trace(PTRACE_SEIZE, thread)?;
+                    trace(PTRACE_INTERRUPT, thread)?;
                 } else if train == Some(THAW_AT_LOOK) {
-                    fs::write("/freezer/solver/freezer.state", "THAWED")?;
+                    trace(PTRACE_DETACH, thread)?;
                 }
             }
         }
     }
 
+    /// A signal would stop every thread of the rig. A tracer can stop just one.
+    #[allow(unsafe_code)]
+    fn trace(request: c_uint, thread: c_int) -> io::Result<()> {
+        unsafe extern "C" {
+            fn ptrace(request: c_uint, ...) -> c_long;
+        }
+        // SAFETY: none of these three requests reads or writes memory.
+        let result = unsafe { ptrace(request, thread, 0_usize, 0_usize) };
+        if result == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
     /// The ID of the rig's solver thread, once the scenario has named the rig.
-    fn find_solver() -> io::Result<Option<String>> {
+    fn find_solver() -> io::Result<Option<c_int>> {
         let Ok(rig) = fs::read_to_string("/rig.pid") else { return Ok(None) };
         for task in fs::read_dir(PathBuf::from("/proc").join(rig.trim()).join("task"))?.flatten() {
             if fs::read_to_string(task.path().join("comm")).is_ok_and(|name| name == "solver\n") {
-                return Ok(task.file_name().into_string().ok());
+                return Ok(task.file_name().to_string_lossy().parse().ok());
             }
         }
         Ok(None)
