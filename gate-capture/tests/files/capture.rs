@@ -143,7 +143,7 @@ fn other_tools_see_a_blind_span_as_unknown() {
 
 #[test]
 fn a_later_format_is_refused() {
-    assert_says(&refusal(short_capture().replace("format 1", "format 2")), "has format 2");
+    assert_says(&refusal(short_capture().replace("format 1", "format 3")), "has format 3");
 }
 
 #[test]
