@@ -53,16 +53,24 @@ fn compare(kind: CheckKind, limit: f64, reading: Reading, device: Option<usize>)
 fn count(
     kind: CheckKind,
     limit: f64,
-    faults: impl Iterator<Item = (usize, Reading)> + Clone,
+    faults: impl Iterator<Item = (usize, Reading)>,
 ) -> Option<Check> {
-    faults.clone().next()?;
-    let certain = faults.clone().filter(|(_, fault)| fault.low > 0.0);
-    if let Some((first, _)) = certain.clone().next() {
-        let total = certain.map(|(_, fault)| fault.low).sum();
-        return Some(compare(kind, limit, Reading::exact(total), Some(first)));
+    let mut is_measured = false;
+    let (mut least, mut first_certain) = (0.0, None);
+    let (mut most, mut first_possible) = (0.0, None);
+    for (gate, fault) in faults {
+        is_measured = true;
+        if fault.low > 0.0 {
+            least += fault.low;
+            first_certain.get_or_insert(gate);
+        }
+        if fault.high > 0.0 {
+            most += fault.high;
+            first_possible.get_or_insert(gate);
+        }
     }
-    let possible = faults.filter(|(_, fault)| fault.high > 0.0);
-    let first = possible.clone().next().map(|(gate, _)| gate);
-    let most = possible.fold(0.0, |total, (_, fault)| total + fault.high);
-    Some(compare(kind, limit, Reading::within(0.0, 0.0, most), first))
+    is_measured.then(|| match first_certain {
+        Some(_) => compare(kind, limit, Reading::exact(least), first_certain),
+        None => compare(kind, limit, Reading::within(0.0, 0.0, most), first_possible),
+    })
 }

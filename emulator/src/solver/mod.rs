@@ -142,7 +142,9 @@ impl Solver {
     fn run(&mut self, circuit: &Circuit, step_s: f64, sampler: &mut impl Sampler) {
         loop {
             let next_event_s = self.apply_events(circuit.inductance_h);
-            if next_event_s.is_finite() {
+            if step_s.is_infinite() && self.current_can_only_rise() {
+                return self.end_ramps(circuit.inductance_h);
+            } else if next_event_s.is_finite() {
                 let _ = self.advance_to(next_event_s, step_s, sampler);
             } else if !self.dynamics.is_blocking() {
                 return;
@@ -156,6 +158,31 @@ impl Solver {
                 }
             }
         }
+    }
+
+    /// Whether every device has fired, and what is left of the ramps can only add to the current.
+    fn current_can_only_rise(&self) -> bool {
+        !self.dynamics.is_blocking()
+            && self.state.current >= 0.0
+            && self.state.di_dt >= 0.0
+            && self.thyristors.iter().all(|thyristor| thyristor.fall_rate >= 0.0)
+    }
+
+    /// Ends every ramp, in any order: the devices no longer act on each other, and the current is
+    /// steepest once the inductor has all their voltage.
+    fn end_ramps(&mut self, inductance_h: f64) {
+        let now_s = self.time_s;
+        let mut left_v = 0.0;
+        for (thyristor, peaks) in self.thyristors.iter_mut().zip(&mut self.transient.devices) {
+            if thyristor.phase == Phase::TurningOn {
+                let ends_s = thyristor.phase_ends_s;
+                left_v += thyristor.fall_rate * (ends_s - now_s);
+                peaks.note_current(thyristor.advance_phase(ends_s, &self.state));
+                self.time_s = self.time_s.max(ends_s);
+            }
+        }
+        let steepest = self.state.di_dt + left_v / inductance_h;
+        self.transient.di_dt_a_per_s = self.transient.di_dt_a_per_s.max(steepest);
     }
 
     /// Fires the devices and ends the ramps that are due, and returns when the next one is.

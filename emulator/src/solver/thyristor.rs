@@ -83,7 +83,8 @@ impl Thyristor {
         let elapsed_s = time_s - self.phase_began_s;
         let time_constant_s = self.time_constant_s();
         // This also covers a resistor of zero.
-        if self.phase == Phase::Blocking || elapsed_s >= TIME_CONSTANTS_TO_SETTLE * time_constant_s {
+        if self.phase == Phase::Blocking || elapsed_s >= TIME_CONSTANTS_TO_SETTLE * time_constant_s
+        {
             return 0.0;
         }
         (self.initial_current_a - self.settled_current_a()) * (-elapsed_s / time_constant_s).exp()

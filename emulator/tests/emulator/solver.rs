@@ -185,12 +185,15 @@ fn a_judged_shot_has_the_peaks_and_the_steps_of_a_stepped_one() {
     for _ in 0..100 {
         let stack = random_stack(&mut rng);
         let period = period_s(&stack);
-        let delays: Vec<f64> = stack.devices.iter().map(|_| rng.random_range(0.0..period)).collect();
+        let delays: Vec<f64> =
+            stack.devices.iter().map(|_| rng.random_range(0.0..period)).collect();
         let shot = Observation::from_delays(&delays);
         let mut judge = Judge::new(stack, limits(|_| {}), period / 300.0).unwrap();
         let stepped = solve(&judge.nominal_circuit(&shot), period / 300.0);
         let judged = judge.judge(&shot).unwrap().nominal;
         assert_eq!(judged.steps, stepped.steps);
+        assert_eq!(judged.current_reversed, stepped.current_reversed);
+        assert_near(judged.di_dt_a_per_s, stepped.di_dt_a_per_s, 1e-9, 0.0);
         for (judged, stepped) in judged.devices.iter().zip(&stepped.devices) {
             assert_near(judged.voltage_v, stepped.voltage_v, 1e-9, 0.0);
             assert_near(judged.discharge_current_a, stepped.discharge_current_a, 1e-8, 1e-9);
