@@ -15,6 +15,7 @@ pub(super) fn of(
     share_v: f64,
 ) -> ShotRecord {
     let nominal = &judgement.nominal;
+    let origin_s = shot.first_rise_s().unwrap_or(0.0);
     let devices = shot.gates.iter().zip(&nominal.devices);
     let not_passed = judgement.checks.iter().filter(|check| check.verdict != Verdict::Pass);
 
@@ -37,7 +38,9 @@ pub(super) fn of(
         skew_s: time(skew.value).filter(|_| is_measured),
         skew_uncertainty_s: time(uncertainty_s).filter(|_| is_bounded),
         uneven_pulses: false,
-        devices: devices.map(|(gate, peaks)| device(shot, gate, peaks, share_v)).collect(),
+        devices: devices
+            .map(|(gate, peaks)| device(shot, origin_s, gate, peaks, share_v))
+            .collect(),
         di_dt_a_per_s: nominal.di_dt_a_per_s,
         current_reversed: nominal.current_reversed,
         worst_case: worst_case(&judgement.worst_case, share_v),
@@ -48,8 +51,13 @@ pub(super) fn of(
     }
 }
 
-fn device(shot: &Observation, gate: &Gate, peaks: &DevicePeaks, share_v: f64) -> DeviceRecord {
-    let origin_s = shot.first_rise_s().unwrap_or(0.0);
+fn device(
+    shot: &Observation,
+    origin_s: f64,
+    gate: &Gate,
+    peaks: &DevicePeaks,
+    share_v: f64,
+) -> DeviceRecord {
     let rise_s = gate.fired().then_some(gate.rise_s.value);
     let width = gate.pulse.map(|pulse| pulse.first_width_s);
     let whole_width = width.filter(|width| gate.fired() && width.high.is_finite());

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender, bounded};
 
+use super::shot_json::ShotJson;
 use crate::report::{Journalled, ShotRecord, ShotVerdict};
 use crate::support::Error;
 
@@ -69,40 +70,39 @@ pub(crate) struct ShotJournal {
 }
 
 impl ShotJournal {
-    pub(crate) fn append(&mut self, lines: &ShotLines) -> Result<(), Error> {
-        let text = match self.journalled {
-            Journalled::All => &lines.all,
-            Journalled::Failures => &lines.not_passed,
-        };
-        self.file.write_all(text).map_err(self.file.error())
+    /// An empty batch of the lines that this journal keeps.
+    pub(crate) fn lines(&self) -> ShotLines {
+        ShotLines { json: ShotJson::default(), journalled: self.journalled }
+    }
+
+    pub(crate) fn append(&mut self, lines: &[u8]) -> Result<(), Error> {
+        self.file.write_all(lines).map_err(self.file.error())
     }
 }
 
 /// Whole lines of `shots.jsonl`.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct ShotLines {
-    all: Vec<u8>,
-    not_passed: Vec<u8>,
+    json: ShotJson,
+    journalled: Journalled,
 }
 
 impl ShotLines {
     pub(crate) fn push(&mut self, record: &ShotRecord) {
-        let start = self.all.len();
-        serde_json::to_writer(&mut self.all, record).expect("a record has only text keys");
-        self.all.push(b'\n');
-        if record.verdict != ShotVerdict::Pass {
-            self.not_passed.extend_from_slice(&self.all[start..]);
+        if self.journalled == Journalled::All || record.verdict != ShotVerdict::Pass {
+            self.json.push(record);
         }
     }
 
     /// Whether enough has gathered to be worth a write.
     pub(crate) fn is_full(&self) -> bool {
-        self.all.len() >= 1 << 18
+        self.json.bytes.len() >= 1 << 18
     }
 
-    pub(crate) fn clear(&mut self) {
-        self.all.clear();
-        self.not_passed.clear();
+    /// Moves the lines out, and leaves room for as many again.
+    pub(crate) fn take(&mut self) -> Vec<u8> {
+        let room = Vec::with_capacity(self.json.bytes.len().next_power_of_two());
+        std::mem::replace(&mut self.json.bytes, room)
     }
 }
 

@@ -74,8 +74,10 @@ fn tolerance(median: Duration, quiet: Duration) -> Duration {
 }
 
 fn median(ranges: impl Iterator<Item = Range> + Clone) -> Range {
-    let middle = |end: fn(Range) -> Duration| {
-        let mut picos: Vec<i64> = ranges.clone().map(|range| end(range).picos()).collect();
+    let mut picos = Vec::with_capacity(ranges.size_hint().1.unwrap_or(0));
+    let mut middle = |end: fn(Range) -> Duration| {
+        picos.clear();
+        picos.extend(ranges.clone().map(|range| end(range).picos()));
         picos.sort_unstable();
         let Some(upper) = picos.get(picos.len() / 2) else { return Duration::ZERO };
         Duration::from_picos(upper.midpoint(picos[(picos.len() - 1) / 2]))

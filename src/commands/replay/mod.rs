@@ -49,7 +49,8 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let cores = || std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_JOBS);
     let jobs = args.jobs.map_or_else(cores, usize::from);
     let budget_s = session.report.skew_budget_s;
-    let outputs = pipeline::start(inputs, config, budget_s, &judge, jobs, session.folder.is_some());
+    let lines = session.folder.as_ref().map(|folder| folder.shots.lines());
+    let outputs = pipeline::start(inputs, config, budget_s, &judge, jobs, lines.as_ref());
 
     // Of the recording that is being taken in.
     let mut evidence = Evidence::default();

@@ -25,7 +25,8 @@ pub(super) enum Output {
 
 pub(super) struct Solved {
     pub(super) shots: Vec<Judged>,
-    pub(super) lines: ShotLines,
+    /// Their lines of the journal.
+    pub(super) lines: Vec<u8>,
     pub(super) spurious: Vec<Spurious>,
 }
 
@@ -43,7 +44,7 @@ pub(super) fn start(
     skew_budget_s: Option<f64>,
     judge: &Judge,
     jobs: usize,
-    journal: bool,
+    lines: Option<&ShotLines>,
 ) -> Receiver<Output> {
     let (to_readers, unread) = bounded::<(Input, Sender<Read>)>(0);
     let (to_solvers, unsolved) = bounded::<Work>(jobs);
@@ -64,7 +65,10 @@ pub(super) fn start(
     for _ in 0..jobs {
         let unsolved = unsolved.clone();
         let mut judge = judge.clone();
-        thread::spawn(move || unsolved.iter().for_each(|work| solve(work, &mut judge, journal)));
+        let mut lines = lines.cloned();
+        thread::spawn(move || {
+            unsolved.iter().for_each(|work| solve(work, &mut judge, lines.as_mut()))
+        });
     }
 
     let (in_order, recordings) = bounded(2 * jobs);
@@ -102,16 +106,19 @@ fn number_shots(
     Some(())
 }
 
-fn solve(work: Work, judge: &mut Judge, journal: bool) {
+fn solve(work: Work, judge: &mut Judge, lines: Option<&mut ShotLines>) {
     let Work { found, first_index, recording, result } = work;
-    let shots = (first_index..)
-        .zip(found.shots)
-        .map(|(index, shot)| shot.judge(judge, index, Some(recording)));
-    let solved = shots.collect::<Result<Vec<Judged>, Error>>().map(|shots| {
-        let mut lines = ShotLines::default();
-        shots.iter().filter(|_| journal).for_each(|judged| lines.push(&judged.record));
-        Solved { shots, lines, spurious: found.spurious }
-    });
+    let solve_all = || {
+        let mut shots = Vec::with_capacity(found.shots.len());
+        for (index, shot) in (first_index..).zip(found.shots) {
+            shots.push(shot.judge(judge, index, Some(recording))?);
+        }
+        let lines = lines.map_or_else(Vec::new, |lines| {
+            shots.iter().for_each(|judged| lines.push(&judged.record));
+            lines.take()
+        });
+        Ok(Solved { shots, lines, spurious: found.spurious })
+    };
     // Nobody is waiting if the replay has been stopped.
-    let _ = result.send(solved);
+    let _ = result.send(solve_all());
 }

@@ -208,8 +208,9 @@ impl Reader<'_> {
         if self.found.len() >= BATCH {
             self.sent += self.found.len();
             self.procedure.apply(&mut self.found);
+            let next = Found { shots: Vec::with_capacity(2 * BATCH), ..Found::default() };
             self.sender
-                .send(Read::Found(std::mem::take(&mut self.found)))
+                .send(Read::Found(std::mem::replace(&mut self.found, next)))
                 .map_err(|_| Error::Thread("writer"))?;
         }
         Ok(())

@@ -55,7 +55,7 @@ impl Writer {
                 capture,
                 capture_file,
                 shots: folder.shots.clone(),
-                lines: ShotLines::default(),
+                lines: folder.shots.lines(),
             })
         });
         let millis = plan.duration.map(|duration| (duration.seconds() * 1e3) as u64);
@@ -137,8 +137,6 @@ impl Journals {
     /// The recording goes first, so that it holds every shot that the other journal does.
     fn flush(&mut self) -> Result<(), Error> {
         self.capture.flush().map_err(self.capture_file.error())?;
-        self.shots.append(&self.lines)?;
-        self.lines.clear();
-        Ok(())
+        self.shots.append(&self.lines.take())
     }
 }

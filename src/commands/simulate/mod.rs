@@ -12,7 +12,6 @@ use emulator::{Circuit, Observation, Solver};
 
 use crate::config::Config;
 use crate::judging::Candidate;
-use crate::output::ShotLines;
 use crate::output::exports::{self, Export};
 use crate::report::{Source, SourceKind};
 use crate::session::{ReportArgs, Session};
@@ -96,9 +95,11 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     let mut session = Session::begin(&args.report, config.clone(), judge, source)?;
     session.evidence.warnings.extend(note);
     session.add_shot(&judged);
-    let mut lines = ShotLines::default();
-    lines.push(&judged.record);
-    let written = session.folder.as_mut().map_or(Ok(()), |folder| folder.shots.append(&lines));
+    let written = session.folder.as_mut().map_or(Ok(()), |folder| {
+        let mut lines = folder.shots.lines();
+        lines.push(&judged.record);
+        folder.shots.append(&lines.take())
+    });
     session.record_error(written);
     session.record_lost_output(match &event {
         Some(event) => export_event(args, &config, event),
