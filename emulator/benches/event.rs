@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use criterion::Criterion;
+use criterion::{Criterion, Throughput};
 use emulator::event::{Crowbar, Fault, FollowOn, Link, Load, Solver, Supply};
 use emulator::{Gate, HighTime, Judge, Limits, Observation, Reading, Stack, Train};
 
@@ -57,6 +57,7 @@ fn main() {
         ("ringing", judge(Link::new(8e-6, 1.0), 47.0), shot(40)),
     ] {
         let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Elements(1));
         let scenario = judge.nominal_event(&shot).unwrap();
         group.bench_function("event", |bench| {
             bench.iter(|| Solver::new(black_box(&scenario.circuit))?.solve(&scenario.drive));
