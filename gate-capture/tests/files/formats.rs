@@ -43,6 +43,7 @@ fn a_recording_is_told_from_what_lies_beside_one() {
         "# Notes\n\nBoard 7 was tried at 12 V and 15 V.\n",
         "[stack]\ndevices = 6\ndelays = [1, 2, 3]\n",
         &format!("{{\n \"values\": [\n{} 4\n ]\n}}\n", " 3,\n".repeat(150)),
+        &format!("{{\n \"values\": [\n{} ]\n}}\n", " [\n 1.5,\n 2.5\n ],\n".repeat(150)),
         "module tb;\n  initial #10 $dumpvars(0, tb);\nendmodule\n",
         "%PDF-1.4\n1 0\n2 0\n3 0\n",
     ];

@@ -174,7 +174,7 @@ pub(crate) fn looks_like_recording(data: &Data) -> Result<bool> {
     };
     Ok(match Kind::of(&start) {
         Kind::Recording(format) if format.recognise(&start) == Match::AnyText => {
-            table::has_rows(data)
+            !start.is_json() && table::has_rows(data)
         }
         Kind::Recording(_) | Kind::Gzip | Kind::Zip | Kind::Workbook => true,
         Kind::Refused(_) => foreign::may_hold_recording(&start),

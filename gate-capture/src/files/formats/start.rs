@@ -42,6 +42,12 @@ impl Start {
         self.text.trim_ascii().is_empty()
     }
 
+    /// Its lists of numbers, one a line, would pass for rows.
+    pub(super) fn is_json(&self) -> bool {
+        let inside = self.text.trim_ascii_start().strip_prefix(b"{");
+        inside.is_some_and(|inside| inside.trim_ascii_start().starts_with(b"\""))
+    }
+
     pub(super) fn is_binary(&self) -> bool {
         self.text.iter().take(HEAD_BYTES).any(|byte| *byte == 0)
     }
