@@ -8,12 +8,16 @@ use super::packed::members_of;
 use crate::support::*;
 
 fn xlsx(sheets: &[&str]) -> Vec<u8> {
+    xlsx_with("", sheets)
+}
+
+fn xlsx_with(settings: &str, sheets: &[&str]) -> Vec<u8> {
     let relation = |id: &str, kind: &str, target: &str| {
         format!(r#"<Relationship Id="{id}" Type="http://a/{kind}" Target="{target}"/>"#)
     };
     let mut relations = relation("s", "sharedStrings", "strings.xml");
     relations += &relation("y", "styles", "/xl/styles.xml");
-    let mut list = String::new();
+    let mut list = settings.to_owned();
     let mut parts = Vec::new();
     for (index, rows) in sheets.iter().enumerate() {
         list += &format!(r#"<sheet name="Day {index}" r:id="r{index}"/>"#);
@@ -65,6 +69,17 @@ fn excel_cells_give_their_stored_values_on_the_lines_of_their_rows() {
                     \" #N/A\",=formula saved with no result,7\n0.005,,\n# summary\n\
                     =formula saved with no result,,\n";
     assert_eq!(first_csv(&xlsx(&[&rows, &rows])), expected);
+}
+
+#[test]
+fn a_zero_is_no_result_in_a_workbook_that_asks_to_be_calculated() {
+    let row = r#"<row><c r="B3"><f>A1</f><v>0</v></c><c><f>A2</f><v>0.62</v></c></row>
+                 <row><c r="B4"><v>0</v></c><c><v>0.62</v></c></row>"#;
+    let sheet = [HEADINGS, row].concat();
+    let csv = |settings| first_csv(&xlsx_with(settings, &[&sheet, &sheet]));
+    assert_says(&csv(r#"<calcPr calcId="191029"/>"#), "\n0,0.62\n0,0.62\n");
+    let expected = "\n=formula saved with no result,0.62\n0,0.62\n";
+    assert_says(&csv(r#"<calcPr fullCalcOnLoad="1"/>"#), expected);
 }
 
 #[test]

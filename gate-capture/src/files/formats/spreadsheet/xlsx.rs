@@ -21,6 +21,8 @@ pub(super) struct Workbook {
     strings: Vec<Box<str>>,
     /// Whether each style shows a number as a date or a time of day.
     date_styles: Vec<bool>,
+    /// Whether it asks to be calculated on opening. XlsxWriter does, and gives each formula a 0.
+    is_uncalculated: bool,
 }
 
 pub(super) struct SheetPart {
@@ -37,7 +39,12 @@ impl Workbook {
     pub(super) fn open(archive: &mut Archive) -> Result<Self> {
         let relations = read_relations(archive)?;
         let mut sheets = Vec::new();
+        let mut is_uncalculated = false;
         xml::read(archive, WORKBOOK, |item| {
+            if let Item::Start("calcPr", settings) = &item {
+                let wish = settings.get("fullCalcOnLoad");
+                is_uncalculated = matches!(wish.as_deref(), Some("1" | "true"));
+            }
             let Item::Start("sheet", sheet) = item else { return Ok(()) };
             let relation = sheet.get("id").and_then(|id| relations.get(&id));
             let relation = relation.ok_or_else(|| damaged("a sheet is missing"))?;
@@ -54,6 +61,7 @@ impl Workbook {
         let date_styles = path_of("styles").map(|path| read_date_styles(archive, path));
         Ok(Self {
             sheets,
+            is_uncalculated,
             strings: strings.transpose()?.unwrap_or_default(),
             date_styles: date_styles.transpose()?.unwrap_or_default(),
         })
@@ -70,9 +78,13 @@ impl Workbook {
 
     fn value(&self, cell: &OpenCell) -> Result<Value> {
         let text = cell.text.trim();
+        let is_empty_string = cell.kind == "str" && cell.has_value;
+        let lacks_result = match text {
+            "" => !is_empty_string,
+            _ => self.is_uncalculated && text.parse() == Ok(0.0),
+        };
         if let Some(formula) = &cell.formula
-            && text.is_empty()
-            && !(cell.kind == "str" && cell.has_value)
+            && lacks_result
         {
             return Ok(Value::Uncalculated(formula.clone()));
         }
