@@ -60,6 +60,11 @@ fn a_bad_or_cut_row_ends_the_table_after_the_good_ones() {
 fn a_thousands_separator_is_not_taken_for_a_decimal_mark() {
     assert_says(&refusal("G1 (ns),G2 (ns)\n0,\"1,200\"\n"), "`decimal_mark`");
     assert_says(&refusal("G1 (ns);G2 (ns)\n0;1.200\n"), "`decimal_mark`");
+    for table in ["G1 (ns)\tG2 (ns)\n620\t1.400\n", "G1 (ns);G2 (ns)\n620;1,400\n"] {
+        assert_says(&refusal(table), "`decimal_mark`");
+    }
+    let microseconds = open("Serial,G1 (ns),G2 (us),G3 (us)\n101,620,1.400,1.520\n");
+    assert_eq!(times(&rows(&microseconds)[0]), [Some(620), Some(1400), Some(1520)]);
     let shown = open("G1 (ns),G2 (ns)\n0.0,\"1,200\"\n");
     assert_eq!(times(&rows(&shown)[0]), [Some(0), Some(1200)]);
 }

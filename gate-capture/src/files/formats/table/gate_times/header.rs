@@ -11,7 +11,7 @@ use crate::files::formats::table::unit::{Unit, lone_factor, looks_like_unit};
 use crate::files::formats::table::{names, trend};
 use crate::files::options::Options;
 use crate::files::text::excerpt;
-use crate::files::text::number::Decimal;
+use crate::files::text::number::{Decimal, DecimalMark};
 use crate::files::text::scale::Scale;
 use crate::files::timebase::given;
 use crate::files::warning::Warning;
@@ -182,6 +182,40 @@ pub(super) fn check(
         }
     }
     Ok(())
+}
+
+/// Refuses `1.400` beside `620`, where no other gate time shows what the mark is. Read as 1.4, a
+/// late gate could pass.
+pub(super) fn check_mark(
+    preview: &Preview,
+    layout: &Layout,
+    columns: &[TimesColumn],
+) -> Result<()> {
+    let mut scales_of_hundreds = Vec::new();
+    let mut ambiguous = Vec::new();
+    for line in preview.rows_from(layout.first_line) {
+        for column in columns.iter().filter(|column| column.is_gate) {
+            let cell = line.cell(column.index);
+            let read = |mark| Decimal::parse(cell.as_bytes(), mark);
+            match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
+                (Some(point), Some(comma)) if point != comma => ambiguous.push((line, column)),
+                (Some(whole), Some(_)) if whole.digits == 3 => {
+                    if !scales_of_hundreds.contains(&column.scale) {
+                        scales_of_hundreds.push(column.scale);
+                    }
+                }
+                (Some(_), None) | (None, Some(_)) => return Ok(()),
+                _ => {}
+            }
+        }
+    }
+    match ambiguous.iter().find(|(_, column)| scales_of_hundreds.contains(&column.scale)) {
+        Some((line, column)) => {
+            let cell = excerpt(line.cell(column.index).as_bytes());
+            Err(Problem::AmbiguousMark(cell).on_line(line.number))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Whether a title is like `Scale: x10` or `Factor,10`, which does not say what is scaled.

@@ -42,6 +42,9 @@ pub(super) fn open(
     let columns = header::columns(preview, &layout, options, &mut warnings)?;
     warnings.dedup();
     header::check(preview, &layout, &columns, &mut warnings)?;
+    if options.decimal_mark.is_none() {
+        header::check_mark(preview, &layout, &columns)?;
+    }
     let mut channels: Vec<_> =
         columns.iter().map(|column| Channel::logic(column.name.clone(), column.index)).collect();
     number_repeats(&mut channels);
