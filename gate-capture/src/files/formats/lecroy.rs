@@ -2,7 +2,7 @@
 
 use super::Format;
 use super::contents::Contents;
-use super::fields::{ByteOrder, Fields, end_of};
+use super::fields::{ByteOrder, Fields, end_of, file_length, read_up_to};
 use super::start::{Match, Start};
 use super::traces::{self, Acquisition, Coding, Number, Record, Signal, Trace};
 use crate::files::data::Data;
@@ -13,6 +13,8 @@ use crate::files::timebase::seconds::picos;
 const KIND: &str = "LeCroy .trc file";
 /// A block's length, or the echo of a remote command, may come before the descriptor.
 const MOST_PREFIX_BYTES: usize = 256;
+/// A line break or some padding may follow the samples.
+const MOST_SUFFIX_BYTES: u64 = 16;
 const TRIGGER_BYTES: usize = 16;
 /// The scope's sin(x)/x interpolation makes this many points of each sample.
 const INTERPOLATED_POINTS: u32 = 10;
@@ -182,7 +184,13 @@ impl Descriptor {
         let trigger_bytes = fields.size(template.trigger_array);
         let offset = triggers_start + trigger_bytes + total(template.before_samples);
         let arrays = template.sample_arrays;
-        end_of(data, offset, total(&[arrays, arrays + 4]), 1)?;
+        let end = end_of(data, offset, total(&[arrays, arrays + 4]), 1)?;
+        if descriptor_start(&read_up_to(data, end, MOST_PREFIX_BYTES as u64)?).is_some() {
+            return Err(traces::appended().into());
+        }
+        if file_length(data)? - end > MOST_SUFFIX_BYTES {
+            return Err(Problem::damaged(KIND, "it holds more than its header states").into());
+        }
 
         let size = trace.coding.number.bytes();
         let points = fields.size(template.points);

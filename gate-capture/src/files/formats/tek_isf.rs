@@ -28,7 +28,7 @@ pub(super) fn recognise(start: &Start) -> Match {
 }
 
 pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
-    let mut traces = Vec::new();
+    let mut traces: Vec<Trace> = Vec::new();
     let mut position = 0;
     loop {
         let text = read_up_to(&data, position, PREAMBLE_BYTES)?;
@@ -40,7 +40,12 @@ pub(super) fn open(data: Data, options: &Options) -> Result<Contents> {
         let block = Block::parse(&text[preamble.bytes..])?;
         let offset = position + preamble.bytes as u64 + block.header_bytes;
         position = end_of(&data, offset, block.bytes, 1)?;
-        traces.push(preamble.trace(offset, block.bytes)?);
+        let trace = preamble.trace(offset, block.bytes)?;
+        let is_named = preamble.text("WFID", 3).is_some_and(|identity| !identity.is_empty());
+        if is_named && traces.iter().any(|earlier| earlier.signal == trace.signal) {
+            return Err(traces::appended().into());
+        }
+        traces.push(trace);
         traces::check_counts(traces.len(), 0)?;
     }
 }

@@ -232,6 +232,9 @@ fn check_trailer(
     if memchr::memmem::find(&trailer, b"IQ_centerFrequency").is_some() {
         return Err(traces::not_against_time().into());
     }
+    if memchr::memmem::find(&trailer, b":WFM#0").is_some() {
+        return Err(traces::appended().into());
+    }
     // Programs that write this format may leave the sum out, or at zero.
     let Ok(stated) = Fields::read(data, frames_end, 8, order).map(|fields| fields.u64(0)) else {
         return Ok(());

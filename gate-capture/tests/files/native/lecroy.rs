@@ -105,3 +105,11 @@ fn a_damaged_file_is_never_taken_for_whole() {
     file.text(16, "LECROY_3_0");
     assert_says(&refusal(file.bytes), "version `LECROY_3_0`");
 }
+
+#[test]
+fn nothing_after_the_samples_goes_unjudged() {
+    let followed_by = |more: &[u8]| [&single().bytes, more].concat();
+    assert_eq!(first_trace(followed_by(b"\r\n")), "0@-200 1@195 0@495");
+    assert_says(&refusal(followed_by(&single().bytes)), "one acquisition appended to another");
+    assert_says(&refusal(followed_by(&[80; 200])), "more than its header states");
+}

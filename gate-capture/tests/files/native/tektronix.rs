@@ -236,3 +236,10 @@ fn a_damaged_isf_is_never_taken_for_whole() {
     assert_says(&refusal(isf("YMU NaN;", &data)), "a vertical scale");
     assert_says(&refusal(isf(":CURVE 1,2,3\n", &[])), "samples as text");
 }
+
+#[test]
+fn an_appended_acquisition_is_not_passed_over() {
+    for file in [Wfm::new().bytes(), isf("", &words(&pulse(40)))] {
+        assert_says(&refusal(file.repeat(2)), "one acquisition appended to another");
+    }
+}

@@ -105,6 +105,14 @@ pub(super) fn not_against_time() -> Problem {
     }
 }
 
+/// As when a script appends each shot to one file. Only the first would be judged.
+pub(super) fn appended() -> Problem {
+    Problem::Unsupported {
+        what: "a file with one acquisition appended to another",
+        advice: "save each in a file of its own",
+    }
+}
+
 /// Folds a prefix, as in `mV`, into the scale.
 fn in_base_units(mut trace: Trace) -> Trace {
     if let Signal::Analog { unit, .. } = &trace.signal
