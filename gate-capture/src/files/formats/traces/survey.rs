@@ -51,12 +51,14 @@ fn levels_of(data: &Data, timed: &Arc<TimedTrace>) -> Result<Option<Levels>> {
     }
     let mut survey = ChannelSurvey::default();
     let mut values = Values::new(data.pass(2), timed.clone());
+    let mut times = Vec::new();
     while let Some(block) = values.next_block()? {
         if block.follows_gap {
             survey.interrupt();
         }
         if timed.trace.storage == Storage::Samples {
-            survey.add_all(block.values, |index| block.clock.time_of(index));
+            block.clock.list_times(block.values.len(), &mut times);
+            survey.add_all(block.values, &times);
         } else {
             // The survey knows a pair by its one time.
             for (index, &value) in block.values.iter().enumerate() {

@@ -34,6 +34,22 @@ impl Clock {
     pub(super) fn time_of(self, index: usize) -> Instant {
         self.record_start + after(self.first_index + index as u64, self.step)
     }
+
+    /// Replaces `times` with those of the block's first `count` values.
+    pub(super) fn list_times(self, count: usize, times: &mut Vec<Instant>) {
+        /// Up to here, a step that is whole but for its last bit gives the whole step's times.
+        const EXACT_PICOS: f64 = (1_u64 << 48) as f64;
+        times.clear();
+        let whole = self.step.round();
+        let end = (self.first_index + count as u64) as f64 * whole;
+        if (self.step - whole).abs() <= whole * f64::EPSILON && end < EXACT_PICOS {
+            let first = self.time_of(0).picos();
+            let step = whole as i64;
+            times.extend((0..count).map(|index| Instant::from_picos(first + index as i64 * step)));
+        } else {
+            times.extend((0..count).map(|index| self.time_of(index)));
+        }
+    }
 }
 
 pub(super) struct Values {

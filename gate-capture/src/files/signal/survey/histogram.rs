@@ -39,6 +39,23 @@ impl Histogram {
         bin.weighted_volts += weight * volts;
     }
 
+    /// Whether all values from the `lowest` to the `highest` fall in the bins as they are.
+    pub(super) fn has_room_for(&self, [lowest, highest]: [f64; 2]) -> bool {
+        self.place(lowest) >= 0.0 && self.place(highest) < self.bins.len() as f64
+    }
+
+    /// A quicker [`Self::add`], with a weight of 1, for values that there is room for.
+    #[inline]
+    pub(super) fn counter(&mut self) -> impl FnMut(f64) {
+        let Self { bottom, bins_per_volt, .. } = *self;
+        let bins = &mut self.bins[..BINS];
+        move |volts| {
+            let bin = &mut bins[((volts - bottom) * bins_per_volt) as u16 as usize % BINS];
+            bin.weight += 1.0;
+            bin.weighted_volts += volts;
+        }
+    }
+
     #[inline]
     fn place(&self, volts: f64) -> f64 {
         (volts - self.bottom) * self.bins_per_volt

@@ -25,6 +25,9 @@ const NOISY_FLICKERS: u64 = 4;
 /// A long wait for the next value counts as no more unchanged samples than this.
 const MOST_REPEATS: i64 = 64;
 
+/// Samples that are taken together. They and their times fit in the fastest cache.
+const RUN: usize = 512;
+
 /// What a channel's samples show.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Levels {
@@ -100,35 +103,53 @@ impl ChannelSurvey {
         }
     }
 
-    /// The same as [`Self::add`] for each of many samples whose times all differ, but faster.
-    #[inline]
-    pub(crate) fn add_all(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) {
-        let are_in_range = samples.iter().fold(true, |all, volts| all & (volts.abs() < OVER_RANGE));
-        let Some((&first, others)) = samples.split_first().filter(|_| are_in_range) else {
-            for (index, &volts) in samples.iter().enumerate() {
-                self.add(time_of(index), volts);
-            }
-            return;
-        };
-        self.add(time_of(0), first);
-        // Copies stay in registers.
-        let mut steps = self.steps;
+    /// The same as [`Self::add`] for each of many samples whose `times` all differ, but faster.
+    pub(crate) fn add_all(&mut self, samples: &[f64], times: &[Instant]) {
+        for (samples, times) in samples.chunks(RUN).zip(times.chunks(RUN)) {
+            self.add_run(samples, times);
+        }
+    }
+
+    /// A run with no new extreme, gap or overload, which is nearly every run, needs few checks.
+    fn add_run(&mut self, samples: &[f64], times: &[Instant]) {
+        let is_usual = samples.len() > 2
+            && !self.are_changes
+            && self.values.has_room_for([self.steps.lowest, self.steps.highest])
+            && self.steps.spans(samples);
+        // The first two are what the others are compared with.
+        let singly = if is_usual { 2 } else { samples.len() };
+        for (&volts, &at) in samples[..singly].iter().zip(times) {
+            self.add(at, volts);
+        }
+        if is_usual {
+            self.steps.add_sizes(samples);
+            self.follow(&samples[1..], &times[1..]);
+        }
+    }
+
+    /// Does what depends on the order of the samples, for all but the first, which has been added.
+    fn follow(&mut self, samples: &[f64], times: &[Instant]) {
+        // Local values stay in registers.
+        let mut values = std::mem::take(&mut self.values);
+        let mut count = values.counter();
+        let mut course = self.steps.course;
         let mut block = self.block;
-        let mut previous = Sample { at: time_of(0), value: first };
-        for (index, &volts) in (1..).zip(others) {
-            let at = time_of(index);
+        let mut previous = Sample { at: times[0], value: samples[0] };
+        for (&volts, &at) in samples[1..].iter().zip(&times[1..]) {
             let wait = Duration::from_picos(at.picos() - previous.at.picos());
             block.add(previous.value, wait);
             if block.length >= self.block_length {
                 self.block = std::mem::take(&mut block);
-                self.steps.reversals = steps.reversals;
+                self.steps.course.reversals = course.reversals;
                 self.end_block(previous.value, wait);
             }
-            steps.add(volts);
-            self.values.add(volts, 1.0);
+            course.add(previous.value, volts);
+            count(volts);
             previous = Sample { at, value: volts };
         }
-        self.steps = steps;
+        drop(count);
+        self.values = values;
+        self.steps.course = course;
         self.block = block;
         self.previous = Some(previous);
     }
@@ -158,7 +179,7 @@ impl ChannelSurvey {
         let before = |sign: f64| LeadIn {
             median: sign * median(&self.blocks.clusters()).unwrap_or(mean),
             noise_deviation: self.noise.deviation(f64::INFINITY),
-            reversals: self.steps.reversals,
+            reversals: self.steps.course.reversals,
         };
         self.upward.add(mean, block.length, || before(1.0));
         self.downward.add(-mean, block.length, || before(-1.0));
@@ -223,7 +244,7 @@ impl ChannelSurvey {
             noise,
             upward,
             downward,
-            fingerprint: is_measured.then_some(steps.fingerprint),
+            fingerprint: is_measured.then_some(steps.course.fingerprint),
             ..overloads
         }
     }
@@ -231,7 +252,8 @@ impl ChannelSurvey {
     /// Whether it wavers as a measured signal does, and a simulated one does not.
     fn is_noisy(&self, lead_in: Option<&LeadIn>) -> bool {
         let steps = &self.steps;
-        let always_wavers = steps.reversals >= 32 && 8 * steps.reversals >= steps.samples;
+        let always_wavers =
+            steps.course.reversals >= 32 && 8 * steps.course.reversals >= steps.samples;
         let wavers = match lead_in {
             Some(lead_in) if lead_in.reversals >= NOISY_REVERSALS => true,
             Some(lead_in) => always_wavers && lead_in.reversals >= 2,
@@ -245,7 +267,7 @@ impl ChannelSurvey {
         let steps = &self.steps;
         // Pulses that are clipped have no noise, and may fill most of the recording.
         deviation = deviation.max(lead_in.map_or(0.0, |it| it.noise_deviation));
-        if steps.reversals < 2 * NOISY_REVERSALS {
+        if steps.course.reversals < 2 * NOISY_REVERSALS {
             deviation = 0.0;
         }
         // On a clean channel, the least step may be a real one, such as a runt's.
@@ -263,4 +285,38 @@ impl ChannelSurvey {
 
 fn negated(clusters: &[Cluster]) -> Vec<Cluster> {
     clusters.iter().rev().map(|it| Cluster { volts: -it.volts, weight: it.weight }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::StdRng;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn many_samples_at_once_give_what_each_in_turn_does() {
+        let mut random = StdRng::seed_from_u64(1);
+        let mut samples = Vec::new();
+        let mut times = Vec::new();
+        for index in 0..30_000 {
+            let level = if index % 9000 > 6000 { 15.0 } else { 0.0 };
+            samples.push(level + 0.08 * f64::from(random.random_range(-2..=2)));
+            times.push(Instant::from_picos(index * 1000 + random.random_range(0..300)));
+        }
+        samples[12_000] = f64::NAN;
+        samples[14_000] = 9.9e37;
+        samples[20_000] = 0.01;
+        samples[22_000] = -40.0;
+
+        let mut in_turn = ChannelSurvey::default();
+        samples.iter().zip(&times).for_each(|(&volts, &at)| in_turn.add(at, volts));
+        for length in [1, 3, 700, 30_000] {
+            let mut at_once = ChannelSurvey::default();
+            for (samples, times) in samples.chunks(length).zip(times.chunks(length)) {
+                at_once.add_all(samples, times);
+            }
+            assert!(format!("{at_once:?}") == format!("{in_turn:?}"), "{length} at once");
+        }
+    }
 }

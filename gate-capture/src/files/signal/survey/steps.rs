@@ -9,15 +9,35 @@ pub(super) struct Steps {
     pub(super) count: u64,
     /// The least change, which is the converter's step on a noisy channel.
     pub(super) least: f64,
-    /// How often a rise followed a fall, or a fall a rise.
-    pub(super) reversals: u64,
     /// How often a sample differed from two equal neighbours, as when a last bit flickers.
     pub(super) flickers: u64,
-    /// Equal for two channels only if they agree sample for sample.
-    pub(super) fingerprint: u64,
+    pub(super) course: Course,
     previous: f64,
     previous_step: f64,
-    was_rising: bool,
+}
+
+/// What must be worked out one sample after another.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Course {
+    /// How often a rise followed a fall, or a fall a rise.
+    pub(super) reversals: u64,
+    /// Equal for two channels only if they agree sample for sample.
+    pub(super) fingerprint: u64,
+    /// 1 if the last change was a rise. Noise goes either way at random, so arithmetic is much
+    /// faster here than branches.
+    rising: u64,
+}
+
+impl Course {
+    #[inline(always)]
+    pub(super) fn add(&mut self, previous: f64, volts: f64) {
+        // Adding zero makes -0.000 and 0.000 the same.
+        let bits = (volts as f32 + 0.0).to_bits();
+        self.fingerprint = (self.fingerprint ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3);
+        let rising = u64::from(volts > previous) | (self.rising & !u64::from(volts < previous));
+        self.reversals += rising ^ self.rising;
+        self.rising = rising;
+    }
 }
 
 impl Default for Steps {
@@ -28,12 +48,10 @@ impl Default for Steps {
             highest: f64::NEG_INFINITY,
             count: 0,
             least: f64::INFINITY,
-            reversals: 0,
             flickers: 0,
-            previous_step: 0.0,
-            fingerprint: 0,
+            course: Course::default(),
             previous: f64::NAN,
-            was_rising: false,
+            previous_step: 0.0,
         }
     }
 }
@@ -47,24 +65,52 @@ impl Steps {
             self.lowest = self.lowest.min(volts);
             self.highest = self.highest.max(volts);
         }
-        // Adding zero makes -0.000 and 0.000 the same.
-        let bits = (volts as f32 + 0.0).to_bits();
-        self.fingerprint = (self.fingerprint ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3);
-
+        self.course.add(self.previous, volts);
         let step = volts - self.previous;
-        self.previous = volts;
-        // Noise goes either way at random, so `&` and `|` are much faster here than branches.
-        let is_up = step > 0.0;
-        let is_down = step < 0.0;
-        let has_moved = is_up | is_down;
+        let has_moved = step.abs() > 0.0;
         self.count += u64::from(has_moved);
-        self.reversals += u64::from((is_up & !self.was_rising) | (is_down & self.was_rising));
-        self.was_rising = is_up | (self.was_rising & !is_down);
         self.flickers += u64::from(has_moved & (step == -self.previous_step));
+        self.note_size(step);
+        self.previous = volts;
+        self.previous_step = step;
+    }
+
+    #[inline]
+    fn note_size(&mut self, step: f64) {
         // Sizes sort as their bits do. Zero wraps round, and so is never the least.
         if step.abs().to_bits().wrapping_sub(1) < self.least.to_bits() - 1 {
             self.least = step.abs();
         }
-        self.previous_step = step;
+    }
+
+    /// Whether all `samples` lie in the range that has been seen.
+    pub(super) fn spans(&self, samples: &[f64]) -> bool {
+        let is_inside = |volts: f64| (volts >= self.lowest) & (volts <= self.highest);
+        samples.iter().fold(true, |all, &volts| all & is_inside(volts))
+    }
+
+    /// The same as [`Self::add`] for all but the first two `samples`, which have been added. It
+    /// must [span](Self::spans) them, and leaves the course to the caller.
+    pub(super) fn add_sizes(&mut self, samples: &[f64]) {
+        let [.., before_last, last] = *samples else { return };
+        let mut count = 0;
+        let mut flickers = 0;
+        let mut smaller = 0;
+        // With no branch, this compiles to vector instructions.
+        for ((first, second), third) in samples.iter().zip(&samples[1..]).zip(&samples[2..]) {
+            let step = third - second;
+            let has_moved = step != 0.0;
+            count += u64::from(has_moved);
+            flickers += u64::from(has_moved & (step == first - second));
+            smaller += u64::from(has_moved & (step.abs() < self.least));
+        }
+        if smaller > 0 {
+            samples.windows(2).for_each(|pair| self.note_size(pair[1] - pair[0]));
+        }
+        self.samples += samples.len() as u64 - 2;
+        self.count += count;
+        self.flickers += flickers;
+        self.previous = last;
+        self.previous_step = last - before_last;
     }
 }
