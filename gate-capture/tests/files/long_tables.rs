@@ -90,3 +90,38 @@ fn a_table_that_is_cut_off_says_so() {
     let (_, error) = read(&try_open(cut, &Options::default()).unwrap());
     assert_says(&error.unwrap().to_string(), &format!("line {}: the file looks cut off", ROWS + 1));
 }
+
+/// Few distinct texts, so that nearly all are looked up, and the same in columns of two scales.
+#[test]
+fn a_converter_s_few_codes_give_what_quoted_rows_do() {
+    let mut random = StdRng::seed_from_u64(8);
+    let mut code = |row: usize| {
+        let level = if row % 5000 > 3000 { 190 } else { 0 };
+        f64::from(level + random.random_range(-2..=2)) * 0.078125
+    };
+    let row = |row: usize| {
+        let [a, b, c] = [code(row), code(row + 700), code(row + 20)];
+        [
+            format!("{:.11e}", row as f64 * 3.125e-10),
+            a.to_string(),
+            format!("{b:.9E}"),
+            c.to_string(),
+        ]
+    };
+    let rows: Vec<_> = (0..ROWS).map(row).collect();
+    for (separator, ending) in [(";", ";;\n"), (" ", "\r\n")] {
+        let expected = outcome(&table(&rows, separator, "\"", ending), 1);
+        assert!(expected.starts_with("None") && expected.contains("High"));
+        assert!(outcome(&table(&rows, separator, "", ending), 2) == expected, "{separator:?}");
+    }
+}
+
+#[test]
+fn a_short_row_is_not_made_whole_by_a_long_one() {
+    let mut text = table(&rows(seconds), ",", "", "\n");
+    let end = text[..text.len() - 1000].rfind('\n').unwrap();
+    let last_comma = text[..end].rfind(',').unwrap();
+    text.replace_range(end..=end, ",");
+    text.replace_range(last_comma..=last_comma, "\n");
+    assert_says(&outcome(&text, 1)[..120], "only 3 of the table's 4 cells");
+}

@@ -70,6 +70,24 @@ impl Comparator {
         self.settle(Level::from(self.level == Level::Low), when)
     }
 
+    /// Takes `samples` for as long as they stay outside the band on the side of the present
+    /// level, and gives how many that was.
+    #[inline]
+    pub(crate) fn rest(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) -> usize {
+        let towards_other = match (self.level, self.crossing) {
+            (Level::Low, None) => 1.0,
+            (Level::High, None) => -1.0,
+            _ => return 0,
+        };
+        let above = |volts: f64| volts.clamp(-OVER_RANGE, OVER_RANGE) - self.threshold;
+        let stays = |volts: &&f64| towards_other * above(**volts) <= -self.half_band;
+        let count = samples.iter().take_while(stays).count();
+        if let Some(last) = count.checked_sub(1) {
+            self.previous = (time_of(last), above(samples[last]));
+        }
+        count
+    }
+
     /// Notes that the last sample's voltage still held at `until`.
     pub(crate) fn hold(&mut self, until: Instant) {
         self.previous.0 = self.previous.0.max(until);

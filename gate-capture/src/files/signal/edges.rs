@@ -43,6 +43,15 @@ impl Analog {
         }
     }
 
+    /// Takes `samples` for as long as they change nothing, and gives how many that was.
+    #[inline]
+    fn rest(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) -> usize {
+        match self {
+            Self::Crossings(comparator) => comparator.rest(samples, time_of),
+            Self::Pulses(detector) => detector.rest(samples, time_of),
+        }
+    }
+
     /// Lets the other lines go on to `now`, without waiting for this one to settle.
     fn postpone(&mut self, now: Instant) {
         match self {
@@ -162,10 +171,10 @@ impl Edges {
     pub(crate) fn analog_samples(&mut self, samples: &[f64], time_of: impl Fn(usize) -> Instant) {
         let mut index = 0;
         while index < samples.len() {
-            if let [Some(Analog::Pulses(detector))] = &mut self.analog[..] {
+            if let [Some(analog)] = &mut self.analog[..] {
                 // The last is left, so that the time moves on to it.
                 let others = &samples[index..samples.len() - 1];
-                index += detector.rest(others, |later| time_of(index + later));
+                index += analog.rest(others, |later| time_of(index + later));
             }
             self.advance(time_of(index));
             for line in 0..self.analog.len() {
@@ -173,6 +182,49 @@ impl Edges {
             }
             index += 1;
         }
+    }
+
+    /// Takes rows after the first, as a column of values for each line. This is the same as
+    /// [`Self::advance`], and [`Self::analog`] or [`Self::logic`], for each row, but passes
+    /// quickly over lines at rest. On a logic line, any value but zero is high.
+    pub(crate) fn rows(&mut self, times: &[Instant], columns: &[&[f64]]) {
+        // For each line, the first row that it has not taken.
+        let mut next_rows = vec![0; columns.len()];
+        let mut first_due = 0;
+        for (row, &now) in times.iter().enumerate() {
+            self.advance(now);
+            if row < first_due {
+                continue;
+            }
+            first_due = times.len();
+            for (line, next_row) in next_rows.iter_mut().enumerate() {
+                if *next_row == row {
+                    *next_row += self.take_until_change(line, &columns[line][row..], &times[row..]);
+                }
+                first_due = first_due.min(*next_row);
+            }
+        }
+    }
+
+    /// Takes a line's value for now, and those after it that change nothing. Gives how many.
+    #[inline]
+    fn take_until_change(&mut self, line: usize, values: &[f64], times: &[Instant]) -> usize {
+        if self.analog[line].is_none() {
+            self.logic(line, Level::from(values[0] != 0.0));
+            return 1 + values[1..].iter().take_while(|&&value| value == values[0]).count();
+        }
+        self.analog(line, values[0]);
+        match &mut self.analog[line] {
+            Some(analog) if self.uncertainty.sampled => {
+                1 + analog.rest(&values[1..], |later| times[1 + later])
+            }
+            _ => 1,
+        }
+    }
+
+    /// How many rows, with a change on every line, would make it [full](Self::is_full).
+    pub(crate) fn room_in_rows(&self) -> usize {
+        (2 * MOST_WAITING).saturating_sub(self.waiting.len()) / self.levels.len().max(1) + 1
     }
 
     /// Notes that nothing was recorded from now until the next values.

@@ -42,7 +42,7 @@ struct ParserThread {
 }
 
 impl ParserThread {
-    fn start(parser: PlainParser) -> io::Result<Self> {
+    fn start(mut parser: PlainParser) -> io::Result<Self> {
         let (unparsed, inbox) = channel();
         let (outbox, parsed) = channel();
         thread::Builder::new().spawn(move || {

@@ -90,7 +90,7 @@ impl Rows {
         let separator = self.layout.separator;
         // Between spaces, a cell that is passed over might not be there at all.
         let may_lack_cells = separator == Separator::SPACE && uses.last() == Some(&Use::Nothing);
-        if let Some(parser) = PlainParser::new(uses, separator.byte(), self.layout.mark)
+        if let Some(parser) = PlainParser::new(&uses, separator.byte(), self.layout.mark)
             && self.own_columns.is_empty()
             && !may_lack_cells
         {

@@ -3,7 +3,7 @@
 use super::bus::Bus;
 use super::plain::Chunk;
 use super::rows::{Next, Rows};
-use super::timeline::{RowTime, Timeline};
+use super::timeline::Timeline;
 use super::timing::Timing;
 use crate::files::error::{Problem, Result};
 use crate::files::signal::channel::Channel;
@@ -65,7 +65,7 @@ pub(super) struct Samples {
     count: u64,
     /// The plain rows that are being streamed, and how many of them have been.
     chunk: Option<Chunk>,
-    times: Vec<RowTime>,
+    times: Vec<Instant>,
     streamed: usize,
 }
 
@@ -127,14 +127,14 @@ impl Samples {
     /// Takes a chunk to stream, unless something in its times needs a closer look.
     fn start_chunk(&mut self, chunk: Chunk) {
         let Self { timing, start, count, .. } = *self;
-        let is_on_clock = |times: &[RowTime]| {
+        let put_on_clock = |times: &mut [Instant]| {
             let Some(clock) = timing.clock else { return true };
             (count..).zip(times).all(|(row, time)| {
-                let now = clock.time_of(row, start);
-                (now - time.at).max(time.at - now) <= clock.tolerance
+                let printed = std::mem::replace(time, clock.time_of(row, start));
+                printed.picos().abs_diff(time.picos()) <= clock.tolerance.picos().unsigned_abs()
             })
         };
-        if self.timeline.read_chunk(&chunk, &mut self.times, is_on_clock) {
+        if self.timeline.read_chunk(&chunk, &mut self.times, put_on_clock) {
             self.chunk = Some(chunk);
             self.streamed = 0;
         } else {
@@ -145,16 +145,25 @@ impl Samples {
     /// Streams up to `most` more rows of the chunk, and gives how many.
     fn plain_rows(&mut self, chunk: Chunk, most: usize, edges: &mut Edges) -> usize {
         let first = self.streamed;
-        let end = chunk.rows.min(first + most);
-        while self.streamed < end && (self.streamed == first || !edges.is_full()) {
-            let row = self.streamed;
-            for column in &mut self.columns {
-                column.values = [column.values[1], chunk.levels[column.index][row]];
+        let end = chunk.rows.min(first + most.min(edges.room_in_rows()));
+        let times = &self.times[first..end];
+        let is_gap = |before: Instant, after: Instant| after - before > self.timing.longest_step;
+        let has_gap =
+            is_gap(self.previous, times[0]) || times.windows(2).any(|it| is_gap(it[0], it[1]));
+        if has_gap || self.timing.paired {
+            for row in first..end {
+                for column in &mut self.columns {
+                    column.values = [column.values[1], chunk.levels[column.index][row]];
+                }
+                self.pass_on(self.times[row], false, edges);
             }
-            let on_clock = self.timing.clock.map(|clock| clock.time_of(self.count, self.start));
-            self.pass_on(on_clock.unwrap_or(self.times[row].at), false, edges);
-            self.streamed += 1;
+        } else {
+            let levels = |column: &SelectedColumn| &chunk.levels[column.index][first..end];
+            edges.rows(times, &self.columns.iter().map(levels).collect::<Vec<_>>());
+            self.previous = times[times.len() - 1];
+            self.count += times.len() as u64;
         }
+        self.streamed = end;
         if self.streamed == chunk.rows {
             self.rows.accept(chunk);
         } else {

@@ -1,12 +1,24 @@
 //! How a table's rows are spaced in time, gathered in one pass and bounded memory.
 
-use super::timeline::RowTime;
 use crate::files::timebase::clock::{Period, duration};
 use crate::{Duration, Instant};
 
 const CHECKPOINTS: usize = 2048;
 /// Times with fewer digits than this, and not all alike, are round rather than rounded.
 const ROUNDED_DIGITS: u32 = 5;
+
+/// How a time was printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Precision {
+    /// What the last digit is worth, in picoseconds.
+    pub(super) last_digit: i128,
+    pub(super) digits: u32,
+}
+
+impl Precision {
+    /// Of a time that was counted, and so was not rounded.
+    pub(super) const EXACT: Self = Self { last_digit: 1, digits: 0 };
+}
 
 #[derive(Debug)]
 pub(super) struct Spacing {
@@ -59,12 +71,12 @@ impl Default for Spacing {
 }
 
 impl Spacing {
-    #[inline]
-    pub(super) fn add(&mut self, time: RowTime) {
-        let step = time.at - self.last;
+    #[inline(always)]
+    pub(super) fn add(&mut self, at: Instant, starts_segment: bool) {
+        let step = at - self.last;
         if self.rows == 0 {
-            self.first = time.at;
-        } else if !time.starts_segment {
+            self.first = at;
+        } else if !starts_segment {
             self.paired &= (step == Duration::ZERO) == (self.rows % 2 == 1);
             if let Some(power) = step.picos().checked_ilog2() {
                 let octave = &mut self.octaves[power as usize];
@@ -80,11 +92,14 @@ impl Spacing {
                 self.checkpoints = self.checkpoints.iter().copied().step_by(2).collect();
                 self.stride *= 2;
             }
-            self.checkpoints.push(time.at);
+            self.checkpoints.push(at);
         }
-        self.last = time.at;
+        self.last = at;
         self.rows += 1;
+    }
 
+    #[inline]
+    pub(super) fn add_precision(&mut self, time: Precision) {
         self.finest_digit = self.finest_digit.min(time.last_digit);
         if time.digits > self.most_digits {
             self.most_digits = time.digits;

@@ -132,14 +132,13 @@ impl Column {
         if is_edge { Step::Edge } else { Step::ToOrFromUnknown }
     }
 
-    /// The same as [`Self::add`] for each row of a plain chunk. It notes the rows with an edge,
-    /// other than the first, and gives the first's step.
-    fn add_chunk(&mut self, chunk: &Chunk, times: &[Instant], has_edge: &mut [bool]) -> Step {
+    /// The same as [`Self::add`] for each row of a plain chunk, in `runs` of times that all differ.
+    /// It notes the rows with an edge, other than the first, and gives the first's step.
+    fn add_chunk(&mut self, chunk: &Chunk, runs: &[&[Instant]], has_edge: &mut [bool]) -> Step {
         let values = &chunk.levels[self.index];
         let mut start = 0;
-        // Each run has times that all differ.
-        for run in times.chunk_by(|before, after| before != after) {
-            self.signal.add_all(&values[start..start + run.len()], |row| run[row]);
+        for run in runs {
+            self.signal.add_all(&values[start..start + run.len()], run);
             start += run.len();
         }
         self.numbers += values.len() as u64;
@@ -273,10 +272,14 @@ impl Survey {
                     for column in &mut self.columns {
                         step = step.max(column.add(rows, time));
                     }
-                    self.add_row(time, step);
+                    self.spacing.add_precision(time.precision);
+                    self.add_row(time.at, time.starts_segment, step);
                 }
                 Next::Plain(chunk) if timeline.read_chunk(&chunk, &mut times, |_| true) => {
                     step = self.add_chunk(&chunk, &times, step);
+                    for &precision in timeline.precisions(&chunk) {
+                        self.spacing.add_precision(precision);
+                    }
                     rows.accept(chunk);
                 }
                 Next::Plain(chunk) => rows.read_again(chunk),
@@ -286,32 +289,32 @@ impl Survey {
     }
 
     /// Takes the `step` of the row before the chunk, and gives that of its last row.
-    fn add_chunk(&mut self, chunk: &Chunk, times: &[RowTime], mut step: Step) -> Step {
-        let instants: Vec<Instant> = times.iter().map(|time| time.at).collect();
+    fn add_chunk(&mut self, chunk: &Chunk, times: &[Instant], mut step: Step) -> Step {
+        let runs: Vec<&[Instant]> = times.chunk_by(|before, after| before != after).collect();
         let mut has_edge = vec![false; times.len()];
         let mut first_step = Step::Same;
         for column in &mut self.columns {
-            first_step = first_step.max(column.add_chunk(chunk, &instants, &mut has_edge));
+            first_step = first_step.max(column.add_chunk(chunk, &runs, &mut has_edge));
         }
-        for (row, &time) in times.iter().enumerate() {
+        for (row, &at) in times.iter().enumerate() {
             self.unchanged_rows += u64::from(step == Step::Same);
             step = match (row, has_edge[row]) {
                 (0, _) => first_step,
                 (_, true) => Step::Edge,
                 (_, false) => Step::Same,
             };
-            self.add_row(time, step);
+            self.add_row(at, false, step);
         }
         step
     }
 
-    #[inline]
-    fn add_row(&mut self, time: RowTime, step: Step) {
-        let is_repeat = time.at == self.spacing.last;
-        self.add_time(time);
+    #[inline(always)]
+    fn add_row(&mut self, at: Instant, starts_segment: bool, step: Step) {
+        let is_repeat = at == self.spacing.last;
+        self.add_time(at, starts_segment);
         // Where data begins or ends has nothing to do with the sample clock.
-        if step == Step::Edge && !time.starts_segment {
-            self.grid.edge(time.at);
+        if step == Step::Edge && !starts_segment {
+            self.grid.edge(at);
             self.edges_in_no_time += u64::from(is_repeat);
             self.edges_over_time += u64::from(!is_repeat);
         }
@@ -327,14 +330,14 @@ impl Survey {
             && !spacing.is_steady()
     }
 
-    #[inline]
-    fn add_time(&mut self, time: RowTime) {
-        self.spacing.add(time);
-        self.blocks.add(time.at);
+    #[inline(always)]
+    fn add_time(&mut self, at: Instant, starts_segment: bool) {
+        self.spacing.add(at, starts_segment);
+        self.blocks.add(at);
         match self.segments.last_mut() {
-            Some(segment) if !time.starts_segment => segment.end = time.at,
+            Some(segment) if !starts_segment => segment.end = at,
             _ => {
-                self.segments.push(Segment { start: time.at, end: time.at });
+                self.segments.push(Segment { start: at, end: at });
                 // Each segment has a sample clock of its own.
                 self.grid.restart();
             }

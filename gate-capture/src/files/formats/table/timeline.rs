@@ -5,6 +5,7 @@ use super::plain::{Chunk, Use};
 use super::roles::SegmentColumn;
 use super::rows::Rows;
 use super::settings::Settings;
+use super::spacing::Precision;
 use super::time_column::{TimeColumn, TimeKind};
 use crate::Instant;
 use crate::files::error::{Problem, Result};
@@ -25,16 +26,13 @@ pub(super) struct RowTime {
     pub(super) at: Instant,
     /// Whether the row starts a segment other than the first.
     pub(super) starts_segment: bool,
-    /// What the last digit printed is worth, in picoseconds.
-    pub(super) last_digit: i128,
-    pub(super) digits: u32,
+    pub(super) precision: Precision,
 }
 
 /// A time as the file gives it.
 struct Printed {
     picos: i128,
-    last_digit: i128,
-    digits: u32,
+    precision: Precision,
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +92,7 @@ impl Timeline {
         if self.copies.iter().any(|&copy| rows.text(copy) != self.text(rows)) {
             return Err(rows.error(Problem::TimeColumnsDiffer));
         }
-        let Printed { picos, last_digit, digits } = self.printed(rows)?;
+        let Printed { picos, precision } = self.printed(rows)?;
         let starts_segment = self.rows > 0 && self.starts_segment(picos, rows)?;
         if starts_segment {
             self.end_segment(picos).map_err(|problem| rows.error(problem))?;
@@ -108,7 +106,7 @@ impl Timeline {
         self.rows += 1;
         let at = self.axis.place(picos.saturating_add(self.segment.shift));
         let at = at.map_err(|problem| rows.error(problem))?;
-        Ok(RowTime { at, starts_segment, last_digit, digits })
+        Ok(RowTime { at, starts_segment, precision })
     }
 
     /// How plain rows give this timeline's times. `None` if they cannot.
@@ -125,31 +123,30 @@ impl Timeline {
     }
 
     /// The same as [`Self::read`] for each row of a plain chunk, if the current segment simply
-    /// goes on through it, and `is_expected` holds for its times. If not, nothing has been read.
+    /// goes on through it, and `accept` takes its times. If not, nothing has been read.
     pub(super) fn read_chunk(
         &mut self,
         chunk: &Chunk,
-        times: &mut Vec<RowTime>,
-        is_expected: impl FnOnce(&[RowTime]) -> bool,
+        times: &mut Vec<Instant>,
+        accept: impl FnOnce(&mut [Instant]) -> bool,
     ) -> bool {
         let rows = chunk.rows as u64;
         let may_end = self.segment_length.is_some_and(|length| self.segment.rows + rows > length);
-        if self.segment.rows == 0 || may_end {
+        if self.segment.rows == 0 || may_end || !chunk.times.is_sorted() {
             return false;
         }
+        let first = self.picos_in(chunk, 0);
+        let last = self.picos_in(chunk, chunk.rows - 1);
+        let mut place = |picos: i128| self.axis.place(picos.saturating_add(self.segment.shift));
+        // The times between these two are then in range too.
+        let (Ok(start), Ok(_)) = (place(first), place(last)) else { return false };
+        let later = |picos: i128| Instant::from_picos(start.picos() + (picos - first) as i64);
         times.clear();
-        let mut last = self.segment.last;
-        for row in 0..chunk.rows {
-            let Printed { picos, last_digit, digits } = self.printed_in(chunk, row);
-            match self.axis.place(picos.saturating_add(self.segment.shift)) {
-                Ok(at) if picos >= last => {
-                    times.push(RowTime { at, starts_segment: false, last_digit, digits });
-                }
-                _ => return false,
-            }
-            last = picos;
+        match self.column.kind {
+            TimeKind::Printed(_) => times.extend(chunk.times.iter().map(|&it| later(it.into()))),
+            _ => times.extend((0..chunk.rows).map(|row| later(self.picos_in(chunk, row)))),
         }
-        if !is_expected(times) {
+        if first < self.segment.last || !accept(times) {
             return false;
         }
         self.segment.last = last;
@@ -159,26 +156,30 @@ impl Timeline {
     }
 
     #[inline]
-    fn printed_in(&self, chunk: &Chunk, row: usize) -> Printed {
+    fn picos_in(&self, chunk: &Chunk, row: usize) -> i128 {
         match self.column.kind {
             TimeKind::RowNumber { period } => {
-                self.exact(period.times((self.rows + row as u64).into()))
+                self.exact(period.times((self.rows + row as u64).into())).picos
             }
             TimeKind::Counted { first, period, .. } => {
-                self.exact(period.times(i128::from(chunk.times[row].value) - first))
+                self.exact(period.times(i128::from(chunk.times[row]).saturating_sub(first))).picos
             }
-            TimeKind::Printed(_) | TimeKind::WithUnits | TimeKind::Dates => {
-                let time = chunk.times[row];
-                let last_digit = time.last_digit.into();
-                Printed { picos: time.value.into(), last_digit, digits: time.digits }
-            }
+            TimeKind::Printed(_) | TimeKind::WithUnits | TimeKind::Dates => chunk.times[row].into(),
+        }
+    }
+
+    /// How the times of a plain chunk were printed.
+    pub(super) fn precisions<'a>(&self, chunk: &'a Chunk) -> &'a [Precision] {
+        match self.column.kind {
+            TimeKind::Printed(_) => &chunk.precisions,
+            _ => &[Precision::EXACT],
         }
     }
 
     /// A time that was counted from the first sample's.
     #[inline]
     fn exact(&self, picos: i128) -> Printed {
-        Printed { picos: picos.saturating_add(self.settings.start), last_digit: 1, digits: 0 }
+        Printed { picos: picos.saturating_add(self.settings.start), precision: Precision::EXACT }
     }
 
     /// Empty if the table does not number its segments.
@@ -247,8 +248,7 @@ impl Timeline {
         };
         let scaled = |number: Decimal, scale: Scale| Printed {
             picos: scale.apply(number).scaled(0),
-            last_digit: scale.last_digit(number),
-            digits: number.digits,
+            precision: Precision { last_digit: scale.last_digit(number), digits: number.digits },
         };
         Ok(match self.column.kind {
             TimeKind::Printed(scale) => scaled(number()?, scale),
@@ -261,9 +261,11 @@ impl Timeline {
                 let places = fraction.take_while(|byte| byte.is_ascii_digit()).count().min(12);
                 Printed {
                     picos: date_picos(text).ok_or_else(|| rows.bad_cell(column, "a date"))?,
-                    last_digit: power_of_ten(12 - places as i32),
-                    // Unix time has ten digits of seconds.
-                    digits: 10 + places as u32,
+                    precision: Precision {
+                        last_digit: power_of_ten(12 - places as i32),
+                        // Unix time has ten digits of seconds.
+                        digits: 10 + places as u32,
+                    },
                 }
             }
             TimeKind::Counted { stride, first, period } => {
