@@ -196,13 +196,12 @@ pub(super) fn check_mark(
     for line in preview.rows_from(layout.first_line) {
         for column in columns.iter().filter(|column| column.is_gate) {
             let cell = line.cell(column.index);
+            let is_new_scale = !scales_of_hundreds.contains(&column.scale);
             let read = |mark| Decimal::parse(cell.as_bytes(), mark);
             match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
                 (Some(point), Some(comma)) if point != comma => ambiguous.push((line, column)),
-                (Some(whole), Some(_)) if whole.digits == 3 => {
-                    if !scales_of_hundreds.contains(&column.scale) {
-                        scales_of_hundreds.push(column.scale);
-                    }
+                (Some(Decimal { digits: 3, .. }), Some(_)) if is_new_scale => {
+                    scales_of_hundreds.push(column.scale);
                 }
                 (Some(_), None) | (None, Some(_)) => return Ok(()),
                 _ => {}
