@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Cursor, Seek, Write};
+use std::num::NonZero;
 use std::sync::LazyLock;
 
 use gate_capture::files::{Format, Options, Recording, looks_like_recording, members, merge};
@@ -58,6 +59,7 @@ pub fn read(bytes: &[u8]) {
     looks_like_recording(file.try_clone().unwrap()).unwrap();
 
     let mut options = Options::default();
+    options.threads = NonZero::new(1);
     match bytes.len() % 8 {
         1 => options.sample_rate = SampleRate::from_hertz(24e6),
         2 => options.resolution = Some(Duration::ZERO),

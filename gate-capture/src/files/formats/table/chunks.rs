@@ -12,8 +12,10 @@ use super::plain::{Chunk, PlainParser};
 use crate::files::error::Result;
 use crate::files::text::Text;
 
-/// Small enough for a chunk and its numbers to stay in a core's cache.
-const CHUNK_BYTES: usize = 128 << 10;
+/// Small enough for a chunk and its numbers to stay in a core's cache. A fuzzer's inputs are
+/// short, and would never get past the first chunk.
+#[allow(unexpected_cfgs, reason = "cargo-fuzz sets it")]
+const CHUNK_BYTES: usize = if cfg!(fuzzing) { 128 } else { 128 << 10 };
 /// More would only wait for the one thread that takes the rows in order.
 const MOST_THREADS: usize = 4;
 /// How many chunks each thread may be ahead by.
