@@ -125,3 +125,24 @@ fn a_short_row_is_not_made_whole_by_a_long_one() {
     text.replace_range(last_comma..=last_comma, "\n");
     assert_says(&outcome(&text, 1)[..120], "only 3 of the table's 4 cells");
 }
+
+/// The resolution and each edge's time show how the times and their digits were read.
+#[test]
+fn times_in_any_notation_give_what_quoted_ones_do() {
+    let clocks: [fn(usize) -> String; 4] = [
+        |row| format!("{:+.13E}", (row as f64 - 9000.0) * 3.125e-10),
+        |row| format!("{:.12}", 99.9999 + row as f64 / 24e6),
+        |row| format!("{}", (row * row) as f64 / 1e12),
+        |row| (row * 7 + 99_990_000).to_string(),
+    ];
+    for (index, clock) in clocks.into_iter().enumerate() {
+        let row = |row: usize| [clock(row), (row / 37 % 2).to_string(), "0".into(), "0".into()];
+        let rows: Vec<_> = (0..ROWS).map(row).collect();
+        let table = |quote| {
+            table(&rows, ",", quote, "\n").replacen("Time", "Time (s)", usize::from(index < 3))
+        };
+        let expected = outcome(&table("\""), 1);
+        assert!(expected.starts_with("None") && expected.contains("High"));
+        assert!(outcome(&table(""), 1) == expected, "clock {index}");
+    }
+}

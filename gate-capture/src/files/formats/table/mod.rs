@@ -19,6 +19,8 @@ mod known_cells;
 mod layout;
 mod names;
 mod plain;
+mod plain_number;
+mod plain_times;
 mod preview;
 mod roles;
 mod rows;

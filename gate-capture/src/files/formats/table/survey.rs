@@ -133,8 +133,8 @@ impl Column {
     }
 
     /// The same as [`Self::add`] for each row of a plain chunk, in `runs` of times that all differ.
-    /// It notes the rows with an edge, other than the first, and gives the first's step.
-    fn add_chunk(&mut self, chunk: &Chunk, runs: &[&[Instant]], has_edge: &mut [bool]) -> Step {
+    /// It sets bits in `changes` for rows with an edge, other than the first, and gives the first's step.
+    fn add_chunk(&mut self, chunk: &Chunk, runs: &[&[Instant]], changes: &mut [u64]) -> Step {
         let values = &chunk.levels[self.index];
         let mut start = 0;
         for run in runs {
@@ -146,8 +146,9 @@ impl Column {
         if !self.whole_numbers.has_others {
             values.iter().for_each(|&value| self.whole_numbers.add(value));
         }
-        for ((has_edge, before), after) in has_edge[1..].iter_mut().zip(values).zip(&values[1..]) {
-            *has_edge |= before != after;
+        // A plain zero has no sign, so equal values have equal bits.
+        for ((change, before), after) in changes[1..].iter_mut().zip(values).zip(&values[1..]) {
+            *change |= before.to_bits() ^ after.to_bits();
         }
         let previous = std::mem::replace(&mut self.previous, values[values.len() - 1]);
         if previous.is_nan() {
@@ -291,14 +292,14 @@ impl Survey {
     /// Takes the `step` of the row before the chunk, and gives that of its last row.
     fn add_chunk(&mut self, chunk: &Chunk, times: &[Instant], mut step: Step) -> Step {
         let runs: Vec<&[Instant]> = times.chunk_by(|before, after| before != after).collect();
-        let mut has_edge = vec![false; times.len()];
+        let mut changes = vec![0; times.len()];
         let mut first_step = Step::Same;
         for column in &mut self.columns {
-            first_step = first_step.max(column.add_chunk(chunk, &runs, &mut has_edge));
+            first_step = first_step.max(column.add_chunk(chunk, &runs, &mut changes));
         }
         for (row, &at) in times.iter().enumerate() {
             self.unchanged_rows += u64::from(step == Step::Same);
-            step = match (row, has_edge[row]) {
+            step = match (row, changes[row] != 0) {
                 (0, _) => first_step,
                 (_, true) => Step::Edge,
                 (_, false) => Step::Same,

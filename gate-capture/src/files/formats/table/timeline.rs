@@ -132,7 +132,7 @@ impl Timeline {
     ) -> bool {
         let rows = chunk.rows as u64;
         let may_end = self.segment_length.is_some_and(|length| self.segment.rows + rows > length);
-        if self.segment.rows == 0 || may_end || !chunk.times.is_sorted() {
+        if self.segment.rows == 0 || may_end || !chunk.times.values.is_sorted() {
             return false;
         }
         let first = self.picos_in(chunk, 0);
@@ -143,7 +143,9 @@ impl Timeline {
         let later = |picos: i128| Instant::from_picos(start.picos() + (picos - first) as i64);
         times.clear();
         match self.column.kind {
-            TimeKind::Printed(_) => times.extend(chunk.times.iter().map(|&it| later(it.into()))),
+            TimeKind::Printed(_) => {
+                times.extend(chunk.times.values.iter().map(|&it| later(it.into())))
+            }
             _ => times.extend((0..chunk.rows).map(|row| later(self.picos_in(chunk, row)))),
         }
         if first < self.segment.last || !accept(times) {
@@ -162,16 +164,19 @@ impl Timeline {
                 self.exact(period.times((self.rows + row as u64).into())).picos
             }
             TimeKind::Counted { first, period, .. } => {
-                self.exact(period.times(i128::from(chunk.times[row]).saturating_sub(first))).picos
+                self.exact(period.times(i128::from(chunk.times.values[row]).saturating_sub(first)))
+                    .picos
             }
-            TimeKind::Printed(_) | TimeKind::WithUnits | TimeKind::Dates => chunk.times[row].into(),
+            TimeKind::Printed(_) | TimeKind::WithUnits | TimeKind::Dates => {
+                chunk.times.values[row].into()
+            }
         }
     }
 
     /// How the times of a plain chunk were printed.
     pub(super) fn precisions<'a>(&self, chunk: &'a Chunk) -> &'a [Precision] {
         match self.column.kind {
-            TimeKind::Printed(_) => &chunk.precisions,
+            TimeKind::Printed(_) => &chunk.times.precisions,
             _ => &[Precision::EXACT],
         }
     }
