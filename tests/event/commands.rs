@@ -301,3 +301,13 @@ fn typed_pulses_meet_the_pulse_limits_and_turn_on_can_still_be_exported() {
     bench.run(&export).exits(0);
     assert!(bench.read("w.csv").contains("snubber_current_6_a"));
 }
+
+#[test]
+fn a_typed_gate_cannot_save_the_load_by_rising_before_the_trigger() {
+    let bench = with_supplies();
+    let early = "--delays=-5us,-5us,-5us,-5us,-5us,-5us";
+    bench
+        .run(&format!("simulate --config supply.toml {early}"))
+        .exits(2)
+        .says("before the trigger");
+}

@@ -76,6 +76,15 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
             "{far} is far outside shot.window; a delay with no unit is in seconds"
         )));
     }
+    // Firing before the arc would flatter the load. With no load, only the differences matter.
+    if let Some(gate) = args.delays.iter().position(|delay| delay.0 < 0.0)
+        && config.load.is_some()
+    {
+        return Err(refuse(format!(
+            "gate {} would rise before the trigger; with a [load], give each delay from the trigger",
+            gate + 1
+        )));
+    }
     let delays_s: Vec<f64> = args.delays.iter().map(|delay| delay.0).collect();
     let mut shot = Observation::from_delays(&delays_s).missing_after(config.shot.window.0);
     let note = args.pulses.apply(&mut shot, &config)?;
