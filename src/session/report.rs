@@ -134,7 +134,8 @@ fn add_figures(report: &mut Report, tally: &Tally, judge: &mut Judge) {
     let Some(worst) = &tally.worst_shot else { return };
     report.worst_shot = Some(worst.record.clone());
     report.worst_shot_waveforms = worst.drive.iter().flat_map(|it| it.waveforms()).collect();
-    if worst.record.verdict == ShotVerdict::Inconclusive {
+    // No resolution settles a doubt that leaves every check passing.
+    if worst.record.verdict == ShotVerdict::Inconclusive && !worst.record.not_passed.is_empty() {
         // If the capture is that fine already, a gap is the cause and no resolution would help.
         let finer_s = 1e-12..report.source.resolution_s.unwrap_or(0.0);
         let needed_s = judge.resolution_needed_s(&worst.shot);

@@ -32,16 +32,18 @@ fn a_skewed_later_pulse_is_a_note_with_a_trigger_and_a_doubt_without() {
     let train = Logic::board(&every(40.0, 500.0, 8), 5.0, 2000.0);
     train.replay("--strict").exits(0);
     type Fault = fn(&mut Vec<(f64, f64)>);
-    let faults: [Fault; 5] = [
+    let faults: [Fault; 6] = [
         |pulses| pulses[3].0 += 0.8,
         |pulses| pulses[7].0 += 20.0,
         |pulses| pulses[1].0 -= 1.0,
         |pulses| _ = pulses.remove(4),
         |pulses| _ = pulses.pop(),
+        |pulses| pulses[2].1 = 0.3,
     ];
     for fault in faults {
         let skewed = train.clone().edit("G3", fault);
         skewed.replay("").exits(3).says("later pulse").says("shot.quiet");
+        assert!(skewed.replay("--json").json()["resolution_needed_s"].is_null());
         let triggered = skewed.with("TRIG", &[(500.0, 5.0)]);
         triggered.replay("").exits(0).says("later pulse");
         triggered.replay("--strict").exits(3);
@@ -49,6 +51,15 @@ fn a_skewed_later_pulse_is_a_note_with_a_trigger_and_a_doubt_without() {
     let skewed = train.clone().edit("G3", faults[0]);
     skewed.replay("--set shot.quiet=20us").exits(1).says("Gate 3 was 920 ns late in shot 4");
     train.edit("G3", |pulses| pulses[3].0 += 0.5).replay("--strict").exits(0);
+}
+
+#[test]
+fn a_train_whose_last_pulse_is_cut_short_on_every_gate_passes() {
+    let mut train = Logic::board(&every(40.0, 500.0, 8), 5.0, 2000.0);
+    for gate in 1..=6 {
+        train = train.edit(&format!("G{gate}"), |pulses| pulses[7].1 = 0.4);
+    }
+    train.replay("--strict").exits(0);
 }
 
 #[test]

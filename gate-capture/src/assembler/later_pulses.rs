@@ -27,11 +27,13 @@ enum Part {
     /// It was high already, so it had no need to rise.
     High,
     Rose(Bounds<Instant>),
+    /// It fell again too soon to count as a firing.
+    Brief(Bounds<Instant>),
 }
 
 impl Part {
     fn rise(&self) -> Option<Bounds<Instant>> {
-        if let Self::Rose(rise) = self { Some(*rise) } else { None }
+        if let Self::Rose(rise) | Self::Brief(rise) = self { Some(*rise) } else { None }
     }
 }
 
@@ -58,6 +60,9 @@ impl LaterPulses {
         framing: &Framing,
     ) {
         if rise.high - gates[gate].last_fall.low < RINGING {
+            if let Some(&Part::Brief(began)) = self.round.get(gate) {
+                self.round[gate] = Part::Rose(began);
+            }
             return;
         }
         if !self.round.is_empty() && !self.joins_round(gate, rise, gates, framing) {
@@ -69,6 +74,14 @@ impl LaterPulses {
             self.round.extend(gates.iter().map(part));
         }
         self.round[gate] = Part::Rose(rise.corrected(framing.correction(gate)));
+    }
+
+    pub(super) fn fall(&mut self, gate: usize, fall: Bounds<Instant>, framing: &Framing) {
+        if let Some(&Part::Rose(rise)) = self.round.get(gate)
+            && fall.corrected(framing.correction(gate)).high - rise.low < framing.shortest_pulse
+        {
+            self.round[gate] = Part::Brief(rise);
+        }
     }
 
     fn joins_round(
@@ -90,11 +103,14 @@ impl LaterPulses {
         let earliest = self.round.iter().filter_map(Part::rise).map(|rise| rise.value).min();
         if let Some(earliest) = earliest.filter(|_| is_watched) {
             let is_first = self.lateness.is_empty();
+            // A train's last pulse may be cut short, but then it is on every gate.
+            let any_is_whole = self.round.iter().any(|part| matches!(part, Part::Rose(_)));
             for (gate, part) in self.round.iter().enumerate() {
                 let late = match part {
                     Part::Absent => Bounds::exact(Duration::MAX),
+                    Part::Brief(_) if any_is_whole => Bounds::exact(Duration::MAX),
                     Part::High => Bounds::exact(Duration::ZERO),
-                    Part::Rose(rise) => rise.map(|time| time - earliest),
+                    Part::Rose(rise) | Part::Brief(rise) => rise.map(|time| time - earliest),
                 };
                 if is_first {
                     self.lateness.push(late);

@@ -307,7 +307,9 @@ impl Assembler {
     fn falls(&mut self, index: usize, edge: Bounds<Instant>, found: &mut Vec<Finding>) {
         self.lines[index].last_fall = edge;
         match &mut self.open {
-            Some(shot) if index < self.framing.lines.gates => shot.gate_falls(index, edge),
+            Some(shot) if index < self.framing.lines.gates => {
+                shot.gate_falls(index, edge, &self.framing)
+            }
             Some(shot) => shot.trigger_falls(edge),
             None if self.lines[index].rose_unseen() => self.first_state_ends(index, edge, found),
             None => {}

@@ -79,7 +79,8 @@ impl OpenShot {
         self.note_gate_edge(edge);
     }
 
-    pub(super) fn gate_falls(&mut self, gate: usize, edge: Bounds<Instant>) {
+    pub(super) fn gate_falls(&mut self, gate: usize, edge: Bounds<Instant>, framing: &Framing) {
+        self.later_pulses.fall(gate, edge, framing);
         self.tracks[gate].fall(edge);
         if let Some(log) = self.logs.get_mut(gate) {
             log.fall(edge);

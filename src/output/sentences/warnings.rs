@@ -90,7 +90,7 @@ pub(crate) fn warning(warning: &Warning) -> String {
         ),
         Warning::LaterPulseSkewed { shot, gate, has_trigger } => format!(
             "In a later pulse of shot {shot}, gate {gate} was out of step by more than the stack \
-             tolerates at turn-on. {}",
+             tolerates at turn-on, or was too brief. {}",
             if *has_trigger {
                 "That is harmless while the stack stays on."
             } else {
