@@ -212,9 +212,12 @@ struct Channel {
 }
 
 impl Channel {
-    /// Some scopes label no channel, so the segment's number must also have gone up.
+    /// Some scopes label no channel, so the segment's number must also have gone up. With a label,
+    /// a later trigger is enough.
     fn is_continued_by(&self, next: &Self) -> bool {
-        self.segment < next.segment
+        let trigger_s = |channel: &Self| channel.trace.records.last().map(|it| it.trigger_s);
+        let is_later = !self.label.is_empty() && trigger_s(self) < trigger_s(next);
+        (self.segment < next.segment || is_later)
             && self.label == next.label
             && self.trace.signal == next.trace.signal
     }

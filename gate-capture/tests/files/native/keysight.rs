@@ -90,6 +90,17 @@ fn segments_join_their_channel_in_either_order_and_with_no_labels() {
 }
 
 #[test]
+fn a_later_trigger_starts_a_segment_that_has_no_number() {
+    let mut file = bin("AG10", &[analog("1", 10, 1), analog("1", 20, 2)]);
+    for waveform in [12, 12 + 552] {
+        file[waveform + 136] = 0;
+    }
+    let recording = open(file);
+    assert_eq!(names(&recording), ["1"]);
+    assert_eq!(segments(&[&recording]).len(), 2);
+}
+
+#[test]
 fn a_glitch_in_the_maxima_alone_is_seen() {
     let mut maxima = pulse(40);
     maxima[10] = 80;
