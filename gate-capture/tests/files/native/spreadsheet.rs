@@ -25,8 +25,11 @@ fn xlsx_with(settings: &str, sheets: &[&str]) -> Vec<u8> {
         parts.push((format!("xl/{index}.xml"), format!("<sheetData>{rows}</sheetData>")));
     }
     let strings = "<sst><si><r><t>G1 </t></r><r><t>(&#181;s)</t></r><rPh><t>x</t></rPh></si></sst>";
-    let styles = r#"<s><numFmt numFmtId="164" formatCode="0.0 &quot;days&quot;"/><cellXfs>
-        <xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></s>"#;
+    let styles = r#"<s><numFmt numFmtId="164" formatCode="0.0 &quot;days&quot;"/>
+        <numFmt numFmtId="165" formatCode="0.00 &quot;us&quot;"/>
+        <numFmt numFmtId="166" formatCode="0\ \n\s"/><cellXfs>
+        <xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="14"/><xf numFmtId="165"/>
+        <xf numFmtId="166"/></cellXfs></s>"#;
     let mut members = vec![
         ("xl/workbook.xml", list.as_bytes()),
         ("xl/_rels/workbook.xml.rels", relations.as_bytes()),
@@ -83,6 +86,19 @@ fn a_zero_is_no_result_in_a_workbook_that_asks_to_be_calculated() {
 }
 
 #[test]
+fn a_number_that_is_shown_in_another_unit_than_its_heading_keeps_that_unit() {
+    let row = r#"<row><c r="B3" s="3"><v>0.51</v></c><c s="4"><v>620</v></c></row>"#;
+    let sheet = [HEADINGS, row].concat();
+    assert_says(&first_csv(&xlsx(&[&sheet, &sheet])), "\n0.51,620 ns\n");
+
+    let rows = r#"<table-row><table-cell><p>G1 (ns)</p></table-cell>
+          <table-cell><p>G2 (ns)</p></table-cell></table-row>
+        <table-row><table-cell value-type="float" value="500"><p>500 ns</p></table-cell>
+          <table-cell value-type="float" value="1.58"><p>1.6 µs</p></table-cell></table-row>"#;
+    assert_says(&first_csv(&ods(&[rows, rows])), "\n500,1.58 µs\n");
+}
+
+#[test]
 fn open_document_repeats_are_counted_and_comments_are_left_out() {
     let rows = r#"<t:table-row><t:table-cell><p>G1<s/>(ns)</p><annotation><p>why</p></annotation>
           </t:table-cell><t:table-cell><p><span>G2</span> (ns)</p></t:table-cell></t:table-row>
@@ -111,6 +127,8 @@ fn a_sheet_of_notes_is_passed_over_and_a_second_table_is_not() {
     // Its gates gave no times, which is all the more reason to read it.
     let dead = [HEADINGS, r#"<row><c t="str"><v>SN-1</v></c></row>"#].concat();
     assert_says(&refusal(xlsx(&[&table, &dead])), "several sheets");
+    let lone_shot = format!("<row>{}</row>", "<c><v>500</v></c>".repeat(6));
+    assert_says(&refusal(xlsx(&[&table, &lone_shot])), "several sheets");
     let sideways = r#"<row><c t="str"><v>Gate 1</v></c><c><v>500</v></c></row>"#.repeat(2);
     assert_says(&refusal(xlsx(&[&table, &sideways])), "several sheets");
 }

@@ -2,6 +2,7 @@
 
 use crate::files::error::{Problem, Result};
 use crate::files::limits;
+use crate::files::text::units::time_power;
 
 #[derive(Clone, Debug)]
 pub(super) struct Cell {
@@ -14,9 +15,39 @@ pub(super) struct Cell {
 pub(super) enum Value {
     /// As it is stored, however its format rounds it.
     Number(f64),
+    /// A number whose format shows it with a unit of time.
+    Time(f64, TimeUnit),
     Text(String),
     /// A formula that was saved with no result, as programs other than spreadsheets write them.
     Uncalculated(String),
+}
+
+impl Value {
+    pub(super) fn number(number: f64, shown_unit: Option<TimeUnit>) -> Self {
+        shown_unit.map_or(Self::Number(number), |unit| Self::Time(number, unit))
+    }
+}
+
+/// The power of ten that gives picoseconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct TimeUnit(i32);
+
+impl TimeUnit {
+    /// The first that is a word of `text`.
+    pub(super) fn named_in(text: &str) -> Option<Self> {
+        text.split(|it: char| !it.is_alphabetic()).find_map(time_power).map(Self)
+    }
+
+    pub(super) fn symbol(self) -> &'static str {
+        match self.0 {
+            ..0 => "fs",
+            0..3 => "ps",
+            3..6 => "ns",
+            6..9 => "µs",
+            9..12 => "ms",
+            12.. => "s",
+        }
+    }
 }
 
 /// Takes a workbook's rows, in order. Empty rows and cells are left out.

@@ -1,6 +1,8 @@
 //! Writes each sheet as CSV, with line `n` from row `n`. A first pass finds each sheet's shape.
 
-use super::cell::{Cell, Rows, Value};
+use std::collections::HashMap;
+
+use super::cell::{Cell, Rows, TimeUnit, Value};
 use super::xml::damaged;
 use crate::files::error::{Problem, Result};
 use crate::files::formats::scratch::Scratch;
@@ -9,6 +11,8 @@ use crate::files::text::decode;
 
 /// No table takes this for a number, and a message that quotes it says what is wrong.
 const UNCALCULATED: &str = "=formula saved with no result";
+/// A sheet of notes seldom has so many in one row.
+const NUMBERS_OF_A_SHOT: usize = 5;
 
 #[derive(Clone)]
 pub(super) struct Shape {
@@ -17,7 +21,8 @@ pub(super) struct Shape {
     first_column: u64,
     end_column: u64,
     pub(super) rows: u64,
-    /// Whether several gates head its columns, or stand beside numbers in its rows.
+    /// Whether several gates head its columns or stand beside numbers in its rows, or any row has
+    /// as many numbers as a shot.
     pub(super) lists_gates: bool,
     has_gate_headings: bool,
     has_gate_row: bool,
@@ -65,6 +70,8 @@ impl Rows for Shapes {
         shape.end_column = shape.end_column.max(last_value.unwrap_or(last).column + 1);
         let is_gate_row = names_gate(first) && last_value.is_some();
         shape.lists_gates |= shape.has_gate_headings || (is_gate_row && shape.has_gate_row);
+        let numbers = cells.iter().filter(|cell| !matches!(cell.value, Value::Text(_)));
+        shape.lists_gates |= numbers.count() >= NUMBERS_OF_A_SHOT;
         shape.has_gate_row |= is_gate_row;
         shape.has_gate_headings |= cells.iter().filter(|cell| names_gate(cell)).count() >= 2;
         if shape.rows > limits::SHEET_ROWS as u64 {
@@ -89,11 +96,13 @@ pub(super) struct CsvWriter<'a> {
     shapes: &'a [Shape],
     pub(super) sheets: Vec<Scratch>,
     rows_written: u64,
+    /// By column, from its heading or else from the first format that shows one.
+    units: HashMap<u64, TimeUnit>,
 }
 
 impl<'a> CsvWriter<'a> {
     pub(super) fn new(shapes: &'a [Shape]) -> Self {
-        Self { shapes, sheets: Vec::new(), rows_written: 0 }
+        Self { shapes, sheets: Vec::new(), rows_written: 0, units: HashMap::new() }
     }
 }
 
@@ -101,6 +110,7 @@ impl Rows for CsvWriter<'_> {
     fn start_sheet(&mut self, _: &str) -> Result<()> {
         self.sheets.push(Scratch::new()?);
         self.rows_written = 0;
+        self.units.clear();
         Ok(())
     }
 
@@ -111,11 +121,14 @@ impl Rows for CsvWriter<'_> {
             return Ok(());
         };
         if number > self.rows_written + 1 {
-            let empty = line(shape, &[]);
+            let empty = line(shape, &[], &mut self.units);
             (self.rows_written + 1..number).try_for_each(|_| csv.write(empty.as_bytes()))?;
         }
-        let line =
-            if is_uncalculated_summary(cells) { "# summary\n".into() } else { line(shape, cells) };
+        let line = if is_uncalculated_summary(cells) {
+            "# summary\n".into()
+        } else {
+            line(shape, cells, &mut self.units)
+        };
         self.rows_written = number.saturating_add(count - 1);
         (0..count).try_for_each(|_| csv.write(line.as_bytes()))
     }
@@ -127,7 +140,7 @@ fn is_uncalculated_summary(cells: &[Cell]) -> bool {
     values.peek().is_some() && values.all(Cell::sums_up_own_column)
 }
 
-fn line(shape: &Shape, cells: &[Cell]) -> String {
+fn line(shape: &Shape, cells: &[Cell], units: &mut HashMap<u64, TimeUnit>) -> String {
     let mut line = String::new();
     let mut cells = cells.iter().peekable();
     for column in shape.first_column..shape.end_column {
@@ -136,7 +149,17 @@ fn line(shape: &Shape, cells: &[Cell]) -> String {
         }
         match cells.next_if(|cell| cell.column == column).map(|cell| &cell.value) {
             Some(Value::Number(number)) => line += &number_text(*number),
-            Some(Value::Text(text)) => line += &quoted(text),
+            Some(&Value::Time(number, unit)) => {
+                line += &number_text(number);
+                // The table's reader then sees what the user does.
+                if *units.entry(column).or_insert(unit) != unit {
+                    line += &format!(" {}", unit.symbol());
+                }
+            }
+            Some(Value::Text(text)) => {
+                units.extend(TimeUnit::named_in(text).map(|unit| (column, unit)));
+                line += &quoted(text);
+            }
             Some(Value::Uncalculated(_)) => line += UNCALCULATED,
             None => {}
         }

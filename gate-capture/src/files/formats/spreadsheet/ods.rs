@@ -1,6 +1,6 @@
 //! OpenDocument's `.ods`: every sheet in one part, with repeated rows and cells counted.
 
-use super::cell::{self, Cell, Rows, Value};
+use super::cell::{self, Cell, Rows, TimeUnit, Value};
 use super::xml::{self, Element, Item, append, damaged};
 use crate::files::error::Result;
 use crate::files::formats::archive::Archive;
@@ -104,6 +104,7 @@ impl ContentReader {
         self.column = columns.end;
         // A formula that gave an empty string still has a paragraph, which added a space.
         let value = match (value, formula) {
+            (Some(Value::Number(number)), _) => Value::number(number, TimeUnit::named_in(&text)),
             (Some(value), _) => value,
             (None, Some(formula)) if text.is_empty() => {
                 let mut start = String::new();

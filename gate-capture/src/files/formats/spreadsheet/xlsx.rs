@@ -1,11 +1,11 @@
 //! Excel's `.xlsx`: a list of sheets, a part for each, and the strings and styles that they share.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use jiff::SignedDuration;
 use jiff::civil::date;
 
-use super::cell::{self, Cell, Rows, Value};
+use super::cell::{self, Cell, Rows, TimeUnit, Value};
 use super::xml::{self, Element, Item, append, damaged};
 use crate::files::error::{Problem, Result};
 use crate::files::formats::archive::Archive;
@@ -19,8 +19,7 @@ const MOST_LISTED: usize = 100_000;
 pub(super) struct Workbook {
     pub(super) sheets: Vec<SheetPart>,
     strings: Vec<Box<str>>,
-    /// Whether each style shows a number as a date or a time of day.
-    date_styles: Vec<bool>,
+    styles: Vec<Style>,
     /// Whether it asks to be calculated on opening. XlsxWriter does, and gives each formula a 0.
     is_uncalculated: bool,
 }
@@ -28,6 +27,14 @@ pub(super) struct Workbook {
 pub(super) struct SheetPart {
     name: String,
     path: String,
+}
+
+/// How a cell shows its number.
+#[derive(Clone, Copy, Default)]
+struct Style {
+    /// Or a time of day.
+    is_date: bool,
+    unit: Option<TimeUnit>,
 }
 
 struct Relation {
@@ -58,12 +65,12 @@ impl Workbook {
         })?;
         let path_of = |kind: &str| relations.values().find(|it| it.kind == kind).map(|it| &it.path);
         let strings = path_of("sharedStrings").map(|path| read_strings(archive, path));
-        let date_styles = path_of("styles").map(|path| read_date_styles(archive, path));
+        let styles = path_of("styles").map(|path| read_styles(archive, path));
         Ok(Self {
             sheets,
             is_uncalculated,
             strings: strings.transpose()?.unwrap_or_default(),
-            date_styles: date_styles.transpose()?.unwrap_or_default(),
+            styles: styles.transpose()?.unwrap_or_default(),
         })
     }
 
@@ -97,8 +104,9 @@ impl Workbook {
             "b" => Value::Text(if text == "0" { "FALSE" } else { "TRUE" }.to_owned()),
             "" | "n" => {
                 let number = text.parse().map_err(|_| damaged("a number is not one"))?;
-                let is_date = self.date_styles.get(cell.style) == Some(&true);
-                if is_date { Value::Text(date_text(number)) } else { Value::Number(number) }
+                let Style { is_date, unit } =
+                    self.styles.get(cell.style).copied().unwrap_or_default();
+                if is_date { Value::Text(date_text(number)) } else { Value::number(number, unit) }
             }
             _ => Value::Text(text.to_owned()),
         })
@@ -150,24 +158,30 @@ fn read_strings(archive: &mut Archive, path: &str) -> Result<Vec<Box<str>>> {
     Ok(strings)
 }
 
-fn read_date_styles(archive: &mut Archive, path: &str) -> Result<Vec<bool>> {
-    let mut date_formats: HashSet<u64> = (14..=22).chain(45..=47).collect();
+fn read_styles(archive: &mut Archive, path: &str) -> Result<Vec<Style>> {
+    let date = Style { is_date: true, unit: None };
+    let mut formats: HashMap<u64, Style> = (14..=22).chain(45..=47).map(|id| (id, date)).collect();
     let mut styles = Vec::new();
     let mut is_in_cell_styles = false;
     xml::read(archive, path, |item| {
         match item {
             Item::Start("numFmt", format) => {
-                let is_date = format.get("formatCode").is_some_and(|code| is_date_format(&code));
-                date_formats.extend(format.count("numFmtId")?.filter(|_| is_date));
+                let code = format.get("formatCode").unwrap_or_default();
+                let unit = TimeUnit::named_in(&code.replace(['\\', '"'], ""));
+                let style = Style { is_date: is_date_format(&code), unit };
+                if let Some(id) = format.count("numFmtId")? {
+                    formats.entry(id).or_insert(style);
+                }
             }
             Item::Start("cellXfs", _) => is_in_cell_styles = true,
             Item::End("cellXfs") => is_in_cell_styles = false,
             Item::Start("xf", style) if is_in_cell_styles => {
-                styles.push(style.count("numFmtId")?.is_some_and(|id| date_formats.contains(&id)));
+                let format = style.count("numFmtId")?.and_then(|id| formats.get(&id));
+                styles.push(format.copied().unwrap_or_default());
             }
             _ => {}
         }
-        check_count(styles.len() + date_formats.len(), "cell formats", MOST_LISTED)
+        check_count(styles.len() + formats.len(), "cell formats", MOST_LISTED)
     })?;
     Ok(styles)
 }
