@@ -24,8 +24,8 @@ const HALVINGS: usize = 3;
 /// Past this many steps in one solve, nothing is known.
 const MAX_STEPS: f64 = 3e5;
 /// Above these shares of a limit, the sweep is not trusted. In random stacks it fell short by up
-/// to a fifth for currents and slopes, and by under 0.2 % for the voltage.
-const NEAR_VOLTAGE_LIMIT: f64 = 0.995;
+/// to a fifth for currents and slopes, and by under 0.3 % for the voltage.
+const NEAR_VOLTAGE_LIMIT: f64 = 0.99;
 const NEAR_OTHER_LIMIT: f64 = 0.75;
 /// The ring dies away, so of a wider range of delays only this many periods are swept.
 const SWEPT_PERIODS: f64 = 2.0;

@@ -6,6 +6,10 @@ use crate::event::Supply;
 use crate::worst_case::Stress;
 use crate::{Check, Condition, Doubt, Observation, Reading, Stack, Verdict, WorstCase};
 
+/// The search is no bound: in random stacks, another beat it by up to 0.24 %. So a value this near
+/// to its limit is not a pass.
+const GUARD_BAND: f64 = 0.005;
+
 /// Makes each turn-on check, and the worst case, the worse of what it is and what it is after an arc.
 pub(super) fn check(
     stack: &Stack,
@@ -33,7 +37,7 @@ pub(super) fn check(
     for check in checks {
         let Some(stress) = check.kind.stress() else { continue };
         let Found { value, device } = against[stress as usize];
-        let passes = check.kind.allows(value, check.limit);
+        let passes = check.kind.allows((1.0 + GUARD_BAND) * value, check.limit);
         if passes && value <= check.value {
             continue;
         }
@@ -53,7 +57,10 @@ pub(super) fn check(
         found.favourable = favourable;
         found.device = (stress != Stress::DiDt).then_some(device);
         found.condition = Some(Condition::AfterArc);
-        if found.verdict == Verdict::Inconclusive && shot.trigger_s.is_none() {
+        if found.verdict == Verdict::Pass && !passes {
+            found.verdict = Verdict::Inconclusive;
+            found.doubt = Some(Doubt::Ringing);
+        } else if found.verdict == Verdict::Inconclusive && shot.trigger_s.is_none() {
             found.doubt = Some(Doubt::NoTrigger);
         }
         *check = check.worse(found);

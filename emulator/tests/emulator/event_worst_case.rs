@@ -149,7 +149,7 @@ fn no_supply_beats_a_passed_event() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_supply_beats_a_passed_event_in_a_long_search() {
-    search_events(2, 400, 100);
+    search_events(1221, 400, 100);
 }
 
 /// A stack in which everything is measured, so that the judge has nothing to search.
@@ -209,10 +209,9 @@ fn search_turn_ons(seed: u64, designs: usize, tries: usize) {
                 _ => &mut limited.limits.dv_dt_v_per_s,
             };
             *limit = Some(found);
-            let ratio = found / check_of(&limited.judged(&shot), kind).value;
-            if ratio > 1.002 {
-                println!("{kind:?} is beaten by {ratio}");
-            }
+            let check = check_of(&limited.judged(&shot), kind);
+            assert_ne!(check.verdict, Verdict::Pass, "{kind:?} reaches {found}: {check:?}");
+            let ratio = found / check.value;
             most = most.max(ratio);
         }
     }
@@ -228,5 +227,5 @@ fn no_stack_beats_a_passed_turn_on_after_an_arc() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_stack_beats_a_passed_turn_on_after_an_arc_in_a_long_search() {
-    search_turn_ons(4, 100, 200);
+    search_turn_ons(1222, 100, 200);
 }
