@@ -14,7 +14,7 @@ use super::observation::Spurious;
 use super::rig_tally::RigTally;
 use super::shot::Judged;
 use super::warning::{Warning, Weight};
-use crate::config::{Config, Expect};
+use crate::config::{Config, Expect, Step};
 use crate::report::{Counts, ShotVerdict, StepPlan, Verdict};
 
 /// The settings that turn evidence into causes.
@@ -126,6 +126,17 @@ impl Evidence {
         for plan in steps {
             self.step_mut(plan).wanted += plan.shots;
         }
+    }
+
+    /// Whether the shots were made with this step of a configuration.
+    pub(crate) fn has_step(&self, asked: &Step) -> bool {
+        self.steps.iter().any(|StepEvidence { plan, wanted, .. }| {
+            plan.name == asked.name.trim()
+                && plan.expect == asked.expect
+                && *wanted >= asked.shots
+                && asked.trigger_width.is_none_or(|width| width.0 == plan.trigger_width_s)
+                && asked.shot_rate.is_none_or(|rate| Some(rate.0) == plan.shot_rate_hz)
+        })
     }
 
     fn step_mut(&mut self, plan: &Arc<StepPlan>) -> &mut StepEvidence {
@@ -261,6 +272,9 @@ impl Evidence {
             let own = self.step_mut(&step.plan);
             own.wanted += step.wanted;
             own.evidence.absorb(step.evidence);
+            if !own.plan.is_like(&step.plan) {
+                self.warn_once(&Warning::StepsDiffer { name: step.plan.name.clone() });
+            }
         }
         self.failed.extend(failed);
         self.undecided.extend(undecided);

@@ -20,8 +20,10 @@ pub(crate) enum NotJudged {
     TriggerDelay,
     /// Whether the crowbar saves its load.
     LoadProtection,
-    /// The configuration names a trip line, and the shots have none.
+    /// The configuration has a breaker or names a trip line, and the shots have no such line.
     Trip,
+    /// The configuration closes the loop, and the rig answered in no shot.
+    ClosedLoop,
     /// The configuration has steps, and the shots were not made with them.
     Steps,
     /// Every step expects `ignore`, so a dead board would pass.

@@ -16,6 +16,8 @@ pub(crate) struct RigTally {
     pub(crate) intervals_at_rate: u64,
     /// Shots that had a trigger, and were not blind.
     pub(crate) triggered_shots: u64,
+    /// Shots in which the rig answered the board.
+    pub(crate) answered_shots: u64,
     pub(crate) has_loop: bool,
     pub(crate) solver_steps: u64,
     pub(crate) overruns: u64,
@@ -34,6 +36,7 @@ impl RigTally {
         self.intervals += u64::from(kept_rate.is_some());
         self.intervals_at_rate += u64::from(kept_rate == Some(true));
         self.triggered_shots += u64::from(judged.shot.trigger_s.is_some() && !judged.is_blind());
+        self.answered_shots += u64::from(judged.answers.is_some());
         self.has_loop |= judged.answers.is_some();
     }
 }
@@ -46,6 +49,7 @@ impl AddAssign for RigTally {
         self.intervals += other.intervals;
         self.intervals_at_rate += other.intervals_at_rate;
         self.triggered_shots += other.triggered_shots;
+        self.answered_shots += other.answered_shots;
         self.has_loop |= other.has_loop;
         self.solver_steps += other.solver_steps;
         self.overruns += other.overruns;

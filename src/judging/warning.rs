@@ -83,6 +83,14 @@ pub(crate) enum Warning {
     },
     /// A capture holds the rig's answers, and there is no supply to check them against.
     LoopWithoutLoad,
+    /// The configuration has this step, and no recording was made with it.
+    StepNotRecorded {
+        name: String,
+    },
+    /// Two recordings have a step of this name, with other settings.
+    StepsDiffer {
+        name: String,
+    },
     /// The feedback made a shot blind, but the board had failed this check before any came.
     FaultInBlindShot {
         shot: u64,
@@ -156,6 +164,8 @@ impl Warning {
             | Self::Polarity(_)
             | Self::TripHeld { .. }
             | Self::LoopWithoutLoad
+            | Self::StepNotRecorded { .. }
+            | Self::StepsDiffer { .. }
             | Self::FaultInBlindShot { .. }
             | Self::FiringAfterCurrentZero { .. }
             | Self::LaterPulseSkewed { has_trigger: false, .. } => Weight::Doubt,

@@ -23,6 +23,14 @@ pub(crate) struct StepPlan {
     pub(crate) closes_loop: bool,
 }
 
+impl StepPlan {
+    /// Whether a shot of one asks the same of a board as a shot of the other.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let settings = |it: &Self| (it.expect, it.trigger_width_s, it.shot_rate_hz, it.closes_loop);
+        settings(self) == settings(other)
+    }
+}
+
 /// One step, judged alone.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct StepReport {

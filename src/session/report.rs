@@ -4,9 +4,9 @@ use emulator::{CheckKind, Judge, Observation};
 
 use super::args::ReportArgs;
 use super::{checks, steps};
-use crate::config::{Config, Expect, Step};
+use crate::config::{Config, Expect};
 use crate::hardware;
-use crate::judging::{self, Cause, Evidence, NotJudged, Rules, StepEvidence, Tally, Weight};
+use crate::judging::{self, Cause, Evidence, NotJudged, Rules, Tally, Weight};
 use crate::output::sentences;
 use crate::report::{
     ClosedLoop, Counts, Program, Report, ShotVerdict, Source, StaticSharing, Verdict,
@@ -78,8 +78,9 @@ pub(super) fn conclude(
     report.complete = evidence.is_complete();
     report.counts = evidence.counts;
     report.coverage = evidence.coverage();
-    let gaps = [gap_in_trip(report, tally), gap_in_steps(report, evidence)].into_iter().flatten();
-    let gaps = evidence.not_judged.iter().copied().chain(gaps);
+    let gaps =
+        [gap_in_trip(report, tally), gap_in_loop(report, evidence), gap_in_steps(report, evidence)];
+    let gaps = evidence.not_judged.iter().copied().chain(gaps.into_iter().flatten());
     report.not_judged = gaps.map(|gap| gap.name().to_owned()).collect();
     report.closed_loop = evidence.rig.has_loop.then_some(ClosedLoop {
         deadline_s: report.config.rig.deadline.0,
@@ -96,27 +97,24 @@ pub(super) fn conclude(
 }
 
 fn gap_in_trip(report: &Report, tally: &Tally) -> Option<NotJudged> {
-    let Config { rig, analyser, .. } = &report.config;
-    let is_named = rig.trip_pin.is_some() || analyser.trip_channel.is_some();
+    let Config { rig, analyser, follow_on, .. } = &report.config;
+    // With no trip line, the event takes it on trust that the arc trips the breaker.
+    let matters = follow_on.is_some() || rig.trip_pin.is_some() || analyser.trip_channel.is_some();
     let is_judged = tally.worst_checks.contains_key(&CheckKind::MissingTrip);
-    (is_named && !is_judged).then_some(NotJudged::Trip)
+    (matters && !is_judged).then_some(NotJudged::Trip)
+}
+
+fn gap_in_loop(report: &Report, evidence: &Evidence) -> Option<NotJudged> {
+    let is_asked_for = evidence.rig.has_loop || report.config.feedback_key().is_some();
+    (is_asked_for && evidence.rig.answered_shots == 0).then_some(NotJudged::ClosedLoop)
 }
 
 fn gap_in_steps(report: &Report, evidence: &Evidence) -> Option<NotJudged> {
-    let is_done = |asked: &Step| {
-        evidence.steps.iter().any(|StepEvidence { plan, wanted, .. }| {
-            plan.name == asked.name.trim()
-                && plan.expect == asked.expect
-                && *wanted >= asked.shots
-                && asked.trigger_width.is_none_or(|width| width.0 == plan.trigger_width_s)
-                && asked.shot_rate.is_none_or(|rate| Some(rate.0) == plan.shot_rate_hz)
-        })
-    };
     let only_ignores = evidence.steps.iter().all(|step| step.plan.expect == Expect::Ignore);
     if only_ignores && !evidence.steps.is_empty() {
         return Some(NotJudged::Firing);
     }
-    let lacks_a_step = report.config.step.iter().any(|step| !is_done(step));
+    let lacks_a_step = report.config.step.iter().any(|step| !evidence.has_step(step));
     lacks_a_step.then_some(NotJudged::Steps)
 }
 

@@ -300,3 +300,28 @@ fn feedback_needs_a_load_and_doctor_checks_its_deadline() {
         assert_eq!(check(&found, "deadline")["status"], status);
     }
 }
+
+#[test]
+fn only_a_steps_own_rate_opens_the_loop_and_then_the_report_says_so() {
+    let bench = bench();
+    let run_step = |own_rate: &str, out: &str| {
+        let step = format!("--set step=[{{name='fires',shots=2{own_rate}}}]");
+        let rig = "--set rig.sample_rate=20MHz --set rig.shot_rate=200Hz";
+        let command = format!("{FAST} --config plan.toml {BRIEF} {rig} {step} --out {out} --json");
+        let report = bench.run(&command).exits(0).json();
+        let is_listed = report["not_judged"].as_array().unwrap().contains(&"closed_loop".into());
+        (report["steps"][0]["closes_loop"] == true, is_listed)
+    };
+    assert_eq!(run_step("", "closed"), (true, false));
+    assert_eq!(run_step(",shot_rate=200", "open"), (false, true));
+    bench.run("compare closed open").exits(1).says("its loop is now open");
+}
+
+#[test]
+fn a_breaker_with_no_trip_line_leaves_the_trip_not_judged() {
+    let bench = Bench::new();
+    bench.run("init supply.toml --from supply").exits(0);
+    let report =
+        bench.run(&format!("{FAST} --config supply.toml --shots 1 --json")).exits(0).json();
+    assert!(report["not_judged"].as_array().unwrap().contains(&"trip".into()));
+}

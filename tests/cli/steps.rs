@@ -73,8 +73,35 @@ fn only_a_capture_with_steps_has_the_later_format() {
     bench.run(&format!("{FAST} --shots 2 --out plain")).exits(0);
     assert!(bench.read("steps/capture.vcd").contains("gate-capture format 2 "));
     assert!(bench.read("plain/capture.vcd").contains("gate-capture format 1 "));
-    let report = bench.run("replay plain/capture.vcd --config plan.toml --json").exits(0).json();
-    assert!(report["not_judged"].as_array().unwrap().contains(&json!("steps")));
+}
+
+#[test]
+fn a_recording_without_the_configured_steps_does_not_pass_for_them() {
+    let bench = bench(STEPS);
+    bench.run(&format!("{FAST} --shots 2 --out plain")).exits(0);
+    bench.run("replay plain --config plan.toml").exits(3).says("--set step=none");
+    bench.run("replay plain --config plan.toml --set step=none").exits(0);
+}
+
+#[test]
+fn an_easier_step_is_a_regression_and_is_not_counted_with_the_harder_one() {
+    let bench = bench(STEPS);
+    let plan = bench.read("plan.toml");
+    for run in ["hard", "twin"] {
+        bench.run(&format!("{} --out {run}", with_filter("1us"))).exits(0);
+    }
+    bench.run("replay hard twin").exits(0).says("12 of 12 pass");
+    for (run, from, to, how) in [
+        ("noise", "100 ns", "50 ns", "its trigger went from 100 ns to 50 ns"),
+        ("fault", "\"2 us\"", "\"4 us\"", "its trigger went from 2 µs to 4 µs"),
+        ("rate", "2 kHz", "1 kHz", "its rate went from 2 kHz to 1 kHz"),
+    ] {
+        bench.write("plan.toml", plan.replace(from, to));
+        bench.run(&format!("{} --out {run}", with_filter("1us"))).exits(0);
+        bench.run(&format!("compare hard {run}")).exits(1).says(how).says("differ: step[");
+        bench.run(&format!("compare {run} hard")).exits(0);
+        bench.run(&format!("replay hard {run}")).exits(3).says("with different settings");
+    }
 }
 
 #[test]
@@ -93,6 +120,7 @@ fn a_recorded_step_of_the_same_name_but_other_settings_is_not_the_configured_one
         let report = bench.run("replay out --config other.toml --json").json();
         let gaps = report["not_judged"].as_array().unwrap();
         assert_eq!(gaps.contains(&json!("steps")), !is_judged, "{to}");
+        assert_eq!(report["verdict"] == "pass", is_judged, "{to}");
     }
 }
 

@@ -86,6 +86,15 @@ fn warnings(baseline: &Run, new: &Run) -> Vec<String> {
 
 /// Adds a warning for each key at or below `key` whose value differs.
 fn differences(key: &str, before: &Value, after: &Value, warnings: &mut Vec<String>) {
+    if let (Value::Array(before), Value::Array(after)) = (before, after)
+        && before.len() == after.len()
+        && before.iter().all(Value::is_object)
+    {
+        for (index, (before, after)) in before.iter().zip(after).enumerate() {
+            differences(&format!("{key}[{index}]"), before, after, warnings);
+        }
+        return;
+    }
     let tables = [before, after].into_iter().filter_map(Value::as_object);
     let names: BTreeSet<&String> = tables.flat_map(|table| table.keys()).collect();
     for name in &names {

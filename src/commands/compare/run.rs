@@ -78,6 +78,10 @@ pub(super) struct Check {
 pub(super) struct Step {
     pub(super) name: String,
     pub(super) verdict: Outcome,
+    pub(super) expect: Option<String>,
+    pub(super) trigger_width_s: Option<f64>,
+    pub(super) shot_rate_hz: Option<f64>,
+    pub(super) closes_loop: Option<bool>,
 }
 
 /// The verdict of a check or a step, from the best to the worst.

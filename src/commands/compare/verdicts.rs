@@ -1,8 +1,9 @@
 //! Verdicts that got worse, and what the baseline judged and the new run did not.
 
 use super::noise::Rate;
-use super::run::{Check, Counts, Outcome, Run};
+use super::run::{Check, Counts, Outcome, Run, Step};
 use crate::report::Verdict;
+use crate::units::si;
 
 /// Each pair is a name in `not_judged`, and a broader one that includes it.
 const PARTS_OF_GAPS: [(&str, &str); 1] = [("gate_current", "gate_drive")];
@@ -58,7 +59,9 @@ fn worse_steps(baseline: &Run, new: &Run) -> Vec<String> {
     for before in &baseline.steps {
         let name = &before.name;
         match new.steps.iter().find(|step| step.name == *name) {
-            Some(after) if after.verdict <= before.verdict => {}
+            Some(after) if after.verdict <= before.verdict => found.extend(
+                easing(before, after).map(|how| format!("Step \"{name}\" asks less: {how}.")),
+            ),
             Some(after) => found.push(format!(
                 "Step \"{name}\" went from {} to {}.",
                 before.verdict, after.verdict
@@ -67,6 +70,25 @@ fn worse_steps(baseline: &Run, new: &Run) -> Vec<String> {
         }
     }
     found
+}
+
+/// How a step was made easier, which would hide a board that got worse at it.
+fn easing(before: &Step, after: &Step) -> Option<String> {
+    if before.expect != after.expect {
+        return Some(format!("it no longer expects {}", before.expect.as_ref()?));
+    }
+    let ignores = before.expect.as_deref() == Some("ignore");
+    if let Some((from_s, to_s)) = before.trigger_width_s.zip(after.trigger_width_s)
+        && (if ignores { to_s < from_s } else { to_s > from_s })
+    {
+        return Some(format!("its trigger went from {} to {}", si::time(from_s), si::time(to_s)));
+    }
+    if before.closes_loop == Some(true) && after.closes_loop == Some(false) {
+        return Some("its loop is now open".to_owned());
+    }
+    let (from_hz, to_hz) = before.shot_rate_hz.zip(after.shot_rate_hz)?;
+    let [from, to] = [from_hz, to_hz].map(|rate_hz| si::format(rate_hz, "Hz"));
+    (to_hz < from_hz).then(|| format!("its rate went from {from} to {to}"))
 }
 
 /// For a board that was already bad: whether it is so more often.

@@ -10,7 +10,7 @@ use std::time::Instant;
 use crossbeam_channel::RecvTimeoutError;
 
 use crate::inputs;
-use crate::judging::{self, Cause, Evidence, Unfinished};
+use crate::judging::{self, Cause, Evidence, Unfinished, Warning};
 use crate::output::{FLUSH_EVERY, Progress};
 use crate::report::{Recording, Source, SourceKind};
 use crate::session::{ReportArgs, Session};
@@ -87,6 +87,9 @@ pub(crate) fn execute(args: &Args, json: bool) -> Result<Exit, Error> {
     drop(outputs);
     // Not empty if the replay stopped in mid-recording.
     session.evidence.absorb(evidence);
+    let lacking = session.report.config.step.iter().find(|step| !session.evidence.has_step(step));
+    let doubt = lacking.map(|step| Warning::StepNotRecorded { name: step.name.trim().to_owned() });
+    session.evidence.warnings.extend(doubt);
 
     let report = &mut session.report;
     if counters.len() == 1 && report.dut.is_none() {

@@ -49,19 +49,35 @@ pub(super) fn plan(config: &Config, live: &Live) -> Result<Vec<StepPlan>, Error>
         let is_seen = width.duration() >= live.shortest_trigger();
         config.require(is_seen, &key("trigger_width"), &problem)?;
 
+        // Only a step's own rate may cut its events short, and so open the loop.
+        let waits = has_wires(live) && step.expect == Expect::Fire && step.shot_rate.is_none();
+        let most_hz = if waits { 1.0 / event_period(live).seconds() } else { f64::INFINITY };
+
         let mut plan = StepPlan {
             name: step.name.trim().to_owned(),
             expect: step.expect,
             shots: step.shots,
             trigger_width_s: width.0,
             width_is_checked: step.trigger_width.is_some() || step.expect == Expect::Ignore,
-            shot_rate_hz: rate.map(|rate| rate.0),
+            shot_rate_hz: rate.map(|rate| rate.0.min(most_hz)),
             closes_loop: false,
         };
         plan.closes_loop = live.driver.closes_loop(config) && has_whole_events(&plan, config);
         plans.push(plan);
     }
     Ok(plans)
+}
+
+/// Whether the rig has a trip line or feedback.
+fn has_wires(live: &Live) -> bool {
+    live.framing.wires.iter().any(|wire| *wire != Wire::Step)
+}
+
+/// The least time between two triggers that lets the first one's event end.
+fn event_period(live: &Live) -> Duration {
+    let framing = &live.framing;
+    let rest = Duration::from_seconds(REST * framing.event.seconds());
+    framing.event + rest + framing.quiet + framing.window
 }
 
 fn has_whole_events(step: &StepPlan, config: &Config) -> bool {
@@ -76,16 +92,13 @@ pub(super) fn stages(
     config: &Config,
     live: &Live,
 ) -> Vec<Stage> {
-    let has_wires = live.framing.wires.iter().any(|wire| *wire != Wire::Step);
+    let has_wires = has_wires(live);
     let pacing = |rate_hz: Option<f64>, width_s: f64, waits: bool| {
         let period = rate_hz.map(|rate| Duration::from_seconds(1.0 / rate));
         let mut pacing = Pacing::new(period, Duration::from_seconds(width_s));
         if waits {
-            let framing = &live.framing;
-            let rest = Duration::from_seconds(REST * framing.event.seconds());
-            let least = framing.event + rest + framing.quiet + framing.window;
-            pacing.period = period.map(|period| period.max(least));
-            pacing.hold = framing.event;
+            pacing.period = period.map(|period| period.max(event_period(live)));
+            pacing.hold = live.framing.event;
             pacing.closes_loop = live.driver.closes_loop(config);
         }
         pacing

@@ -90,7 +90,7 @@ fn gate_table(shot: &ShotRecord) -> Markup {
             peak,
         ]
     });
-    table(&["Gate", "Delay", "Known to", "Pulse", "Nominal"], &rows.collect::<Vec<_>>())
+    table(&["Gate", "Delay", "Known to", "Pulse", "Nominal peak"], &rows.collect::<Vec<_>>())
 }
 
 /// The voltages and the snubber currents.

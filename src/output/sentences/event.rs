@@ -167,6 +167,10 @@ fn doubt(worst: &WorstCheck, remedy: Option<&Remedy>) -> Option<String> {
             "Shot {index} has no trigger, so the time from the arc to the gates is not known, and \
              {name} cannot be judged. Capture the trigger."
         ),
+        Doubt::Unsettled if check.value.is_infinite() && shot.trip.is_some() => format!(
+            "The event of shot {index} is not over at event.duration, so {name} has no bound. Set \
+             it well past the board's trip delay plus follow_on.breaker_time."
+        ),
         Doubt::Unsettled if check.value.is_infinite() => format!(
             "The event of shot {index} is not over at event.duration, so {name} has no bound. Set \
              it well past follow_on.breaker_time."

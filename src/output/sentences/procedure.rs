@@ -3,7 +3,7 @@
 use emulator::{CheckKind, Verdict};
 
 use crate::judging::{RigTally, Spurious, WorstCheck};
-use crate::report::{self, Report, StepReport};
+use crate::report::{self, Report, SourceKind, StepReport};
 use crate::support::console::printable;
 use crate::units::si;
 
@@ -66,9 +66,11 @@ pub(crate) fn late_false_firing(first: &Spurious) -> String {
 pub(crate) fn rig_faults(rig: &RigTally, report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
     if rig.missed_deadlines > 0 {
+        let is_replay = report.source.kind == SourceKind::File;
+        let of_replay = if is_replay { "Replay with the run's own --config. " } else { "" };
         sentences.push(format!(
             "In {} the feedback missed rig.deadline ({}), or was not that of this supply. \
-             `crowbar-hil doctor` shows whether this machine can keep it.",
+             {of_replay}`crowbar-hil doctor` shows whether the rig can keep the deadline.",
             si::count(rig.missed_deadlines, "blind shot"),
             si::time(report.config.rig.deadline.0)
         ));

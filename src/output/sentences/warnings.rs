@@ -75,14 +75,22 @@ pub(crate) fn warning(warning: &Warning) -> String {
         Warning::Polarity(found) => polarity(found),
         Warning::TripHeld { shot } => format!(
             "The trip line was already active when shot {shot} began. If it is inverted, change \
-             rig.trip_active_low and run or replay again. If the board holds its trip, fire less \
-             often, or reset it and take one shot a run."
+             rig.trip_active_low; a capture.vcd keeps the polarity of its run, so run that again. \
+             If the board holds its trip, fire less often, or reset it and take one shot a run."
         ),
         Warning::LoopWithoutLoad => {
             "The capture was made with the loop closed, and with no [load] neither the rig's \
              answers nor the board's reactions can be judged. Pass the run's own --config."
                 .to_owned()
         }
+        Warning::StepNotRecorded { name } => format!(
+            "No recording has the configuration's step \"{name}\", with its settings and as many \
+             shots. `run` it, or pass `--set step=none` to judge only what was recorded."
+        ),
+        Warning::StepsDiffer { name } => format!(
+            "The recordings ran step \"{name}\" with different settings, so its shots cannot be \
+             counted together. Replay each run alone."
+        ),
         Warning::FaultInBlindShot { shot, check } => format!(
             "Shot {shot} is blind because of the feedback, but the board had failed {} before it \
              was told anything. Do not fit it: run more shots to catch the fault again.",
