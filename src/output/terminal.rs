@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 
 use crate::support::console::{self, printable};
 
-use crate::report::{Check, CheckVerdict, Recording, RecordingDescription, Report, Verdict};
+use crate::report::{Check, CheckVerdict, RecordingDescription, Report, Verdict};
 use crate::units::si;
 
 const MOST_RECORDINGS: usize = 30;
@@ -44,12 +44,13 @@ pub(crate) fn summary(report: &Report) -> String {
     } else {
         lines.extend(report.loop_sentence());
     }
-    lines.extend(recordings(&report.source.recordings));
+    lines.extend(recordings(report));
     lines.join("\n") + "\n"
 }
 
 /// How one recording was read; or of several, a line each, those that did not pass first.
-fn recordings(recordings: &[Recording]) -> Vec<String> {
+fn recordings(report: &Report) -> Vec<String> {
+    let recordings = &report.source.recordings[..];
     if recordings.is_empty() {
         return Vec::new();
     }
@@ -61,36 +62,14 @@ fn recordings(recordings: &[Recording]) -> Vec<String> {
             .map(|line| printable(&line))
             .collect();
     }
-    let mut listed: Vec<(usize, &Recording)> = (1..).zip(recordings).collect();
-    listed.sort_by_key(|(_, recording)| std::cmp::Reverse(recording.verdict));
-    let shown = listed.iter().take(MOST_RECORDINGS).map(|(number, recording)| {
-        let gates =
-            recording.read.as_ref().map_or(String::new(), |read| printable(&read.gates.join(",")));
-        [
-            printable(&recording.name),
-            recording.verdict.name().to_owned(),
-            shot_range(recordings, *number),
-            gates,
-        ]
-    });
-    let heading = ["recording", "result", "shots", "gates"].map(str::to_owned);
+    let shown = report.recording_rows().into_iter().take(MOST_RECORDINGS);
+    let heading = Report::RECORDING_HEADINGS.map(str::to_lowercase);
     let table = console::table(&[heading].into_iter().chain(shown).collect::<Vec<_>>());
     let mut lines = vec![format!("\n{}", table.trim_end())];
     if recordings.len() > MOST_RECORDINGS {
         lines.push(format!("  and {} more; --json lists all", recordings.len() - MOST_RECORDINGS));
     }
     lines
-}
-
-/// The numbers, in the whole run, of the shots of the `number`th recording.
-fn shot_range(recordings: &[Recording], number: usize) -> String {
-    let until =
-        |count| recordings[..count].iter().map(|it| it.counts.shots + it.counts.blind).sum::<u64>();
-    match (until(number - 1) + 1, until(number)) {
-        (first, last) if first > last => "none".to_owned(),
-        (first, last) if first == last => first.to_string(),
-        (first, last) => format!("{first} to {last}"),
-    }
 }
 
 fn bold(colour: AnsiColor) -> Style {

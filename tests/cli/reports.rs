@@ -203,3 +203,16 @@ fn a_margin_marks_a_close_pass_and_leaves_it_a_pass() {
     );
     run("simulate --delays 690ns,0,0,0,0,0 --margin 1%").says("PASS (MARGINAL)");
 }
+
+#[test]
+fn the_page_says_which_recording_holds_each_shot_and_puts_the_worst_first() {
+    let bench = Bench::new();
+    for name in ["good.vcd", "skewed.vcd"] {
+        bench.write(name, std::fs::read(in_project(&format!("examples/verilog/{name}"))).unwrap());
+    }
+    bench.run("replay good.vcd skewed.vcd --resolution 0 --out out").exits(1);
+    let page = bench.read("out/report.html");
+    let place = |text: &str| page.find(text).unwrap();
+    let skewed = place("<td>skewed.vcd</td><td>fail</td><td>6 to 10</td>");
+    assert!(skewed < place("<td>good.vcd</td><td>pass</td><td>1 to 5</td>"));
+}

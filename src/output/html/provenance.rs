@@ -25,7 +25,7 @@ pub(super) fn render(report: &Report) -> Markup {
         }
         p {
             "A check's value is the first of those two, and its uncertainty is the distance to the second. A run passes only if it "
-            "finished and every shot passed. This is a logic-level test, and no substitute for a high-voltage one."
+            "finished and every shot passed. The stack is a model, so a pass is no substitute for a high-voltage test."
         }
         (configuration(&report.config))
         h2 { "Source, calibration and machine" }

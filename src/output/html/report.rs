@@ -8,6 +8,7 @@ use crate::support::console::printable;
 
 /// The most reasons and warnings shown. `report.json` has the rest, as from a folder of bad files.
 const MOST_SENTENCES: usize = 20;
+const MOST_RECORDINGS: usize = 30;
 
 pub(in crate::output) fn render(report: &Report) -> String {
     let caveats = report.caveats();
@@ -30,6 +31,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
             (sentences(&report.reasons, "reason"))
             p.note { (report.counts_sentence()) ". Started " (report.started_at) "." }
         }
+        (recordings(report))
         (steps(report))
         (checks(&report.checks))
         @for sentence in report.scope_sentences() { p { (sentence) } }
@@ -60,6 +62,26 @@ fn sentences(all: &[String], class: &str) -> Markup {
     html! {
         @for sentence in all.iter().take(MOST_SENTENCES) { p class=(class) { (printable(sentence)) } }
         @if all.len() > MOST_SENTENCES { p class=(class) { "And " (all.len() - MOST_SENTENCES) " more, in report.json." } }
+    }
+}
+
+/// Of several recordings, which one holds each shot that the reasons name.
+fn recordings(report: &Report) -> Markup {
+    let rows = report.recording_rows();
+    html! {
+        @if rows.len() > 1 {
+            .scroll {
+                table {
+                    thead { tr { @for name in Report::RECORDING_HEADINGS { th scope="col" { (name) } } } }
+                    tbody {
+                        @for row in rows.iter().take(MOST_RECORDINGS) {
+                            tr class=(row[1].to_uppercase()) { @for cell in row { td { (cell) } } }
+                        }
+                    }
+                }
+            }
+            @if rows.len() > MOST_RECORDINGS { p.note { "And " (rows.len() - MOST_RECORDINGS) " more, under Input files." } }
+        }
     }
 }
 

@@ -27,7 +27,11 @@ pub(crate) fn reasons(report: &Report, causes: &[Cause]) -> Vec<String> {
     if report.verdict != Verdict::Fail {
         reasons.extend(of_checks(report, CheckVerdict::Inconclusive, causes));
         reasons.extend(report.resolution_needed_s.map(|needed_s| {
-            format!("A resolution of {} or finer would decide it.", si::time(needed_s))
+            format!(
+                "A resolution of {} or finer would decide it, if the measured times stayed the \
+                 same. They will move, so record again several times finer than that.",
+                si::time(needed_s)
+            )
         }));
     }
     reasons.extend(sentences(Verdict::Inconclusive));

@@ -1,9 +1,35 @@
 //! The sentences that every format shares.
 
+use std::cmp::{Ordering, Reverse};
+
 use crate::report::{Counts, Journalled, RecordingDescription, Report, StaticSharing};
+use crate::support::console::printable;
 use crate::units::si;
 
 impl Report {
+    pub(crate) const RECORDING_HEADINGS: [&str; 4] = ["Recording", "Result", "Shots", "Gates"];
+
+    /// A row for each recording, with its shots' numbers in the whole run. The worst come first.
+    pub(crate) fn recording_rows(&self) -> Vec<[String; 4]> {
+        let mut rows = Vec::new();
+        let mut last = 0;
+        for recording in &self.source.recordings {
+            let first = last + 1;
+            last += recording.counts.shots + recording.counts.blind;
+            let shots = match first.cmp(&last) {
+                Ordering::Greater => "none".to_owned(),
+                Ordering::Equal => first.to_string(),
+                Ordering::Less => format!("{first} to {last}"),
+            };
+            let gates = recording.read.as_ref().map_or(String::new(), |read| read.gates.join(","));
+            let result = recording.verdict.name().to_owned();
+            let row = [printable(&recording.name), result, shots, printable(&gates)];
+            rows.push((recording.verdict, row));
+        }
+        rows.sort_by_key(|(verdict, _)| Reverse(*verdict));
+        rows.into_iter().map(|(_, row)| row).collect()
+    }
+
     /// The verdict as a headline.
     pub(crate) fn headline(&self) -> String {
         let verdict = self.verdict.name().to_uppercase();
@@ -100,7 +126,8 @@ impl Report {
         match (assumed_equal, rest, peak) {
             (true, Some(rest), Some(peak)) => {
                 format!(
-                    "Assumes equal static sharing. From the worst sharing ({rest}), no skew gives {peak}."
+                    "Assumes equal static sharing. With the worst sharing ({rest}), even zero skew \
+                     would give {peak}."
                 )
             }
             (false, Some(rest), _) => format!("Starts from the worst static sharing ({rest})."),
