@@ -7,7 +7,8 @@ use crate::support::console::printable;
 use crate::units::si;
 
 impl Report {
-    pub(crate) const RECORDING_HEADINGS: [&str; 4] = ["Recording", "Result", "Shots", "Gates"];
+    pub(crate) const RECORDING_HEADINGS: [&str; 4] =
+        ["Recording", "Result", "Shot numbers", "Gates"];
 
     /// A row for each recording, with its shots' numbers in the whole run. The worst come first.
     pub(crate) fn recording_rows(&self) -> Vec<[String; 4]> {
