@@ -91,7 +91,8 @@ pub(super) struct ChannelArgs {
     /// Use no trigger: a shot starts at its first gate edge
     #[arg(long, conflicts_with = "trigger", help_heading = "Channels")]
     pub(super) no_trigger: bool,
-    /// The channel on which the board trips the breaker [default: none, or a capture's own]
+    /// The channel on which the board trips the breaker [default: a capture's own, or TRIP
+    /// if the configuration has a breaker]
     #[arg(long, value_name = "NAME", help_heading = "Channels")]
     pub(super) trip: Option<String>,
     /// A probe's factor, as in G1=10A/V or G1=10V/V; with no name, for every gate. Repeatable

@@ -8,6 +8,7 @@ use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
 use super::trigger_name::{named_like_triggers, usual_trigger};
 use super::wires;
+use crate::config::Config;
 use crate::judging::Warning;
 use crate::support::Error;
 use crate::units::si;
@@ -25,14 +26,20 @@ impl Choice {
     pub(super) fn make(
         catalogue: &mut Catalogue,
         args: &ChannelArgs,
-        count: usize,
+        config: &Config,
     ) -> Result<Self, Error> {
+        let count = config.stack.devices;
         let named = args.gates.iter().map(|name| catalogue.find("--gates", name));
         let mut gates = named.collect::<Result<Vec<_>, _>>()?;
         let given =
             args.trigger.as_ref().map(|name| catalogue.find("--trigger", name)).transpose()?;
         refuse_trigger_as_gate(catalogue, &gates, given.is_some() || args.no_trigger)?;
-        let wires = wires::choose(catalogue, args)?;
+        // Some boards call their fault input TRIP, so the name counts only where a trip matters.
+        let needs_trip = config.follow_on.is_some() || config.limits.trip_delay.is_some();
+        let named_lines: Vec<usize> = gates.iter().copied().chain(given).collect();
+        let usual_trip = only_match(catalogue, Wire::Trip.name())
+            .filter(|&entry| needs_trip && !is_among(catalogue, entry, &named_lines));
+        let wires = wires::choose(catalogue, args, usual_trip)?;
         let taken: Vec<usize> = wires.iter().map(|wire| wire.1).collect();
         let is_free = |entry| !is_among(catalogue, entry, &gates) && !taken.contains(&entry);
         let usual = usual_trigger(catalogue).filter(|&entry| is_free(entry));
@@ -115,8 +122,8 @@ impl Choice {
             {
                 let [first, second] = [twin, line].map(|entry| &catalogue.entries[entry].name);
                 return Err(catalogue.refusal(format!(
-                    "`{first}` and `{second}` are the same line; each gate and the trigger needs \
-                     its own"
+                    "`{first}` and `{second}` are the same line; each gate, the trigger and the \
+                     trip needs its own"
                 )));
             }
         }

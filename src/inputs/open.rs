@@ -51,7 +51,7 @@ impl Input {
     ) -> Result<Opened, Error> {
         let gates = config.stack.devices;
         let mut catalogue = self.catalogue(false)?;
-        let choice = Choice::make(&mut catalogue, &self.channel_args, gates)?;
+        let choice = Choice::make(&mut catalogue, &self.channel_args, config)?;
         file_warnings::fit_to_choice(&mut catalogue, &choice, &self.channel_args);
         let lines = Lines { gates, trigger: choice.trigger.is_some() };
         let framing = config.framing(lines);

@@ -6,10 +6,12 @@ use super::args::ChannelArgs;
 use super::catalogue::Catalogue;
 use crate::support::Error;
 
-/// Each wire with its entry, in the order of a stream. A capture's own are found by name.
+/// Each wire with its entry, in the order of a stream. A capture's own are found by name, and
+/// `usual_trip` is the trip line if no other is.
 pub(super) fn choose(
     catalogue: &Catalogue,
     args: &ChannelArgs,
+    usual_trip: Option<usize>,
 ) -> Result<Vec<(Wire, usize)>, Error> {
     let mut wires = Vec::new();
     for &wire in Wire::ALL {
@@ -28,7 +30,8 @@ pub(super) fn choose(
         }
         let named = args.trip.as_ref().filter(|_| wire == Wire::Trip);
         let given = named.map(|name| catalogue.find("--trip", name)).transpose()?;
-        wires.extend(given.or(recorded).map(|entry| (wire, entry)));
+        let usual = usual_trip.filter(|_| wire == Wire::Trip);
+        wires.extend(given.or(recorded).or(usual).map(|entry| (wire, entry)));
     }
     Ok(wires)
 }

@@ -259,6 +259,22 @@ fn a_trip_line_that_is_active_before_the_trigger_proves_nothing() {
 }
 
 #[test]
+fn a_channel_called_trip_is_judged_where_there_is_a_breaker() {
+    let bench = Bench::new();
+    bench.run("init supply.toml --from supply").exits(0);
+    let replay = "replay shot.vcd --resolution 1ns";
+    let with_breaker = format!("{replay} --config supply.toml");
+    bench.write("shot.vcd", recording(&[], 200_000.0).replace("K1", "Trip"));
+    bench.run(&with_breaker).exits(1).says("did not trip the breaker");
+    bench.run(replay).exits(0);
+    bench.write("shot.vcd", recording(&[(1005.0, 1)], 200_000.0).replace("K1", "Trip"));
+    bench.run(&with_breaker).exits(0).says("The trip line is Trip");
+    // Here it is the board's fault input.
+    bench.write("shot.vcd", recording(&[], 200_000.0).replace("TRIG", "TRIP"));
+    bench.run(&format!("{with_breaker} --trigger TRIP")).exits(0);
+}
+
+#[test]
 fn a_trip_line_that_is_named_but_not_captured_is_not_judged() {
     let bench = Bench::new();
     bench.write("shot.vcd", recording(&[(1005.0, 1)], 2000.0));
