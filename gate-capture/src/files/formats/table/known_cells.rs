@@ -40,12 +40,14 @@ impl KnownCells {
     pub(super) fn read(
         &mut self,
         text: &[u8],
-        cells: impl Iterator<Item = Range<usize>>,
+        mut cells: impl Iterator<Item = Range<usize>>,
         values: &mut [f64],
         parse: &dyn Fn(Range<usize>) -> Option<f64>,
     ) -> Option<()> {
         let entries = &mut *self.0;
-        for (cell, value) in cells.zip(values) {
+        // With no link-time optimisation, `zip` would cost a call for each cell.
+        for value in values {
+            let cell = cells.next()?;
             let bytes = text.get(cell.start..cell.start + LONGEST);
             let (Some(bytes), Some(masks)) = (bytes, MASKS.get(cell.end - cell.start)) else {
                 *value = parse(cell)?;

@@ -74,9 +74,10 @@ impl PlainParser {
         *rows = ends.len() / width;
 
         for column in 0..width {
-            let rows = ends[1..].chunks_exact(width).zip(ends.chunks_exact(width));
-            let mut cells =
-                rows.map(|(ends, starts)| starts[column] as usize..ends[column] as usize);
+            let mut cells = (0..*rows).map(move |row| {
+                let pair = &ends[row * width + column..][..2];
+                pair[0] as usize..pair[1] as usize
+            });
             match uses.get(column) {
                 Some(&Use::Time(scale)) => times.read(text, cells, syntax, Some(scale))?,
                 Some(Use::Count) => times.read(text, cells, syntax, None)?,
