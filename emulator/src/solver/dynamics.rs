@@ -27,6 +27,14 @@ pub(crate) struct LoopState {
     pub(crate) di_dt: f64,
 }
 
+/// Two states, laid out so that the compiler advances both with the same vector instructions.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StatePair {
+    pub(super) charge: [f64; 2],
+    pub(super) current: [f64; 2],
+    pub(super) di_dt: [f64; 2],
+}
+
 /// The loop at one instant.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct TimedState {
@@ -121,15 +129,12 @@ impl Dynamics {
 
         let ImpulseResponse { value, integral, double_integral } = response;
         let current_kept = 1.0 - self.stiffness * integral;
+        let slope_kept = current_kept - self.damping * value;
+        let charge_per_ampere = span_s - self.stiffness * double_integral;
         Step {
-            own: [current_kept, current_kept - self.damping * value],
-            other: [value, -self.stiffness * value],
-            constant: [self.drive * integral, self.drive * value],
-            charge: [
-                span_s - self.stiffness * double_integral,
-                integral,
-                self.drive * double_integral,
-            ],
+            current: Weights::new(current_kept, value, self.drive * integral),
+            di_dt: Weights::new(-self.stiffness * value, slope_kept, self.drive * value),
+            charge: Weights::new(charge_per_ampere, integral, self.drive * double_integral),
         }
     }
 
@@ -183,76 +188,75 @@ struct ImpulseResponse {
 }
 
 /// The weights that give the state after one step from the state before it.
-///
-/// Each pair is for the current and then its slope. They are arrays so that the compiler works out
-/// both with one vector instruction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
-    /// The weight of the same quantity's old value.
-    own: [f64; 2],
-    /// The weight of the other quantity's old value.
-    other: [f64; 2],
+    current: Weights,
+    di_dt: Weights,
+    /// Of the charge that is gained.
+    charge: Weights,
+}
+
+/// A linear function of the current and its slope.
+#[derive(Clone, Copy, Debug)]
+struct Weights {
+    per_current: f64,
+    per_di_dt: f64,
     /// What the drive adds.
-    constant: [f64; 2],
-    /// The charge gained for each ampere, for each ampere a second, and from the drive.
-    charge: [f64; 3],
+    constant: f64,
+}
+
+impl Weights {
+    fn new(per_current: f64, per_di_dt: f64, constant: f64) -> Self {
+        Self { per_current, per_di_dt, constant }
+    }
+
+    #[inline(always)]
+    fn of(&self, current: f64, di_dt: f64) -> f64 {
+        self.per_current * current + self.constant + self.per_di_dt * di_dt
+    }
+
+    /// The same function of the state one step later.
+    fn after(&self, step: &Step) -> Self {
+        let mixed = |current: f64, di_dt: f64| self.per_current * current + self.per_di_dt * di_dt;
+        Self {
+            per_current: mixed(step.current.per_current, step.di_dt.per_current),
+            per_di_dt: mixed(step.current.per_di_dt, step.di_dt.per_di_dt),
+            constant: mixed(step.current.constant, step.di_dt.constant) + self.constant,
+        }
+    }
 }
 
 impl Step {
     #[inline(always)]
     pub(crate) fn advance(&self, state: &LoopState) -> LoopState {
-        let old = [state.current, state.di_dt];
-        let [current, di_dt] = self.advance_pair(old);
-        LoopState { charge: state.charge + self.charge_gained(old, 1.0), current, di_dt }
-    }
-
-    /// Takes `count` steps, and shows each to `each` with its number.
-    ///
-    /// Each is worked out from the last but one, so that the processor can overlap two at a time.
-    #[inline(always)]
-    pub(crate) fn repeat(
-        &self,
-        start: LoopState,
-        count: u32,
-        mut each: impl FnMut(u32, LoopState),
-    ) -> LoopState {
-        let double = self.twice();
-        let mut pair = [start.current, start.di_dt];
-        let mut next = self.advance_pair(pair);
-        let mut sums = [0.0; 2];
-        let mut state = start;
-        for done in 1..count + 1 {
-            sums = [sums[0] + pair[0], sums[1] + pair[1]];
-            let after_next = double.advance_pair(pair);
-            pair = next;
-            next = after_next;
-            let charge = start.charge + self.charge_gained(sums, f64::from(done));
-            state = LoopState { charge, current: pair[0], di_dt: pair[1] };
-            each(done, state);
+        LoopState {
+            charge: state.charge + self.charge.of(state.current, state.di_dt),
+            current: self.current.of(state.current, state.di_dt),
+            di_dt: self.di_dt.of(state.current, state.di_dt),
         }
-        state
     }
 
     #[inline(always)]
-    fn advance_pair(&self, old: [f64; 2]) -> [f64; 2] {
-        let lane = |n: usize| self.own[n] * old[n] + self.constant[n] + self.other[n] * old[1 - n];
-        [lane(0), lane(1)]
+    pub(super) fn advance_pair(&self, pair: &StatePair) -> StatePair {
+        let of = |weights: &Weights, n: usize| weights.of(pair.current[n], pair.di_dt[n]);
+        StatePair {
+            charge: [0, 1].map(|n| pair.charge[n] + of(&self.charge, n)),
+            current: [0, 1].map(|n| of(&self.current, n)),
+            di_dt: [0, 1].map(|n| of(&self.di_dt, n)),
+        }
     }
 
-    /// The charge over `steps` steps, whose starting currents and slopes add up to `sums`.
-    #[inline(always)]
-    fn charge_gained(&self, sums: [f64; 2], steps: f64) -> f64 {
-        self.charge[0] * sums[0] + self.charge[1] * sums[1] + self.charge[2] * steps
-    }
-
-    /// Two steps in one. It advances the current and its slope, and not the charge.
-    fn twice(&self) -> Self {
-        let across = self.other[0] * self.other[1];
+    /// Two steps in one.
+    pub(super) fn twice(&self) -> Self {
+        let (first, second) = (self.charge, self.charge.after(self));
         Self {
-            own: self.own.map(|own| own * own + across),
-            other: self.other.map(|other| other * (self.own[0] + self.own[1])),
-            constant: self.advance_pair(self.constant),
-            charge: [f64::NAN; 3],
+            current: self.current.after(self),
+            di_dt: self.di_dt.after(self),
+            charge: Weights {
+                per_current: first.per_current + second.per_current,
+                per_di_dt: first.per_di_dt + second.per_di_dt,
+                constant: first.constant + second.constant,
+            },
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The fixed-step solver.
 
+mod block;
 mod dynamics;
 mod readout;
 mod slopes;
@@ -8,13 +9,15 @@ mod thyristor;
 mod transient;
 mod turning_points;
 
+use block::Block;
 use dynamics::TimedState;
 pub(crate) use dynamics::{Dynamics, LoopState};
-use readout::{NoSamples, Readout, Sampler};
+use readout::DeviceColumns;
+pub use readout::Sample;
 use slopes::SlopeDetector;
 use stepping::last_step_by;
 use thyristor::{Phase, Thyristor};
-pub use transient::{DevicePeaks, Sample, Transient};
+pub use transient::{DevicePeaks, Transient};
 
 use crate::{Circuit, Error, Stack, circuit};
 
@@ -35,7 +38,8 @@ pub struct Solver {
     max_step_s: f64,
     slopes: SlopeDetector,
     breakover_v: Option<f64>,
-    readout: readout::Buffers,
+    block: Block,
+    columns: Vec<DeviceColumns>,
 }
 
 impl Default for Solver {
@@ -52,7 +56,8 @@ impl Default for Solver {
             max_step_s: f64::INFINITY,
             slopes: SlopeDetector::new(None),
             breakover_v: None,
-            readout: readout::Buffers::for_any_stack(),
+            block: Block::default(),
+            columns: Vec::with_capacity(*Stack::DEVICES.end()),
         }
     }
 }
@@ -70,7 +75,7 @@ impl Solver {
     pub fn solve(&mut self, circuit: &Circuit, step_s: f64) -> Result<&Transient, Error> {
         circuit.validate(step_s)?;
         self.reset(circuit, circuit.first_firing_s());
-        self.run(circuit, step_s, &mut NoSamples);
+        self.run(circuit, step_s, &mut |_, _| {});
         Ok(&self.transient)
     }
 
@@ -83,7 +88,7 @@ impl Solver {
         &mut self,
         circuit: &Circuit,
         step_s: f64,
-        observe: impl FnMut(Sample<'_>),
+        mut observe: impl FnMut(Sample<'_>),
     ) -> Result<&Transient, Error> {
         Error::require_positive(step_s, "step_s")?;
         circuit.validate(step_s)?;
@@ -92,10 +97,15 @@ impl Solver {
         circuit.validate_length(first_s.abs(), step_s)?;
         let start_s = (first_s.min(0.0) / step_s).floor() * step_s;
         self.reset(circuit, start_s);
-        let mut buffers = std::mem::take(&mut self.readout);
-        let mut readout = Readout::new(&mut buffers, &self.thyristors, step_s, observe);
-        readout.sample(&self.thyristors, TimedState { time_s: start_s, state: self.state });
-        self.run(circuit, step_s, &mut readout);
+        let mut columns = std::mem::take(&mut self.columns);
+        columns.clear();
+        columns.extend(self.thyristors.iter().map(|it| DeviceColumns::new(it, step_s)));
+        let mut show = |block: &Block, thyristors: &[Thyristor]| {
+            readout::show(block, thyristors, &mut columns, &mut observe);
+        };
+        self.block.hold(start_s, &self.state);
+        show(&self.block, &self.thyristors);
+        self.run(circuit, step_s, &mut show);
 
         // If a device still blocks, the run has already waited for it to settle.
         if !self.dynamics.is_blocking() {
@@ -103,9 +113,9 @@ impl Solver {
             let time_constants_s = self.thyristors.iter().map(Thyristor::time_constant_s);
             let emptying_s = 5.0 * time_constants_s.fold(0.0, f64::max);
             let tail_s = emptying_s.min(self.time_s - start_s) + 2.0 * step_s;
-            let _ = self.advance_to(self.time_s + tail_s, step_s, &mut readout);
+            let _ = self.advance_to(self.time_s + tail_s, step_s, &mut show);
         }
-        self.readout = buffers;
+        self.columns = columns;
         Ok(&self.transient)
     }
 
@@ -118,7 +128,7 @@ impl Solver {
         circuit.validate(step_s)?;
         self.reset(circuit, circuit.first_firing_s());
         let first = last_step_by(self.time_s, step_s);
-        self.run(circuit, f64::INFINITY, &mut NoSamples);
+        self.run(circuit, f64::INFINITY, &mut |_, _| {});
         self.transient.steps = (last_step_by(self.time_s, step_s) - first) as u64;
         Ok(&self.transient)
     }
@@ -126,7 +136,7 @@ impl Solver {
     /// Solves a valid circuit in the longest steps that keep the peaks exact.
     pub(crate) fn peaks(&mut self, circuit: &Circuit) -> &Transient {
         self.reset(circuit, circuit.first_firing_s());
-        self.run(circuit, f64::INFINITY, &mut NoSamples);
+        self.run(circuit, f64::INFINITY, &mut |_, _| {});
         &self.transient
     }
 
@@ -139,13 +149,18 @@ impl Solver {
         self.breakover_v = circuit.breakover_voltage_v;
     }
 
-    fn run(&mut self, circuit: &Circuit, step_s: f64, sampler: &mut impl Sampler) {
+    fn run(
+        &mut self,
+        circuit: &Circuit,
+        step_s: f64,
+        observe: &mut impl FnMut(&Block, &[Thyristor]),
+    ) {
         loop {
             let next_event_s = self.apply_events(circuit.inductance_h);
             if step_s.is_infinite() && self.current_can_only_rise() {
                 return self.end_ramps(circuit.inductance_h);
             } else if next_event_s.is_finite() {
-                let _ = self.advance_to(next_event_s, step_s, sampler);
+                let _ = self.advance_to(next_event_s, step_s, observe);
             } else if !self.dynamics.is_blocking() {
                 return;
             } else {
@@ -153,7 +168,7 @@ impl Solver {
                 // millions of steps to settle, and those are not sampled.
                 let settling_s = self.dynamics.settling_s();
                 let sample_s = if settling_s > 1e6 * step_s { f64::INFINITY } else { step_s };
-                if self.advance_to(self.time_s + settling_s, sample_s, sampler).is_continue() {
+                if self.advance_to(self.time_s + settling_s, sample_s, observe).is_continue() {
                     return;
                 }
             }

@@ -1,169 +1,116 @@
 //! Every device's voltage and snubber current at each step.
 //!
-//! Between two events each is the same sum for every device, with weights that depend on its phase.
-//! So there is no branch, and the compiler works out neighbouring devices with one instruction.
+//! Within a block each is a weighted sum of the block's columns, which fills vector lanes.
 
-use super::dynamics::TimedState;
+use super::block::{BLOCK_STEPS, Block, Column};
 use super::thyristor::{Phase, Thyristor};
-use super::transient::Sample;
-use crate::Stack;
 
-/// The devices that one SSE2 or NEON register holds. Every x86-64 and aarch64 processor has one.
-const LANES: usize = 2;
+/// The usual stack has a loop of its own, in which the observer's loops have a known length.
+const USUAL_DEVICES: usize = 6;
 
-type Lanes = [f64; LANES];
-
-/// Receives the solver's steps.
-pub(super) trait Sampler {
-    /// Takes a step that may follow an event.
-    fn sample(&mut self, thyristors: &[Thyristor], at: TimedState);
-    /// Takes the step after the last one, with no event between them.
-    fn sample_next(&mut self, at: TimedState);
+/// The circuit at the end of one step.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample<'a> {
+    block: &'a Block,
+    devices: &'a [DeviceColumns],
+    step: usize,
 }
 
-/// For a solve that wants only the peaks.
-pub(super) struct NoSamples;
+impl Sample<'_> {
+    /// The time, on the axis of [`Device::fires_at_s`](crate::Device::fires_at_s).
+    #[inline]
+    pub fn time_s(&self) -> f64 {
+        self.block.time_s[self.step]
+    }
 
-impl Sampler for NoSamples {
-    fn sample(&mut self, _: &[Thyristor], _: TimedState) {}
+    /// The current in the inductor.
+    #[inline]
+    pub fn loop_current_a(&self) -> f64 {
+        self.block.current[self.step]
+    }
 
-    fn sample_next(&mut self, _: TimedState) {}
-}
+    /// Each device's anode voltage.
+    #[inline]
+    pub fn voltages_v(&self) -> impl Iterator<Item = f64> {
+        self.devices.iter().map(|device| device.voltage_v[self.step])
+    }
 
-/// The weights of [`LANES`] devices. Those that do not apply to a device's phase are zero.
-#[derive(Clone, Copy, Debug, Default)]
-struct Weights {
-    start_voltage_v: Lanes,
-    elastance: Lanes,
-    resistance_ohm: Lanes,
-    fall_rate: Lanes,
-    ramp_ends_s: Lanes,
-    /// One while the snubber carries the loop's current.
-    loop_share: Lanes,
-    settled_a: Lanes,
-    /// How far the snubber's current is from `settled_a`.
-    unsettled_a: Lanes,
-    /// The share of `unsettled_a` that one step leaves.
-    decay: Lanes,
-    /// Below this, `unsettled_a` counts as zero. It would otherwise end as a slow subnormal number.
-    negligible_a: Lanes,
-}
-
-/// Kept from one trace to the next, so that a trace allocates nothing.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Buffers {
-    weights: Vec<Weights>,
-    voltages_v: Vec<Lanes>,
-    currents_a: Vec<Lanes>,
-}
-
-impl Buffers {
-    pub(super) fn for_any_stack() -> Self {
-        let groups = Stack::DEVICES.end().div_ceil(LANES);
-        Self {
-            weights: Vec::with_capacity(groups),
-            voltages_v: Vec::with_capacity(groups),
-            currents_a: Vec::with_capacity(groups),
-        }
+    /// Each snubber's current, positive when charging.
+    #[inline]
+    pub fn snubber_currents_a(&self) -> impl Iterator<Item = f64> {
+        self.devices.iter().map(|device| device.current_a[self.step])
     }
 }
 
-/// Shows each step to `observe`.
-pub(super) struct Readout<'a, F> {
-    weights: &'a mut [Weights],
-    voltages_v: &'a mut [Lanes],
-    currents_a: &'a mut [Lanes],
-    devices: usize,
-    observe: F,
+/// One device at each step of a block.
+#[derive(Clone, Debug)]
+#[repr(align(16))]
+pub(super) struct DeviceColumns {
+    voltage_v: Column,
+    current_a: Column,
+    /// The share of its snubber's unsettled current that is left after each number of steps.
+    decay: Column,
 }
 
-impl<'a, F: FnMut(Sample<'_>)> Readout<'a, F> {
-    pub(super) fn new(
-        buffers: &'a mut Buffers,
-        thyristors: &[Thyristor],
-        step_s: f64,
-        observe: F,
-    ) -> Self {
-        let Buffers { weights, voltages_v, currents_a } = buffers;
-        weights.clear();
-        weights.extend(thyristors.chunks(LANES).map(|group| Weights::new(group, step_s)));
-        voltages_v.resize(weights.len(), [0.0; LANES]);
-        currents_a.resize(weights.len(), [0.0; LANES]);
-        Self { weights, voltages_v, currents_a, devices: thyristors.len(), observe }
-    }
-}
-
-impl<F: FnMut(Sample<'_>)> Sampler for Readout<'_, F> {
-    fn sample(&mut self, thyristors: &[Thyristor], at: TimedState) {
-        for (weights, group) in self.weights.iter_mut().zip(thyristors.chunks(LANES)) {
-            for (lane, thyristor) in group.iter().enumerate() {
-                weights.set(lane, thyristor, at.time_s);
-            }
+impl DeviceColumns {
+    pub(super) fn new(thyristor: &Thyristor, step_s: f64) -> Self {
+        let mut decay = [1.0; BLOCK_STEPS];
+        let mut known = 1;
+        let mut factor = (-step_s / thyristor.time_constant_s()).exp();
+        while known < BLOCK_STEPS {
+            // A smaller one is lost in rounding, and its products could be slow subnormal numbers.
+            factor = if factor > f64::EPSILON { factor } else { 0.0 };
+            let (earlier, later) = decay.split_at_mut(known);
+            later.iter_mut().zip(earlier).for_each(|(later, earlier)| *later = *earlier * factor);
+            known *= 2;
+            factor *= factor;
         }
-        self.sample_next(at);
+        Self { voltage_v: [0.0; BLOCK_STEPS], current_a: [0.0; BLOCK_STEPS], decay }
     }
 
-    #[inline(always)]
-    fn sample_next(&mut self, at: TimedState) {
-        let outputs = self.voltages_v.iter_mut().zip(self.currents_a.iter_mut());
-        for (weights, (voltages_v, currents_a)) in self.weights.iter_mut().zip(outputs) {
-            (*voltages_v, *currents_a) = (weights.voltages_v(at), weights.currents_a(at));
-            weights.decay_by_one_step();
+    fn read_out(&mut self, thyristor: &Thyristor, block: &Block) {
+        if thyristor.phase == Phase::Blocking {
+            let thyristor = *thyristor;
+            for_each_step(block, |step| {
+                let snubber_v = thyristor.snubber_voltage(block.charge[step], block.current[step]);
+                self.voltage_v[step] = thyristor.device.start_voltage_v + snubber_v;
+                self.current_a[step] = block.current[step];
+            });
+            return;
         }
-        (self.observe)(Sample {
-            time_s: at.time_s,
-            loop_current_a: at.state.current,
-            voltages_v: &self.voltages_v.as_flattened()[..self.devices],
-            snubber_currents_a: &self.currents_a.as_flattened()[..self.devices],
+        let fall_rate = thyristor.fall_rate;
+        let ends_s = if thyristor.phase == Phase::On { 0.0 } else { thyristor.phase_ends_s };
+        let settled_a = thyristor.settled_current_a();
+        let unsettled_a = thyristor.unsettled_current_a(block.time_s[0]);
+        for_each_step(block, |step| {
+            self.voltage_v[step] = fall_rate * (ends_s - block.time_s[step]);
+            self.current_a[step] = settled_a + unsettled_a * self.decay[step];
         });
     }
 }
 
-impl Weights {
-    fn new(group: &[Thyristor], step_s: f64) -> Self {
-        let mut weights = Self::default();
-        for (decay, thyristor) in weights.decay.iter_mut().zip(group) {
-            *decay = (-step_s / thyristor.time_constant_s()).exp();
-        }
-        weights
+/// Goes on to a multiple of eight steps, so that the loop is unrolled into whole vectors.
+#[inline(always)]
+fn for_each_step(block: &Block, mut each: impl FnMut(usize)) {
+    for eight in 0..block.steps.min(BLOCK_STEPS).div_ceil(8) {
+        (0..8).for_each(|step| each(8 * eight + step));
     }
+}
 
-    fn set(&mut self, lane: usize, thyristor: &Thyristor, time_s: f64) {
-        let in_phase = |phase, value: f64| if thyristor.phase == phase { value } else { 0.0 };
-        let device = &thyristor.device;
-        self.start_voltage_v[lane] = in_phase(Phase::Blocking, device.start_voltage_v);
-        self.elastance[lane] = in_phase(Phase::Blocking, thyristor.elastance);
-        self.resistance_ohm[lane] = in_phase(Phase::Blocking, device.resistance_ohm);
-        self.loop_share[lane] = in_phase(Phase::Blocking, 1.0);
-        self.fall_rate[lane] = thyristor.fall_rate;
-        self.ramp_ends_s[lane] = in_phase(Phase::TurningOn, thyristor.phase_ends_s);
-        self.settled_a[lane] = thyristor.settled_current_a();
-        self.unsettled_a[lane] = thyristor.unsettled_current_a(time_s);
-        self.negligible_a[lane] = thyristor.negligible_current_a();
+/// Shows each step of `block` to `observe`.
+pub(super) fn show(
+    block: &Block,
+    thyristors: &[Thyristor],
+    devices: &mut [DeviceColumns],
+    observe: &mut impl FnMut(Sample<'_>),
+) {
+    for (device, thyristor) in devices.iter_mut().zip(thyristors) {
+        device.read_out(thyristor, block);
     }
-
-    #[inline(always)]
-    fn voltages_v(&self, at: TimedState) -> Lanes {
-        std::array::from_fn(|n| {
-            let snubber_v =
-                at.state.charge * self.elastance[n] + at.state.current * self.resistance_ohm[n];
-            let ramp_v = self.fall_rate[n] * (self.ramp_ends_s[n] - at.time_s);
-            snubber_v + (self.start_voltage_v[n] + ramp_v)
-        })
-    }
-
-    #[inline(always)]
-    fn currents_a(&self, at: TimedState) -> Lanes {
-        std::array::from_fn(|n| {
-            self.loop_share[n] * at.state.current + (self.settled_a[n] + self.unsettled_a[n])
-        })
-    }
-
-    #[inline(always)]
-    fn decay_by_one_step(&mut self) {
-        self.unsettled_a = std::array::from_fn(|n| {
-            let left_a = self.unsettled_a[n] * self.decay[n];
-            if left_a.abs() > self.negligible_a[n] { left_a } else { 0.0 }
-        });
+    let steps = 0..block.steps.min(BLOCK_STEPS);
+    if devices.len() == USUAL_DEVICES {
+        steps.for_each(|step| observe(Sample { block, devices: &devices[..USUAL_DEVICES], step }));
+    } else {
+        steps.for_each(|step| observe(Sample { block, devices, step }));
     }
 }

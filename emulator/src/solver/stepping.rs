@@ -6,8 +6,9 @@
 use std::ops::ControlFlow;
 
 use super::Solver;
+use super::block::{BLOCK_STEPS, Block};
 use super::dynamics::TimedState;
-use super::readout::Sampler;
+use super::thyristor::Thyristor;
 use super::turning_points::PeakSearch;
 
 /// The number of the last step up to `time_s`. An event within a rounding error of a step counts as
@@ -17,23 +18,18 @@ pub(super) fn last_step_by(time_s: f64, step_s: f64) -> f64 {
 }
 
 impl Solver {
-    /// Advances to `end_s`, and shows `sampler` every multiple of `step_s` on the way.
+    /// Advances to `end_s`, and shows `observe` every multiple of `step_s` on the way.
     /// Breaks early if a device reaches its breakover voltage.
     pub(super) fn advance_to(
         &mut self,
         end_s: f64,
         step_s: f64,
-        sampler: &mut impl Sampler,
+        observe: &mut impl FnMut(&Block, &[Thyristor]),
     ) -> ControlFlow<()> {
         self.searched_to = self.now();
         if step_s.is_finite() {
             let first = last_step_by(self.time_s, step_s) + 1.0;
-            let last = last_step_by(end_s, step_s);
-            if first <= last {
-                self.advance_unsampled(first * step_s)?;
-                self.emit_sample(sampler);
-                self.take_steps(first, last, step_s, sampler)?;
-            }
+            self.take_steps(first, last_step_by(end_s, step_s), step_s, observe)?;
         }
         self.advance_unsampled(end_s)?;
         self.search_for_peaks()?;
@@ -41,37 +37,38 @@ impl Solver {
         ControlFlow::Continue(())
     }
 
-    /// Steps from `first` times `step_s` to `last` times `step_s`.
+    /// Takes the steps from `first` times `step_s` to `last` times `step_s`.
     fn take_steps(
         &mut self,
         first: f64,
         last: f64,
         step_s: f64,
-        sampler: &mut impl Sampler,
+        observe: &mut impl FnMut(&Block, &[Thyristor]),
     ) -> ControlFlow<()> {
-        // Steps are faster in batches. But a breakover changes the circuit, so where one is
-        // possible it must be ruled out before each sample is shown.
-        let may_break_over = self.breakover_v.is_some() && self.dynamics.is_blocking();
-        let longest_batch = if may_break_over { 0 } else { (self.max_step_s / step_s) as u16 };
-
+        if first > last {
+            return ControlFlow::Continue(());
+        }
+        let longest_block = ((self.max_step_s / step_s) as usize).min(BLOCK_STEPS);
+        let step = self.dynamics.step(step_s);
         let mut index = first;
-        while index < last {
-            let count = f64::from(longest_batch).min(last - index);
-            if count >= 2.0 {
-                let step = self.dynamics.step(step_s);
-                self.state = step.repeat(self.state, count as u32, |done, state| {
-                    let time_s = (index + f64::from(done)) * step_s;
-                    sampler.sample_next(TimedState { time_s, state });
-                });
-                index += count;
-                self.time_s = index * step_s;
-                self.transient.steps += count as u64;
-                self.search_for_peaks_if_due()?;
-            } else {
-                index += 1.0;
+        while index <= last {
+            if index == first || longest_block < 2 {
                 self.advance_unsampled(index * step_s)?;
-                self.emit_sample(sampler);
+            } else {
+                self.state = step.advance(&self.state);
             }
+            let steps = longest_block.min((last - index) as usize + 1).max(1);
+            self.state = self.block.fill(&step, step_s, index, self.state, steps);
+            self.time_s = self.block.time_s[steps - 1];
+            let flow = self.search_for_peaks_if_due();
+            if flow.is_break() {
+                // A breakover changes the circuit, so the steps after it did not happen.
+                self.block.steps = (last_step_by(self.time_s, step_s) + 1.0 - index) as usize;
+            }
+            self.transient.steps += self.block.steps as u64;
+            observe(&self.block, &self.thyristors);
+            flow?;
+            index += steps as f64;
         }
         ControlFlow::Continue(())
     }
@@ -88,16 +85,11 @@ impl Solver {
         ControlFlow::Continue(())
     }
 
-    fn emit_sample(&mut self, sampler: &mut impl Sampler) {
-        self.transient.steps += 1;
-        sampler.sample(&self.thyristors, self.now());
-    }
-
     fn now(&self) -> TimedState {
         TimedState { time_s: self.time_s, state: self.state }
     }
 
-    /// No step or batch is longer than `max_step_s`, so the interval that is searched is always
+    /// No step or block is longer than `max_step_s`, so the interval that is searched is always
     /// shorter than twice that, which is less than half a ring period.
     fn search_for_peaks_if_due(&mut self) -> ControlFlow<()> {
         let unsearched_s = self.time_s - self.searched_to.time_s;

@@ -59,7 +59,7 @@ impl Thyristor {
 
     /// The snubber's voltage for a charge and a current. It is linear, so their derivatives give
     /// the voltage's derivative.
-    fn snubber_voltage(&self, charge: f64, current: f64) -> f64 {
+    pub(super) fn snubber_voltage(&self, charge: f64, current: f64) -> f64 {
         charge * self.elastance + current * self.device.resistance_ohm
     }
 
@@ -88,11 +88,6 @@ impl Thyristor {
             return 0.0;
         }
         (self.initial_current_a - self.settled_current_a()) * (-elapsed_s / time_constant_s).exp()
-    }
-
-    /// The unsettled current that is lost in rounding.
-    pub(super) fn negligible_current_a(&self) -> f64 {
-        f64::EPSILON * (self.initial_current_a - self.settled_current_a()).abs()
     }
 
     /// Enters the next phase, and returns the snubber current with which the last one ended.

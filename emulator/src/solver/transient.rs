@@ -76,34 +76,3 @@ impl Transient {
 fn raise(peak: &mut f64, value: f64) {
     *peak = if value > *peak { value } else { *peak };
 }
-
-/// The circuit at the end of one step.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample<'a> {
-    pub(super) time_s: f64,
-    pub(super) loop_current_a: f64,
-    pub(super) voltages_v: &'a [f64],
-    pub(super) snubber_currents_a: &'a [f64],
-}
-
-impl Sample<'_> {
-    /// The time, on the axis of [`Device::fires_at_s`](crate::Device::fires_at_s).
-    pub fn time_s(&self) -> f64 {
-        self.time_s
-    }
-
-    /// The current in the inductor.
-    pub fn loop_current_a(&self) -> f64 {
-        self.loop_current_a
-    }
-
-    /// Each device's anode voltage.
-    pub fn voltages_v(&self) -> impl Iterator<Item = f64> {
-        self.voltages_v.iter().copied()
-    }
-
-    /// Each snubber's current, positive when charging.
-    pub fn snubber_currents_a(&self) -> impl Iterator<Item = f64> {
-        self.snubber_currents_a.iter().copied()
-    }
-}

@@ -163,7 +163,10 @@ fn every_sampled_voltage_is_that_of_its_snubber_for_any_number_of_devices() {
         let supply: f64 = circuit.devices.iter().map(|device| device.start_voltage_v).sum();
         let mut capacitors: Vec<f64> = circuit.devices.iter().map(|d| d.start_voltage_v).collect();
         let mut before = vec![0.0; capacitors.len()];
+        let mut shown = 0.0;
         let check = |sample: emulator::Sample<'_>| {
+            assert_near(sample.time_s(), shown * step, 1e-9, 0.0);
+            shown += 1.0;
             assert_eq!(sample.voltages_v().count(), circuit.devices.len());
             for (k, (voltage, current)) in
                 sample.voltages_v().zip(sample.snubber_currents_a()).enumerate()
