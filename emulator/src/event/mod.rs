@@ -35,6 +35,7 @@
 
 mod admittance;
 mod circuit;
+mod crossing;
 mod drive;
 mod gates;
 mod live;

@@ -4,8 +4,8 @@ mod switching;
 mod totals;
 
 use super::admittance::{BRANCHES, CROWBAR, LINK, LOAD, MAINS};
+use super::crossing::{Allowance, Exhausted};
 use super::network::{Network, Response, State};
-use super::wave::{Allowance, Exhausted};
 use super::{Circuit, Outcome, Sample};
 use crate::Error;
 

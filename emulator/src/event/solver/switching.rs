@@ -4,8 +4,9 @@ use super::{Conduction, Solver, Switching};
 use crate::Error;
 use crate::event::Fault;
 use crate::event::admittance::{BRANCHES, CROWBAR, LOAD, MAINS};
+use crate::event::crossing::{Allowance, Exhausted};
 use crate::event::network::State;
-use crate::event::wave::{Allowance, Exhausted, Wave};
+use crate::event::wave::Wave;
 
 impl Solver {
     /// Switches, `after_s` after the last switching.

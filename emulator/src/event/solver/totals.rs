@@ -2,8 +2,8 @@
 
 use super::{Conduction, Progress, Solver};
 use crate::event::admittance::{CROWBAR, LOAD};
+use crate::event::crossing::{Allowance, Exhausted};
 use crate::event::network::State;
-use crate::event::wave::{Allowance, Exhausted};
 use crate::event::{Fault, Outcome, Stresses};
 
 impl Solver {
