@@ -71,7 +71,8 @@ impl PlainParser {
         let text = text.as_slice();
         let ends = ends.find(text, *separator);
         let width = row_width(text, ends).filter(|&width| width >= uses.len())?;
-        *rows = ends.len() / width;
+        // The first entry is the start of the text, and ends no cell.
+        *rows = (ends.len() - 1) / width;
 
         for column in 0..width {
             let mut cells = (0..*rows).map(move |row| {
