@@ -1,51 +1,5 @@
-//! Tells whether a gate-driver board is safe to fit to a series-thyristor crowbar.
+//! The `crowbar-hil` command.
 
-#![forbid(unsafe_code)]
-
-mod cli;
-mod commands;
-mod config;
-mod hardware;
-mod inputs;
-mod judging;
-mod output;
-mod report;
-mod session;
-mod support;
-mod units;
-
-use std::process::ExitCode;
-
-use clap::Parser;
-
-use cli::Cli;
-use support::{Error, Exit, console, signals, version};
-
-fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|usage| {
-        if usage.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
-            print_json_error(&usage.to_string());
-        }
-        usage.exit()
-    });
-    let json = cli.json;
-    signals::survive_file_size_limit();
-    // A panic has printed its message. It must end as an error, like any other fault.
-    let outcome = std::panic::catch_unwind(|| cli.execute());
-    let exit = outcome.unwrap_or(Err(Error::Thread("main"))).unwrap_or_else(|error| {
-        console::say("error", &error.to_string());
-        if json {
-            print_json_error(&error.to_string());
-        }
-        Exit::Error
-    });
-    ExitCode::from(exit as u8)
-}
-
-/// What `--json` gives when there is no report, so that a script always has a verdict to read.
-fn print_json_error(reason: &str) {
-    let document = serde_json::json!({
-        "format": version::REPORT, "verdict": "error", "complete": false, "reasons": [reason],
-    });
-    let _ = console::print_json(&document);
+fn main() -> std::process::ExitCode {
+    crowbar_hil::main()
 }

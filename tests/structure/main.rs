@@ -30,7 +30,7 @@ const LAYERS: [&[&str]; 10] = [
 #[test]
 fn no_sibling_modules_import_each_other_in_a_circle() {
     let mut found = Vec::new();
-    for root in LIBRARIES.into_iter().chain(["src/main.rs"]) {
+    for root in LIBRARIES.into_iter().chain(["src/lib.rs"]) {
         let imports = Modules::read(&in_project(root)).imports_between_siblings();
         assert!(imports.len() > 10, "{root}: only {} imports were understood", imports.len());
         found.extend(cycles(&imports).iter().map(|cycle| format!("{root}:\n{cycle}")));
@@ -40,7 +40,7 @@ fn no_sibling_modules_import_each_other_in_a_circle() {
 
 #[test]
 fn the_top_level_of_the_program_points_only_down() {
-    let modules = Modules::read(&in_project("src/main.rs"));
+    let modules = Modules::read(&in_project("src/lib.rs"));
     let layer = |name: &str| LAYERS.iter().position(|row| row.contains(&name));
     for name in modules.top_level() {
         assert!(layer(name).is_some(), "src/{name} has no place in LAYERS");
