@@ -5,7 +5,7 @@
 use super::dynamics::{LoopState, StatePair, Step};
 
 /// The most steps in a block.
-pub(super) const BLOCK_STEPS: usize = 64;
+pub(super) const BLOCK_STEPS: usize = 128;
 
 /// One value for each step of a block.
 pub(super) type Column = [f64; BLOCK_STEPS];

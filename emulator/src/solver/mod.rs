@@ -98,8 +98,10 @@ impl Solver {
         let start_s = (first_s.min(0.0) / step_s).floor() * step_s;
         self.reset(circuit, start_s);
         let mut columns = std::mem::take(&mut self.columns);
-        columns.clear();
-        columns.extend(self.thyristors.iter().map(|it| DeviceColumns::new(it, step_s)));
+        columns.resize(self.thyristors.len(), DeviceColumns::EMPTY);
+        for (columns, thyristor) in columns.iter_mut().zip(&self.thyristors) {
+            columns.reset(thyristor, step_s);
+        }
         let mut show = |block: &Block, thyristors: &[Thyristor]| {
             readout::show(block, thyristors, &mut columns, &mut observe);
         };

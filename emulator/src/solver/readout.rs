@@ -50,22 +50,31 @@ pub(super) struct DeviceColumns {
     current_a: Column,
     /// The share of its snubber's unsettled current that is left after each number of steps.
     decay: Column,
+    /// Whether its voltages are all zero for good.
+    is_on: bool,
 }
 
 impl DeviceColumns {
-    pub(super) fn new(thyristor: &Thyristor, step_s: f64) -> Self {
-        let mut decay = [1.0; BLOCK_STEPS];
+    pub(super) const EMPTY: Self = Self {
+        voltage_v: [0.0; BLOCK_STEPS],
+        current_a: [0.0; BLOCK_STEPS],
+        decay: [1.0; BLOCK_STEPS],
+        is_on: false,
+    };
+
+    /// Makes it ready for a trace of this device.
+    pub(super) fn reset(&mut self, thyristor: &Thyristor, step_s: f64) {
+        self.is_on = false;
         let mut known = 1;
         let mut factor = (-step_s / thyristor.time_constant_s()).exp();
         while known < BLOCK_STEPS {
             // A smaller one is lost in rounding, and its products could be slow subnormal numbers.
             factor = if factor > f64::EPSILON { factor } else { 0.0 };
-            let (earlier, later) = decay.split_at_mut(known);
+            let (earlier, later) = self.decay.split_at_mut(known);
             later.iter_mut().zip(earlier).for_each(|(later, earlier)| *later = *earlier * factor);
             known *= 2;
             factor *= factor;
         }
-        Self { voltage_v: [0.0; BLOCK_STEPS], current_a: [0.0; BLOCK_STEPS], decay }
     }
 
     fn read_out(&mut self, thyristor: &Thyristor, block: &Block) {
@@ -78,23 +87,27 @@ impl DeviceColumns {
             });
             return;
         }
-        let fall_rate = thyristor.fall_rate;
-        let ends_s = if thyristor.phase == Phase::On { 0.0 } else { thyristor.phase_ends_s };
         let settled_a = thyristor.settled_current_a();
         let unsettled_a = thyristor.unsettled_current_a(block.time_s[0]);
-        for_each_step(block, |step| {
-            self.voltage_v[step] = fall_rate * (ends_s - block.time_s[step]);
-            self.current_a[step] = settled_a + unsettled_a * self.decay[step];
-        });
+        if thyristor.phase == Phase::TurningOn {
+            let Thyristor { fall_rate, phase_ends_s, .. } = *thyristor;
+            for_each_step(block, |step| {
+                self.voltage_v[step] = fall_rate * (phase_ends_s - block.time_s[step]);
+                self.current_a[step] = settled_a + unsettled_a * self.decay[step];
+            });
+        } else {
+            if !std::mem::replace(&mut self.is_on, true) {
+                self.voltage_v.fill(0.0);
+            }
+            for_each_step(block, |step| self.current_a[step] = unsettled_a * self.decay[step]);
+        }
     }
 }
 
-/// Goes on to a multiple of eight steps, so that the loop is unrolled into whole vectors.
+/// Goes on to a multiple of four steps, so that none is left over from whole vectors.
 #[inline(always)]
-fn for_each_step(block: &Block, mut each: impl FnMut(usize)) {
-    for eight in 0..block.steps.min(BLOCK_STEPS).div_ceil(8) {
-        (0..8).for_each(|step| each(8 * eight + step));
-    }
+fn for_each_step(block: &Block, each: impl FnMut(usize)) {
+    (0..4 * block.steps.min(BLOCK_STEPS).div_ceil(4)).for_each(each);
 }
 
 /// Shows each step of `block` to `observe`.
