@@ -11,6 +11,8 @@ use crate::report::{ShotVerdict, StepPlan};
 
 /// A trigger keeps to its rate if it comes within this many periods of the last.
 const LONGEST_INTERVAL: f64 = 1.05;
+/// A width that is off by no more than this share excuses no failure.
+const NO_EXCUSE: f64 = 0.01;
 
 /// Why the rig's own conduct leaves a shot blind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,9 +74,14 @@ impl Conduct {
         let asked = Duration::from_seconds(step.trigger_width_s);
         let shortest = if width.interrupted { width.low } else { width.value };
         let longest = if width.interrupted { width.high } else { width.value };
-        let is_short = asked - shortest > self.resolution;
-        let is_long = longest - asked > self.resolution;
-        match (step.expect, verdict == ShotVerdict::Fail) {
+        let has_failed = verdict == ShotVerdict::Fail;
+        let mut allowed = self.resolution;
+        if has_failed {
+            allowed = allowed.max(Duration::from_seconds(NO_EXCUSE * step.trigger_width_s));
+        }
+        let is_short = asked - shortest > allowed;
+        let is_long = longest - asked > allowed;
+        match (step.expect, has_failed) {
             (Expect::Fire, false) | (Expect::Ignore, true) => is_long,
             (Expect::Fire, true) | (Expect::Ignore, false) => is_short,
         }

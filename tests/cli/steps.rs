@@ -166,6 +166,7 @@ fn a_trigger_of_the_wrong_width_neither_passes_nor_fails_a_board() {
     let bench = bench(STEPS);
     bench.run(&format!("{} --out good", with_filter("1us"))).exits(0);
     bench.run(&format!("{} --out bad", with_filter("50ns"))).exits(1);
+    bench.run(&format!("{} --out deaf", with_filter("3us"))).exits(1);
     // Changing what a step asked for leaves its triggers too short or too long.
     for (run, asked, instead, step, verdict) in [
         ("good", "1e-7", "2e-7", 0, "inconclusive"),
@@ -174,6 +175,8 @@ fn a_trigger_of_the_wrong_width_neither_passes_nor_fails_a_board() {
         ("good", "2e-6", "3e-6", 1, "pass"),
         ("bad", "1e-7", "5e-8", 0, "inconclusive"),
         ("bad", "1e-7", "2e-7", 0, "fail"),
+        ("deaf", "2e-6", "2.015e-6", 1, "fail"),
+        ("deaf", "2e-6", "2.1e-6", 1, "inconclusive"),
     ] {
         let capture = bench.read(&format!("{run}/capture.vcd"));
         assert!(capture.contains(asked));

@@ -143,8 +143,9 @@ mod board {
 
     const FIRST_GATE: usize = 16;
     const TRIGGER: usize = 22;
+    const BUSY: usize = 23;
     const OUTPUTS: [(usize, &str); 4] =
-        [(TRIGGER, "trigger"), (24, "pass"), (25, "fail"), (23, "busy")];
+        [(TRIGGER, "trigger"), (24, "pass"), (25, "fail"), (BUSY, "busy")];
     const PULSE_MICROS: u64 = 8000;
     const LOOK_EVERY: Duration = Duration::from_micros(1500);
 
@@ -158,7 +159,8 @@ mod board {
         let mut directions = Directions::default();
         let mut outputs = 0;
         let mut shots = 0;
-        for look in 1_u64.. {
+        let mut busy_looks = 0_u64;
+        loop {
             std::thread::sleep(LOOK_EVERY);
             let Writes { set, clear } = chip.take_writes()?;
             // Reading the set-up is slow, so it waits for the first output to be raised.
@@ -172,7 +174,9 @@ mod board {
             print_changes(raised, 1);
             print_changes(lowered, 0);
 
-            let unprompted = quirk == "external" && look % 20 == 0;
+            // Counted from the rig's start, so that its capture never begins in mid-shot.
+            busy_looks = if outputs & (1 << BUSY) == 0 { 0 } else { busy_looks + 1 };
+            let unprompted = quirk == "external" && busy_looks % 20 == 19;
             if raised & (1 << TRIGGER) != 0 || unprompted {
                 shots += 1;
                 let mut pulses = pulses(delays, quirk);
@@ -183,7 +187,6 @@ mod board {
                 chip.show_levels(outputs)?;
             }
         }
-        Ok(())
     }
 
     fn print_changes(pins: u32, level: u8) {

@@ -183,7 +183,10 @@ impl<'a> Sequence<'a> {
         else {
             return;
         };
-        if (measured.low..=measured.high).contains(&asked) {
+        // A polled edge is known less closely than the resolution, by which the width is judged.
+        let resolution = live.source.resolution();
+        let is_near = (asked - resolution..=asked + resolution).contains(&measured.value);
+        if is_near && (measured.low..=measured.high).contains(&asked) {
             return;
         }
         let half = Duration::from_picos(asked.picos() / 2);
