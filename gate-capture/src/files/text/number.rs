@@ -164,3 +164,19 @@ fn sign(text: &[u8]) -> (bool, &[u8]) {
 fn leading_digits(text: &[u8]) -> usize {
     text.iter().take_while(|byte| byte.is_ascii_digit()).count()
 }
+
+/// The number in the first `count` of these bytes, from 1 to 8. `None` unless all are digits.
+///
+/// It joins neighbouring digits within one word: into pairs, then fours, then all eight.
+#[inline(always)]
+pub(crate) fn eight_digits(bytes: [u8; 8], count: usize) -> Option<u64> {
+    const EACH: u64 = u64::MAX / 0xff;
+    let digits = (u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'))) << (8 * (8 - count));
+    // Adding 118 sets the top bit of a byte that is above 9.
+    if (digits | digits.wrapping_add(EACH * 118)) & (EACH * 0x80) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
+}

@@ -1,6 +1,6 @@
 //! Parses one cell that holds a plain number. A cell's length counts the byte that ends it.
 
-use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::text::number::{Decimal, DecimalMark, eight_digits};
 
 /// The most digits that are sure to fit in 64 bits.
 const MOST_DIGITS: usize = 19;
@@ -129,18 +129,4 @@ fn take_eight_digits(text: &[u8], at: &mut usize, number: &mut u64) -> usize {
     *number = number.wrapping_mul(100_000_000).wrapping_add(digits);
     *at += 8;
     8
-}
-
-/// The number in the first `count` of these bytes, from 1 to 8. `None` unless all are digits.
-#[inline(always)]
-pub(super) fn eight_digits(bytes: [u8; 8], count: usize) -> Option<u64> {
-    const EACH: u64 = u64::MAX / 0xff;
-    let digits = (u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'))) << (8 * (8 - count));
-    // Adding 118 sets the top bit of a byte that is above 9.
-    if (digits | digits.wrapping_add(EACH * 118)) & (EACH * 0x80) != 0 {
-        return None;
-    }
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours & 0xffff) * 10_000 + (fours >> 32))
 }

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use super::plain_number::{Number, Syntax, eight_digits};
+use super::plain_number::{Number, Syntax};
 use super::spacing::Precision;
-use crate::files::text::number::{Decimal, power_of_ten};
+use crate::files::text::number::{Decimal, eight_digits, power_of_ten};
 use crate::files::text::scale::Scale;
 
 /// The longest cell that has a pattern.

@@ -8,7 +8,7 @@ use crate::files::data::Data;
 use crate::files::error::{Problem, ReadError, Result};
 use crate::files::text::Text;
 use crate::files::text::excerpt;
-use crate::files::text::number::{Decimal, DecimalMark};
+use crate::files::text::number::{Decimal, DecimalMark, eight_digits};
 use crate::files::timebase::clock::{Axis, Period};
 use crate::{Instant, Level};
 
@@ -193,22 +193,9 @@ fn small_integer(digits: &[u8]) -> Option<u64> {
     let (groups, rest) = digits.as_chunks();
     let number = groups
         .iter()
-        .try_fold(0, |number, group| Some(number * 100_000_000 + eight_digits(*group)?))?;
+        .try_fold(0, |number, group| Some(number * 100_000_000 + eight_digits(*group, 8)?))?;
     rest.iter().try_fold(number, |number, byte| {
         let digit = byte.wrapping_sub(b'0');
         (digit < 10).then(|| number * 10 + u64::from(digit))
-    })
-}
-
-/// Joins neighbouring digits within one word: into pairs, then fours, then all eight.
-#[inline(always)]
-fn eight_digits(digits: [u8; 8]) -> Option<u64> {
-    const EACH: u64 = u64::MAX / 0xff;
-    let ones = u64::from_le_bytes(digits) ^ (EACH * u64::from(b'0'));
-    let all_below_ten = (ones | ones.wrapping_add(EACH * 6)) & (EACH * 0xf0) == 0;
-    all_below_ten.then(|| {
-        let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-        (fours * 10_000 + (fours >> 32)) & 0xffff_ffff
     })
 }
