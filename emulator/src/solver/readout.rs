@@ -3,6 +3,7 @@
 //! Within a block each is a weighted sum of the block's columns, which fills vector lanes.
 
 use super::block::{BLOCK_STEPS, Block, Column};
+use super::dynamics::LoopState;
 use super::thyristor::{Phase, Thyristor};
 
 /// The usual stack has a loop of its own, in which the observer's loops have a known length.
@@ -81,9 +82,10 @@ impl DeviceColumns {
         if thyristor.phase == Phase::Blocking {
             let thyristor = *thyristor;
             for_each_step(block, |step| {
-                let snubber_v = thyristor.snubber_voltage(block.charge[step], block.current[step]);
-                self.voltage_v[step] = thyristor.device.start_voltage_v + snubber_v;
-                self.current_a[step] = block.current[step];
+                let (charge, current) = (block.charge[step], block.current[step]);
+                self.voltage_v[step] =
+                    thyristor.blocking_voltage(&LoopState { charge, current, di_dt: 0.0 });
+                self.current_a[step] = current;
             });
             return;
         }

@@ -59,7 +59,7 @@ impl Thyristor {
 
     /// The snubber's voltage for a charge and a current. It is linear, so their derivatives give
     /// the voltage's derivative.
-    pub(super) fn snubber_voltage(&self, charge: f64, current: f64) -> f64 {
+    fn snubber_voltage(&self, charge: f64, current: f64) -> f64 {
         charge * self.elastance + current * self.device.resistance_ohm
     }
 
@@ -78,13 +78,12 @@ impl Thyristor {
         -self.device.capacitance_f * self.fall_rate
     }
 
-    /// How far it still has to go. Zero while blocking.
+    /// How far it still has to go.
     pub(super) fn unsettled_current_a(&self, time_s: f64) -> f64 {
         let elapsed_s = time_s - self.phase_began_s;
         let time_constant_s = self.time_constant_s();
         // This also covers a resistor of zero.
-        if self.phase == Phase::Blocking || elapsed_s >= TIME_CONSTANTS_TO_SETTLE * time_constant_s
-        {
+        if elapsed_s >= TIME_CONSTANTS_TO_SETTLE * time_constant_s {
             return 0.0;
         }
         (self.initial_current_a - self.settled_current_a()) * (-elapsed_s / time_constant_s).exp()
