@@ -49,11 +49,7 @@ pub(crate) struct StoredReport {
     pub(crate) complete: bool,
     pub(crate) reasons: Vec<String>,
     format: i64,
-    not_judged: Option<Vec<String>>,
-    #[serde(default)]
-    not_judged_names: Vec<String>,
-    /// The two fields above.
-    #[serde(skip)]
+    #[serde(flatten)]
     pub(crate) gaps: Gaps,
     pub(crate) dut: Option<String>,
     pub(crate) shots_asked: Option<u64>,
@@ -88,11 +84,13 @@ pub(crate) struct StoredReport {
 }
 
 /// What a run did not judge.
-#[derive(Debug, Default)]
+#[derive(Debug, Deserialize)]
 pub(crate) struct Gaps {
     /// `None` in a report from before there was such a list.
+    #[serde(rename = "not_judged")]
     pub(crate) listed: Option<Vec<String>>,
     /// The names that its release could list, if it says.
+    #[serde(default, rename = "not_judged_names")]
     pub(crate) known: Vec<String>,
 }
 
@@ -220,7 +218,7 @@ impl StoredReport {
             version::require_known(format, version::REPORT)
                 .map_err(|problem| Error::File { path: path.to_owned(), problem })
         };
-        let mut report: Self = serde_json::from_str(text).or_else(|cause| {
+        let report: Self = serde_json::from_str(text).or_else(|cause| {
             // A later format may not parse, and its number then says more than the cause does.
             serde_json::from_str(text)
                 .map_or(Ok(()), |Version { format }| require_known(format))?;
@@ -230,8 +228,6 @@ impl StoredReport {
         if !report.has_started() && report.verdict != Verdict::Error {
             return Err(not_a_report(path, "it has no `source`"));
         }
-        let known = std::mem::take(&mut report.not_judged_names);
-        report.gaps = Gaps { listed: report.not_judged.take(), known };
         Ok(report)
     }
 

@@ -193,6 +193,7 @@ fn a_run_that_stopped_at_its_first_failure_needs_a_retest_of_its_whole_length() 
     let bench = Bench::new();
     let late = "--set virtual.delays=1us,1us,1us,3us,1us,1us";
     bench.run(&format!("{FAST} --dut A --shots 5000 --fail-fast {late} --out lot/1")).exits(1);
+    assert!(!bench.run("lot lot").exits(1).stdout.contains("retest does not count"));
     let shots = bench.read_json("lot/1/report.json")["counts"]["shots"].clone();
     bench.run(&format!("{FAST} --dut A --shots {shots} --out lot/2")).exits(0);
     bench.run("lot lot").exits(1).says("of the 5000 shots");

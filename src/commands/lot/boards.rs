@@ -42,7 +42,8 @@ impl<'a> Attempts<'a> {
 
     /// Why the last attempt does not count, if it does not.
     pub(super) fn eased_retest(&self) -> Option<String> {
-        eased(self.standing, self.runs[self.runs.len() - 1])
+        let last = self.runs.last().filter(|&&last| !std::ptr::eq(last, self.standing))?;
+        eased(self.standing, last)
     }
 }
 
@@ -53,7 +54,7 @@ fn eased(attempt: &Run, retest: &Run) -> Option<String> {
     // A report of the first release lists no gaps, so its failed checks are looked for as well.
     let failed = attempt.checks.iter().filter(|check| check.verdict == Outcome::Fail);
     let mut dropped = failed.filter(|check| !retest.checks.iter().any(|it| it.name == check.name));
-    let new_gap = new_gap(attempt, retest).or_else(|| Some(&dropped.next()?.name));
+    let new_gap = attempt.gaps.new_in(&retest.gaps).pop().or_else(|| Some(&dropped.next()?.name));
     let changes = attempt.easing.iter().zip(&retest.easing).map(|(from, to)| to.partial_cmp(from));
     let eased_key = EASING_KEYS.iter().zip(changes).find(|(key, change)| *change == Some(key.2));
     let shots = if attempt.steps.is_empty() { attempt.shots_asked } else { attempt.shots };
@@ -68,16 +69,6 @@ fn eased(attempt: &Run, retest: &Run) -> Option<String> {
     } else {
         new_gap.map(|gap| format!("it did not judge {gap}"))
     }
-}
-
-/// Something that `attempt` judged and `retest` did not. Between two releases, a name that the
-/// attempt's release did not know is no such thing.
-fn new_gap<'a>(attempt: &Run, retest: &'a Run) -> Option<&'a str> {
-    if attempt.gaps.known != retest.gaps.known {
-        return attempt.gaps.new_in(&retest.gaps).pop();
-    }
-    let old = attempt.gaps.listed.as_ref()?;
-    retest.gaps.listed.iter().flatten().find(|gap| !old.contains(gap)).map(String::as_str)
 }
 
 impl Board<'_> {

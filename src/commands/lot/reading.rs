@@ -17,7 +17,7 @@ use crate::report::stored::{self, Check, Gaps, Outcome, StoredReport, StoredStep
 use crate::report::{Channel, Spread, Tags, Verdict};
 use crate::support::Error;
 
-/// Ten thousand reports take about 60 MB.
+/// Ten thousand reports take about 90 MB.
 const MOST_REPORTS: usize = 200_000;
 /// The tables of a configuration that describe the stack, its supply and its limits.
 const COMPARED_TABLES: [&str; 10] = [
