@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use emulator::{Gate, Judge, Judgement, Observation, Reading};
+use emulator::{CheckKind, Gate, Judge, Judgement, Observation, Reading};
 
 use super::cause::{self, Cause};
 use super::drive::MeasuredDrive;
@@ -114,14 +114,10 @@ impl Candidate {
         let mut verdict = verdict(&judgement, &warnings);
         let answers = self.answers(judge)?;
         let rig_fault = self.rig_fault(judge, &judgement, verdict, answers.as_ref())?;
-        if rig_fault.is_some() {
+        if let Some(rig_fault) = rig_fault {
             verdict = ShotVerdict::Blind;
-            warnings.extend(self.fault_despite_feedback(
-                judge,
-                &judgement,
-                answers.as_ref(),
-                index,
-            )?);
+            let failed = self.own_failure(judge, &judgement, answers.as_ref(), rig_fault)?;
+            warnings.extend(failed.map(|check| Warning::FaultInBlindShot { shot: index, check }));
         }
         let step = self.rig.as_ref().and_then(|rig| rig.step.clone());
         let mut record = ShotRecord {
@@ -155,21 +151,28 @@ impl Candidate {
         })
     }
 
-    /// A doubt if a blind shot had a failure of its own. Firing it again must not hide that.
-    fn fault_despite_feedback(
+    /// A check that a blind shot failed, and that the rig may not be to blame for. Firing the shot
+    /// again must not hide it.
+    fn own_failure(
         &self,
         judge: &mut Judge,
         judgement: &Judgement,
         answers: Option<&Answers>,
-        index: u64,
-    ) -> Result<Option<Warning>, Error> {
-        let is_due_to_trigger =
-            self.rig.as_ref().is_some_and(|it| it.width_explains(ShotVerdict::Fail));
-        let Some(answers) = answers.filter(|_| !is_due_to_trigger) else {
+        rig_fault: RigFault,
+    ) -> Result<Option<CheckKind>, Error> {
+        if self.rig.as_ref().is_some_and(|it| it.width_explains(ShotVerdict::Fail)) {
             return Ok(None);
-        };
-        let failed = answers.own_failure(&self.shot, judgement, judge)?;
-        Ok(failed.map(|check| Warning::FaultInBlindShot { shot: index, check }))
+        }
+        match (rig_fault, answers) {
+            // The rig kept its deadline, and nothing shows that the board waited for an answer.
+            (RigFault::SwayedByLatency, _) => {
+                let failed =
+                    judgement.checks.iter().find(|it| it.verdict == emulator::Verdict::Fail);
+                Ok(failed.map(|check| check.kind))
+            }
+            (_, Some(answers)) => Ok(answers.own_failure(&self.shot, judgement, judge)?),
+            (_, None) => Ok(None),
+        }
     }
 
     /// The rig's answers, if it closed the loop.

@@ -112,8 +112,8 @@ pub(crate) enum Warning {
     StepsDiffer {
         name: String,
     },
-    /// The feedback made a shot blind, but the board had failed this check before any came, or
-    /// tripped too late or not at all.
+    /// The feedback made a shot blind, but the board failed this check in it, and may have done so
+    /// with prompt feedback too.
     FaultInBlindShot {
         shot: u64,
         check: CheckKind,

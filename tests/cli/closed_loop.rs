@@ -98,7 +98,7 @@ fn a_missed_deadline_hides_no_fault_that_came_before_the_feedback() {
             .exits(1);
         bench.write("late.vcd", without_last_opening(&bench.read("out/capture.vcd")));
         let replayed = bench.run(&format!("replay late.vcd {set} --json")).exits(3);
-        let counts = replayed.says(&format!("had failed {name}")).json()["counts"].take();
+        let counts = replayed.says(&format!("board failed {name}")).json()["counts"].take();
         assert_eq!([&counts["pass"], &counts["blind"], &counts["fail"]], [1, 1, 0], "{fault}");
     }
     // With no fault, the same blind shot is the one that any run is allowed.
@@ -106,6 +106,17 @@ fn a_missed_deadline_hides_no_fault_that_came_before_the_feedback() {
     bench.run(&format!("{FAST} {ONE_KIND} {BRIEF} --shots 2 --out out")).exits(0);
     bench.write("late.vcd", without_last_opening(&bench.read("out/capture.vcd")));
     bench.run(&format!("replay late.vcd {ONE_KIND} {BRIEF}")).exits(0).says("1 missed deadline");
+}
+
+#[test]
+fn a_failure_that_is_within_the_rigs_latency_is_not_forgotten() {
+    // The trip follows an answer that is nearly one step late. With 185 A from the mains, that step
+    // is worth 7 of the event's 108 A²s.
+    let slow = "--set event.step=200us --set virtual.trip_delay=300us";
+    let command = format!("{FAST} {ONE_KIND} {BRIEF} {slow} --set limits.thyristor_i2t=104");
+    let ran = bench().run(&format!("{command} --shots 1 --json")).exits(3);
+    let report = ran.says("board failed thyristor_i2t").json();
+    assert_eq!([&report["counts"]["shots"], &report["closed_loop"]["missed_deadlines"]], [0, 0]);
 }
 
 /// The capture as if the rig had not told the board of the breaker in its last shot.

@@ -1,7 +1,5 @@
 //! The text of every doubt and note.
 
-use emulator::CheckKind;
-
 use super::drive;
 use super::procedure::line_name;
 use crate::config::UnusualValue;
@@ -148,18 +146,10 @@ fn describe(warning: &Warning) -> String {
             line_name(*gate),
             si::time(*at_s)
         ),
-        Warning::FaultInBlindShot {
-            shot,
-            check: check @ (CheckKind::TripDelay | CheckKind::MissingTrip),
-        } => format!(
+        Warning::FaultInBlindShot { shot, check } => format!(
             "Shot {shot} is blind because of the feedback, but the board failed {} in it, and may \
              have done so with prompt feedback too. Do not fit it: run more shots to catch the \
              fault again.",
-            check.name()
-        ),
-        Warning::FaultInBlindShot { shot, check } => format!(
-            "Shot {shot} is blind because of the feedback, but the board had failed {} before it \
-             was told anything. Do not fit it: run more shots to catch the fault again.",
             check.name()
         ),
         Warning::LaterPulseSkewed { shot, gate, has_trigger } => format!(
