@@ -58,6 +58,8 @@ impl Case {
         let mut sentences: Vec<String> = report.caveats().into_iter().map(String::from).collect();
         sentences.extend(report.reasons.clone());
         sentences.extend(report.scope_sentences());
+        let unjudged = report.not_judged_rows().into_iter();
+        sentences.extend(unjudged.map(|[name, key, _]| format!("Not judged: {name} ({key}).")));
         sentences.extend(report.warnings.iter().map(|warning| format!("Warning: {warning}")));
         Self {
             name: "verdict".to_owned(),

@@ -49,6 +49,18 @@ pub(crate) fn width(text: &str) -> usize {
     anstream::adapter::strip_str(text).flat_map(str::chars).count()
 }
 
+/// A table that follows a blank line. `None` if it has no rows.
+pub(crate) fn headed_table<const COLUMNS: usize>(
+    heading: [&str; COLUMNS],
+    mut rows: Vec<[String; COLUMNS]>,
+) -> Option<String> {
+    if rows.is_empty() {
+        return None;
+    }
+    rows.insert(0, heading.map(str::to_lowercase));
+    Some(format!("\n{}", table(&rows).trim_end()))
+}
+
 /// Rows as left-aligned columns, each line indented by two spaces.
 pub(crate) fn table<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {
     let widths: [usize; COLUMNS] =

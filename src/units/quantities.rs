@@ -53,7 +53,22 @@ impl<T: Number> Number for Option<T> {
 }
 
 macro_rules! quantities {
-    ($($name:ident: $unit:ident),* $(,)?) => {$(
+    ($($name:ident: $unit:ident $symbol:literal),* $(,)?) => {
+        /// The unit, as `si::format` takes it, of the type that has this name in a schema.
+        pub(crate) fn symbol_of_type(name: &str) -> Option<&'static str> {
+            match name {
+                $(stringify!($name) => Some($symbol),)*
+                "Delay" => Some("s"),
+                _ => None,
+            }
+        }
+
+        $(quantity!($name: $unit);)*
+    };
+}
+
+macro_rules! quantity {
+    ($name:ident: $unit:ident) => {
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize)]
         pub(crate) struct $name(pub(crate) f64);
 
@@ -88,24 +103,24 @@ macro_rules! quantities {
                 json_schema!({ "type": ["number", "string"], "description": description, "examples": [example] })
             }
         }
-    )*};
+    };
 }
 
 quantities! {
-    Volts: Volt,
-    Amperes: Ampere,
-    Seconds: Second,
-    Farads: Farad,
-    Henries: Henry,
-    Ohms: Ohm,
-    Coulombs: Coulomb,
-    Hertz: Hertz,
-    Joules: Joule,
-    AmperesSquaredSeconds: AmpereSquaredSecond,
-    Metres: Metre,
-    Fraction: Fraction,
-    VoltsPerSecond: VoltPerSecond,
-    AmperesPerSecond: AmperePerSecond,
+    Volts: Volt "V",
+    Amperes: Ampere "A",
+    Seconds: Second "s",
+    Farads: Farad "F",
+    Henries: Henry "H",
+    Ohms: Ohm "Ω",
+    Coulombs: Coulomb "C",
+    Hertz: Hertz "Hz",
+    Joules: Joule "J",
+    AmperesSquaredSeconds: AmpereSquaredSecond "A2s",
+    Metres: Metre "m",
+    Fraction: Fraction "1",
+    VoltsPerSecond: VoltPerSecond "V/s",
+    AmperesPerSecond: AmperePerSecond "A/s",
 }
 
 impl Seconds {

@@ -10,6 +10,8 @@ pub(crate) fn format(value: f64, unit: &str) -> String {
         "" => digits(value),
         "1" => format!("{} %", digits(100.0 * value)),
         "A2s" => format(value, "A²s"),
+        // `mA²s` would be read as square milliamperes.
+        "A²s" if value.abs() < 1.0 => format!("{} {unit}", digits(value)),
         "V/s" | "A/s" => format!("{} {}/µs", digits(value * 1e-6), &unit[..1]),
         _ => {
             let (multiple, prefix) = prefix(format!("{value:.3e}").parse().unwrap_or(value));
@@ -77,6 +79,7 @@ mod tests {
             (-86.652, "V", "-86.65 V"),
             (0.0, "s", "0 s"),
             (48e6, "A/s", "48 A/µs"),
+            (0.9926, "A2s", "0.9926 A²s"),
             (0.9, "1", "90 %"),
             (120_000.0, "", "120000"),
         ];

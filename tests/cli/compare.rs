@@ -92,10 +92,10 @@ fn a_delay_that_grows_in_one_shot_or_goes_unseen_is_caught() {
 #[test]
 fn a_margin_that_shrinks_is_caught_in_any_unit() {
     let width = |time| format!("--set virtual.pulse_width={time}");
-    compare_settings("", &width("3us")).exits(1).says("margin of min_pulse_width");
+    compare_settings("", &width("3us")).exits(1).says("margin of first pulse width");
     compare_settings("", &width("9.96us")).exits(0);
     compare_settings(&width("3us"), "").exits(0);
-    compare_settings("", "--set snubber.capacitance=33nF").exits(1).says("margin of peak_voltage");
+    compare_settings("", "--set snubber.capacitance=33nF").exits(1).says("(peak_voltage) went");
     // The board is no worse for a tighter limit, and no better for a looser one.
     compare_settings("", "--set limits.peak_voltage=2.6kV").exits(0);
     let hidden = format!("{} --set limits.min_pulse_width=4us", width("5us"));
@@ -115,7 +115,7 @@ fn the_tolerance_covers_what_a_shift_does_to_voltages_and_currents() {
         bench
             .run(&format!("compare {name}100 {name}400"))
             .exits(1)
-            .says("margin of charge_current");
+            .says("margin of snubber charging current (charge_current)");
         bench.run(&format!("compare {name}100 {name}400 --tolerance 300ns")).exits(0);
     }
 }
@@ -126,7 +126,7 @@ fn a_board_that_already_failed_can_still_get_worse() {
     let dead = "never --shots 200";
     compare(&format!("1us --shots 200 {stray}"), dead, "")
         .exits(1)
-        .says("missing_gate went from pass to fail")
+        .says("Missing gates (missing_gate) went from pass to fail")
         .says("never timed gate 4");
     compare_settings(stray, "--set virtual.spurious_every=3").exits(1).says("Spurious pulses");
     compare_settings("--set virtual.drop_every=150", "--set virtual.drop_every=3")
@@ -151,7 +151,7 @@ fn a_new_run_that_ended_in_an_error_is_a_regression_after_any_baseline() {
 #[test]
 fn what_the_baseline_judged_must_still_be_judged() {
     let limited = "--set limits.trigger_delay=5us";
-    compare_settings(limited, "").exits(1).says("judged trigger_delay, and the new run did not");
+    compare_settings(limited, "").exits(1).says("(trigger_delay), and the new run did not");
     compare_settings("", limited).exits(0);
     compare_settings("", "--set limits.charge_current=none").exits(1).says("charge_current");
 }
@@ -173,7 +173,7 @@ fn weaker_gate_drive_is_caught_and_judging_more_of_it_is_not() {
         bench.run(&format!("replay scope.csv --out {out} {settings}")).exits(0);
     }
     bench.run("compare strong alike").exits(0);
-    bench.run("compare strong weak").exits(1).says("min_gate_peak went from 9 V to 4 V");
+    bench.run("compare strong weak").exits(1).says("(min_gate_peak) went from 9 V to 4 V");
     bench.run("compare strong unjudged").exits(1).says("gate_drive");
     bench.run("compare unjudged strong").exits(0);
 }
@@ -236,8 +236,8 @@ fn a_gap_counts_only_if_the_baselines_release_could_have_listed_it() {
     {
         compare_edited(released, with_gap(name)).exits(0);
     }
-    compare_edited(released, with_gap("pulse_width")).exits(1).says("judged pulse_width");
-    compare_edited(knowing("fan_out"), with_gap("fan_out")).exits(1).says("judged fan_out");
+    compare_edited(released, with_gap("pulse_width")).exits(1).says("judged pulse width");
+    compare_edited(knowing("fan_out"), with_gap("fan_out")).exits(1).says("judged fan-out");
 }
 
 #[test]

@@ -153,7 +153,7 @@ fn the_standard_parts_pass_the_skew_that_they_were_sized_for() {
 fn says_what_mends_a_current_or_that_nothing_does() {
     run("design --driver-skew 600ns --set limits.charge_current=33")
         .exits(0)
-        .says("breaks charge_current")
+        .says("breaks the limit on snubber charging current (charge_current)")
         .says("Ω mends that");
     let hopeless = design("--driver-skew 2us");
     assert_eq!((&hopeless["feasible"], &hopeless["standard"]), (&false.into(), &Value::Null));
@@ -161,7 +161,8 @@ fn says_what_mends_a_current_or_that_nothing_does() {
         hopeless["conflict"],
         serde_json::json!(["peak_voltage", "charge_current", "discharge_current"])
     );
-    run("design --set limits.static_voltage=2.1kV").says("No parts meet static_voltage");
+    run("design --set limits.static_voltage=2.1kV")
+        .says("No parts meet the limit on device voltage at rest");
     run("design --set limits.peak_voltage=1.9kV").says("no capacitor holds the voltage");
     assert_eq!(
         design("--set limits.static_voltage=4kV")["standard"]["static_resistance_ohm"],
@@ -218,8 +219,8 @@ fn a_limit_that_is_impossible_by_itself_is_the_whole_conflict() {
         assert_eq!(found["feasible"], false);
     }
     run("design --set limits.di_dt=47A/us --set limits.peak_voltage=1.9kV")
-        .says("No snubber meets di_dt")
-        .says("No parts meet peak_voltage");
+        .says("No snubber meets the limit on loop di/dt (di_dt)")
+        .says("No parts meet the limit on peak device voltage");
     let together =
         design("--set thyristor.breakover_voltage=6.5kV --set limits.discharge_current=5");
     assert_eq!(together["conflict"], serde_json::json!(["peak_voltage", "discharge_current"]));

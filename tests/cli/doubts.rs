@@ -53,7 +53,7 @@ fn what_was_not_judged_is_named() {
     assert!(has(&run("simulate --delays 0,0,0,0,0,0 --json").json(), "pulse_width"));
     board()
         .replay("")
-        .says("Not judged: gate_drive")
+        .says("Not judged: gate drive")
         .says("Trigger-to-gate delay: 500 ns to 640 ns");
 }
 

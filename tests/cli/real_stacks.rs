@@ -82,7 +82,7 @@ fn measured_parts_give_a_verdict_for_that_stack_alone() {
          --set device.1.serial=<b>7 --set device.2.serial=1.50"
     );
     let ran = bench.run(&format!("{simulate} --out a")).exits(0).says("this stack alone");
-    assert!(!ran.says("delay_drift").stdout.contains("does not pass"));
+    assert!(!ran.says("drift of measured delays").stdout.contains("does not pass"));
     assert_eq!(bench.read_json("a/report.json")["as_built"], true);
     let page = bench.read("a/report.html");
     assert!(

@@ -53,7 +53,7 @@ fn a_stack_that_fails_with_no_skew_is_blamed() {
 fn no_gate_is_blamed_for_any_limit_that_the_stack_breaks_alone() {
     let ran = run("simulate --delays 0,0,0,9ns,0,0 --set stack.supply_voltage=20kV").exits(1);
     assert!(
-        ran.stdout.contains("breaks peak_voltage") && !ran.stdout.contains(" late"),
+        ran.stdout.contains("(peak_voltage) is over") && !ran.stdout.contains(" late"),
         "{}",
         ran.stdout
     );

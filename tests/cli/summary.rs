@@ -69,6 +69,41 @@ fn of_several_recordings_a_reason_names_its_own() {
 }
 
 #[test]
+fn what_was_not_judged_is_named_for_people_with_its_remedy() {
+    let bench = Bench::new();
+    let simulate = "simulate --delays 0,0,0,0,0,0";
+    let short = bench.run(&format!("{simulate} --out out")).exits(0).says("load protection");
+    assert!(!short.stdout.contains("load_protection"));
+    let whole = bench.run(&format!("{simulate} --verbose")).stdout;
+    for text in [whole, bench.read("out/report.html")] {
+        assert!(text.contains("load_protection") && text.contains("Describe the supply"));
+    }
+    assert!(bench.read("out/junit.xml").contains("Load protection (load_protection)"));
+}
+
+#[test]
+fn a_reason_has_the_digits_of_its_table() {
+    let board = Logic::board(&[500.0], 10.0, 900.0).edit("G4", |it| it[0].0 += 1.537);
+    let bench = Bench::new();
+    bench.write("late.vcd", board.vcd());
+    let ran = bench.run("replay late.vcd --resolution 100ns").exits(1);
+    let reason = ran.stdout.lines().find(|line| line.contains("reaches")).unwrap();
+    let value = reason.split("reaches ").nth(1).unwrap().split(',').next().unwrap();
+    assert!(value.len() <= "4.12 kV".len(), "{reason}");
+    assert_eq!(ran.stdout.matches(value).count(), 2, "{}", ran.stdout);
+}
+
+#[test]
+fn the_page_gives_the_configuration_in_its_units() {
+    let bench = Bench::new();
+    bench.run("simulate --delays 0,0,0,0,0,0 --set limits.dv_dt=2e9 --out out").exits(0);
+    let page = bench.read("out/report.html");
+    for (key, value) in [("capacitance", "47 nF"), ("dv_dt", "2000 V/µs"), ("devices", "6")] {
+        assert!(page.contains(&format!("<dt>{key}</dt><dd>{value}</dd>")), "{key}");
+    }
+}
+
+#[test]
 fn an_error_is_printed_once() {
     let ran = run("replay absent.vcd").exits(2);
     assert_eq!((ran.stdout + &ran.stderr).matches("absent.vcd").count(), 1);

@@ -9,6 +9,7 @@ use super::drive;
 use super::margins::{self, MarginChange};
 use super::timing::Timing;
 use super::{trip, verdicts};
+use crate::output::sentences::words_and_key;
 use crate::report::Verdict;
 use crate::report::stored::StoredReport;
 use crate::support::version;
@@ -38,7 +39,8 @@ impl Comparison {
         reasons.extend(trip::regressions(baseline, new, tolerance_s));
         for margin in margins.iter().filter(|margin| margin.regressed) {
             let [before, after] = [margin.baseline, margin.new].map(|it| margin.show(it));
-            let mut reason = format!("The margin of {} went from {before} to {after}", margin.name);
+            let name = words_and_key(&margin.name);
+            let mut reason = format!("The margin of {name} went from {before} to {after}");
             if margin.allowed < 0.0 {
                 reason.push_str(", though its limit was eased");
             }

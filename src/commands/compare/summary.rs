@@ -3,7 +3,7 @@
 use super::comparison::Comparison;
 use super::timing::{Change, Timing};
 use crate::output::sentences::title;
-use crate::support::console::{self, printable};
+use crate::support::console::{headed_table, printable};
 use crate::units::si;
 
 pub(super) fn text(comparison: &Comparison) -> String {
@@ -18,7 +18,7 @@ pub(super) fn text(comparison: &Comparison) -> String {
     }
     let timing = &comparison.timing;
     for table in [gates(timing), tails(timing), margins(comparison)].into_iter().flatten() {
-        text += &format!("\n{table}");
+        text += &format!("{table}\n");
     }
     if !timing.channels.is_empty() {
         text += &format!(
@@ -28,18 +28,6 @@ pub(super) fn text(comparison: &Comparison) -> String {
         );
     }
     text
-}
-
-/// `None` if there are no rows.
-fn table<const COLUMNS: usize>(
-    heading: [&str; COLUMNS],
-    mut rows: Vec<[String; COLUMNS]>,
-) -> Option<String> {
-    if rows.is_empty() {
-        return None;
-    }
-    rows.insert(0, heading.map(str::to_owned));
-    Some(console::table(&rows))
 }
 
 fn signed(amount: f64, text: &str, flag: Option<&str>) -> String {
@@ -66,7 +54,7 @@ fn gates(timing: &Timing) -> Option<String> {
         let gate = channel.gate.to_string();
         rows.push([gate, delay, delay_shift, delay_noise, jitter, jitter_shift, jitter_noise]);
     }
-    table(["gate", "delay", "shift", "noise", "jitter", "shift", "noise"], rows)
+    headed_table(["gate", "delay", "shift", "noise", "jitter", "shift", "noise"], rows)
 }
 
 fn tails(timing: &Timing) -> Option<String> {
@@ -77,7 +65,7 @@ fn tails(timing: &Timing) -> Option<String> {
             rows.push([name.to_owned(), baseline, shift, noise]);
         }
     }
-    table(["worst shot", "baseline", "shift", "noise"], rows)
+    headed_table(["worst shot", "baseline", "shift", "noise"], rows)
 }
 
 fn margins(comparison: &Comparison) -> Option<String> {
@@ -89,5 +77,5 @@ fn margins(comparison: &Comparison) -> Option<String> {
             [title(&margin.name), margin.show(margin.baseline), margin.show(margin.new), change];
         rows.push(row.map(|cell| printable(&cell)));
     }
-    table(["margin", "baseline", "new", "change"], rows)
+    headed_table(["margin", "baseline", "new", "change"], rows)
 }

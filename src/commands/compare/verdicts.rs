@@ -1,6 +1,7 @@
 //! Verdicts that got worse, and what the baseline judged and the new run did not.
 
 use super::noise::Rate;
+use crate::output::sentences::{title_and_key, words_and_key};
 use crate::report::Verdict;
 use crate::report::stored::{Check, Counts, Outcome, StoredReport, StoredStep};
 use crate::units::si;
@@ -26,7 +27,7 @@ pub(super) fn regressions(baseline: &StoredReport, new: &StoredReport) -> Vec<St
     found.extend(more_faults(&baseline.counts, &new.counts));
     found.extend(no_longer_timed(baseline, new));
 
-    let unjudged = no_longer_judged(baseline, new);
+    let unjudged: Vec<_> = no_longer_judged(baseline, new).into_iter().map(words_and_key).collect();
     if !unjudged.is_empty() {
         found
             .push(format!("The baseline judged {}, and the new run did not.", unjudged.join(", ")));
@@ -35,7 +36,7 @@ pub(super) fn regressions(baseline: &StoredReport, new: &StoredReport) -> Vec<St
 }
 
 fn worse_check(baseline: &StoredReport, new: &Check) -> Option<String> {
-    let name = &new.name;
+    let name = title_and_key(&new.name);
     let after = new.verdict;
     let Some(before) = baseline.check_like(new) else {
         return (after == Outcome::Fail)
@@ -45,7 +46,7 @@ fn worse_check(baseline: &StoredReport, new: &Check) -> Option<String> {
         return Some(format!("{name} went from {} to {after}.", before.verdict));
     }
     // Spurious pulses are counted over the whole run, so `more_faults` compares their rate.
-    let counts_gates = new.unit.is_empty() && name != "spurious_gate";
+    let counts_gates = new.unit.is_empty() && new.name != "spurious_gate";
     let (from, to) = before.value.zip(new.value)?;
     let is_worse = if new.is_minimum { to < from } else { to > from };
     (counts_gates && is_worse).then(|| format!("{name} went from {from} to {to}."))

@@ -3,6 +3,7 @@
 use super::result::{Choice, Design, Parts, Stresses};
 use super::sensitivity;
 use crate::config::Config;
+use crate::output::sentences::{limit_on, words_and_key};
 use crate::support::console;
 use crate::units::si;
 
@@ -19,13 +20,13 @@ pub(super) fn text(design: &Design, config: &Config) -> String {
 
 /// What goes above the table, and what goes below.
 pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
-    let set_by = design.skew_budget_set_by.unwrap_or("shot.window");
+    let set_by = design.skew_budget_set_by.map_or("shot.window".to_owned(), limit_on);
     let budget = match design.skew_budget_s {
         Some(budget_s) => {
             format!("Skew budget as configured: {}, set by {set_by}.", si::time(budget_s))
         }
         None => format!(
-            "No skew budget as configured: the stack does not pass {set_by} even with no skew."
+            "No skew budget as configured: the stack does not meet {set_by} even with no skew."
         ),
     };
     let [spread, skew] = [design.spread_s, design.driver_skew_s].map(si::time);
@@ -75,17 +76,22 @@ pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
 /// Which limits are in the way, and the least inductance if di/dt has a limit.
 fn conflict_advice(design: &Design, config: &Config) -> Vec<String> {
     let least = design.min_inductance_h.map(|henries| si::format(si::round_up(henries), "H"));
-    let alone = |name: &&str| match (*name, cure(name), &least) {
-        ("di_dt", _, Some(least)) => {
-            format!("No snubber meets di_dt. Use an inductance above {least}, or raise the limit.")
+    let alone = |key: &&str| {
+        let name = limit_on(key);
+        match (*key, cure(key), &least) {
+            ("di_dt", _, Some(least)) => {
+                format!(
+                    "No snubber meets {name}. Use an inductance above {least}, or raise the limit."
+                )
+            }
+            ("di_dt", ..) => format!("No snubber meets {name}. Raise the limit."),
+            (_, Some(cure), _) => {
+                format!("No board or snubber meets {name}. {cure}, or raise the limit.")
+            }
+            _ => format!(
+                "No parts meet {name}. Use more devices or closer tolerances, or raise the limit."
+            ),
         }
-        ("di_dt", ..) => "No snubber meets di_dt. Raise the limit.".to_owned(),
-        (_, Some(cure), _) => {
-            format!("No board or snubber meets {name}. {cure}, or raise the limit.")
-        }
-        _ => format!(
-            "No parts meet {name}. Use more devices or closer tolerances, or raise the limit."
-        ),
     };
     let is_each_alone = design.each_is_impossible || design.conflict.len() < 2;
     let mut advice = match &design.conflict[..] {
@@ -95,13 +101,15 @@ fn conflict_advice(design: &Design, config: &Config) -> Vec<String> {
         each if is_each_alone => each.iter().map(alone).collect(),
         several => vec![format!(
             "These limits cannot be met together: {}. Raise one, or use more inductance or less delay spread.",
-            several.join(", ")
+            in_words(several, ", ")
         )],
     };
     let is_given = is_each_alone && design.conflict.contains(&"di_dt");
     if let Some(least) = least.filter(|_| !is_given) {
         let own = si::format(config.stack.inductance.0, "H");
-        advice.push(format!("di_dt needs an inductance above {least}; the stack has {own}."));
+        advice.push(format!(
+            "The limit on di/dt needs an inductance above {least}; the stack has {own}."
+        ));
     }
     advice
 }
@@ -130,7 +138,10 @@ fn resistor_advice(design: &Design, own_ohm: f64) -> Vec<String> {
             let mut breaks = smallest.breaks.clone();
             breaks.retain(|name| !(design.each_is_impossible && design.conflict.contains(name)));
             if !breaks.is_empty() {
-                advice.push(format!("The smallest capacitor breaks {}.", breaks.join(" and ")));
+                advice.push(format!(
+                    "The smallest capacitor breaks the limit on {}.",
+                    in_words(&breaks, " and ")
+                ));
             }
         }
     }
@@ -218,6 +229,10 @@ pub(super) fn rows(design: &Design, config: &Config) -> Vec<[String; 6]> {
         ]),
     ];
     rows.into_iter().flatten().collect()
+}
+
+fn in_words(keys: &[&str], separator: &str) -> String {
+    keys.iter().map(|key| words_and_key(key)).collect::<Vec<_>>().join(separator)
 }
 
 fn ohms(value: f64) -> String {

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use super::group::{CheckFigures, Group, Yields};
 use super::result::{BoardResult, Lot};
 use super::statistics::{LEAST_FOR_OUTLIERS, LEAST_FOR_TRENDS};
+use crate::output::sentences::not_judged;
 use crate::report::{Verdict, tags_text};
 use crate::support::console::{printable, table};
 use crate::units::si;
@@ -162,8 +163,8 @@ impl Lot {
     pub(super) fn scope_sentences(&self) -> Vec<String> {
         let mut sentences = Vec::new();
         if !self.not_judged.is_empty() {
-            let names = Vec::from_iter(self.not_judged.iter().map(String::as_str));
-            sentences.push(format!("Not judged, on some or all boards: {}.", names.join(", ")));
+            let names = not_judged::list(&self.not_judged);
+            sentences.push(format!("Not judged, on some or all boards: {names}."));
         }
         if !self.not_required.is_empty() {
             let keys = self.not_required.join(",");

@@ -15,8 +15,8 @@ pub(super) fn render(report: &Report) -> Markup {
         h2 { "Gate drive" }
         (table(&Report::DRIVE_HEADINGS, &report.drive_rows()))
         p.note {
-            "Each gate's first pulse, at its worst over the run. The top leaves out overshoot, and "
-            "the peak is the highest sample. The rise time is from 10 % to 90 %."
+            "Each gate's first pulse as measured, at its worst over the run; the checks add the uncertainty. "
+            "The top leaves out overshoot, and the peak is the highest sample. The rise time is from 10 % to 90 %."
         }
         .charts {
             @for unit in ["V", "A"] {

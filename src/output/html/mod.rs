@@ -2,8 +2,10 @@
 
 mod axis;
 pub(crate) mod chart;
+mod configuration;
 mod drive;
 mod event_charts;
+mod fields;
 mod parts;
 mod provenance;
 mod report;
@@ -12,7 +14,7 @@ mod shot_charts;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-pub(crate) use provenance::configuration;
+pub(crate) use configuration::configuration;
 pub(super) use report::render;
 
 pub(crate) fn page(title: &str, body: &Markup) -> String {

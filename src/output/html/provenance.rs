@@ -1,10 +1,9 @@
 //! What a reader needs to trust or repeat a test: the rule, the settings, the machine, the inputs.
 
 use maud::{Markup, html};
-use serde::Serialize;
-use serde_json::Value;
 
-use crate::config::Config;
+use super::configuration::configuration;
+use super::fields::section;
 use crate::report::{Recording, Report, Source};
 use crate::support::console::printable;
 use crate::units::si;
@@ -65,63 +64,5 @@ fn recordings(recordings: &[Recording]) -> Markup {
             (section("As the rig captured it", &recording.captured))
         }
         @if recordings.len() > MOST_ENTRIES { p.note { "The rest are in report.json." } }
-    }
-}
-
-pub(crate) fn configuration(config: &Config) -> Markup {
-    let tables = serde_json::to_value(config).unwrap_or_default();
-    let first = ["stack", "thyristor", "snubber", "link", "follow_on", "load", "limits"];
-    let all = tables.as_object().into_iter().flatten().filter(|(_, table)| !table.is_number());
-    let others = all
-        .map(|(name, _)| name.as_str())
-        .filter(|name| !first.contains(name) && *name != "device");
-    let order = first.into_iter().chain(others);
-    html! {
-        (super::parts::render(config))
-        h2 { "Configuration" }
-        p.note { "In SI base units. A key that is not set is left out." }
-        .columns { @for name in order { (section(name, &tables[name])) } }
-    }
-}
-
-/// Every field that is set, under its name in the JSON report; so no field can be forgotten here.
-fn section(title: &str, value: &impl Serialize) -> Markup {
-    let mut entries = Vec::new();
-    flatten("", &serde_json::to_value(value).unwrap_or_default(), &mut entries);
-    html! {
-        @if !entries.is_empty() {
-            section {
-                h3 { (title) }
-                dl { @for (name, text) in entries.iter().take(MOST_ENTRIES) { dt { (name) } dd { (text) } } }
-                @if entries.len() > MOST_ENTRIES { p.note { "The rest is in report.json." } }
-            }
-        }
-    }
-}
-
-fn flatten(name: &str, value: &Value, entries: &mut Vec<(String, String)>) {
-    let child = |key: &str| {
-        if name.is_empty() { printable(key) } else { format!("{name}.{}", printable(key)) }
-    };
-    match value {
-        Value::Object(fields) => {
-            fields.iter().for_each(|(key, value)| flatten(&child(key), value, entries))
-        }
-        Value::Array(items) if items.iter().any(Value::is_object) => {
-            (1..).zip(items).for_each(|(number, item): (usize, _)| {
-                flatten(&child(&number.to_string()), item, entries)
-            });
-        }
-        Value::Array(items) if items.is_empty() => {}
-        Value::Null => {}
-        _ => entries.push((name.to_owned(), text(value))),
-    }
-}
-
-fn text(value: &Value) -> String {
-    match value {
-        Value::String(text) => printable(text),
-        Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(", "),
-        other => other.to_string(),
     }
 }

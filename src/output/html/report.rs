@@ -25,27 +25,39 @@ pub(in crate::output) fn render(report: &Report) -> String {
     let headline = format!("{}{qualifier}", report.headline());
     let dut = report.dut.as_deref().map(printable);
     let is_live = report.realtime.is_some();
+    let event = event_charts::render(report).unwrap_or_default();
+    let worst_for = report.worst_event.as_ref().and_then(|worst| worst.check.as_ref());
+    let event_is_to_blame = (report.checks.iter())
+        .any(|check| Some(&check.name) == worst_for && check.verdict > CheckVerdict::Skipped);
     let body = html! {
         @for caveat in &caveats { p.caveat { (caveat) } }
         header class=(class) {
             h1 { (symbol) (headline) }
-            p.board { "Board: " strong { (dut.as_deref().unwrap_or("no serial given")) } }
+            @if dut.is_some() || report.source.board_tested {
+                p.board { "Board: " strong { (dut.as_deref().unwrap_or("no serial given")) } }
+            }
             @if !report.tags.is_empty() { p { "Tags: " (printable(&tags_text(&report.tags))) } }
             (sentences(&report.reasons, "reason"))
-            p.note { (report.counts_sentence()) ". Started " (report.started_at) "." }
+            p.note { (report.counts_sentence()) ". Started " (started(report)) "." }
         }
         (recordings(report))
         (steps(report))
         (checks(&report.check_rows()))
+        p.note {
+            "Each value is the worst case: the worst parts within tolerance, and the edges placed against the board. "
+            "The uncertainty is how much better it is with the edges in the board's favour."
+        }
         @for sentence in report.scope_sentences() { p { (sentence) } }
         (sentences(&report.warnings, "warning"))
+        (not_judged(report))
 
+        @if event_is_to_blame { (event) }
         (drive::render(report))
         @if let Some(shot) = &report.worst_shot {
             h2 { "The worst shot: number " (shot.index) }
             (shot_charts::render(report, shot))
-            (event_charts::render(report).unwrap_or_default())
         }
+        @if !event_is_to_blame { (event) }
         @if report.worst_shot.is_some() && report.counts.shots > 1 {
             h2 { "The board over the run" }
             .charts { (run_charts::of_board(report)) }
@@ -61,6 +73,28 @@ pub(in crate::output) fn render(report: &Report) -> String {
         @if caveats.is_empty() { .signature { span { "Name" } span { "Signature" } span { "Date" } } }
     };
     page(&format!("{headline}: {}", dut.as_deref().unwrap_or("crowbar-hil")), &body)
+}
+
+/// As in `2026-03-01 09:30:00 UTC`.
+fn started(report: &Report) -> String {
+    match report.started_at.parse::<jiff::Timestamp>() {
+        Ok(time) => time.strftime("%F %T UTC").to_string(),
+        Err(_) => report.started_at.clone(),
+    }
+}
+
+fn not_judged(report: &Report) -> Markup {
+    html! {
+        @if !report.not_judged.is_empty() {
+            h2 { "Not judged" }
+            dl.unjudged {
+                @for [name, key, remedy] in report.not_judged_rows() {
+                    dt { strong { (name) } " " code.key { (key) } }
+                    dd { (remedy) }
+                }
+            }
+        }
+    }
 }
 
 fn sentences(all: &[String], class: &str) -> Markup {

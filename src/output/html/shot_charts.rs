@@ -5,6 +5,7 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, Point};
 use super::table;
+use crate::output::sentences::time_within;
 use crate::report::{DeviceRecord, Report, ShotRecord};
 use crate::units::si;
 
@@ -86,7 +87,6 @@ fn timing(report: &Report, shot: &ShotRecord) -> Chart {
 }
 
 fn gate_table(report: &Report, shot: &ShotRecord) -> Markup {
-    let time = |seconds: Option<f64>| seconds.map_or("-".to_owned(), si::time);
     let lines = shot.devices.chunks(report.config.stack.devices_per_gate);
     let rows = (1..).zip(lines).map(|(gate, devices): (usize, &[DeviceRecord])| {
         let device = &devices[0];
@@ -94,6 +94,9 @@ fn gate_table(report: &Report, shot: &ShotRecord) -> Markup {
             .latest_s
             .zip(device.earliest_s)
             .map(|(latest_s, earliest_s)| latest_s - earliest_s);
+        let time = |time_s: Option<f64>| {
+            time_s.map_or("-".to_owned(), |time_s| time_within(time_s, known_to.unwrap_or(0.0)))
+        };
         let peak = si::format(devices.iter().map(|it| it.peak_voltage_v).fold(0.0, f64::max), "V");
         [
             gate.to_string(),
@@ -103,7 +106,10 @@ fn gate_table(report: &Report, shot: &ShotRecord) -> Markup {
             peak,
         ]
     });
-    table(&["Gate", "Delay", "Known to", "Pulse", "Nominal peak"], &rows.collect::<Vec<_>>())
+    table(
+        &["Gate", "After earliest", "Known to", "Width", "Nominal peak"],
+        &rows.collect::<Vec<_>>(),
+    )
 }
 
 /// The voltages and the snubber currents.

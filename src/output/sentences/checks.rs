@@ -5,6 +5,7 @@ use emulator::{CheckKind, Doubt, Observation, Reading, Verdict};
 
 use super::names::{excess, named};
 use super::procedure::line_name;
+use super::row::time_within;
 use crate::judging::{Spurious, WorstCheck};
 use crate::report::Report;
 use crate::units::si;
@@ -72,8 +73,9 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
         )
     } else if stack.failed.contains(&kind) {
         format!(
-            "The stack is at fault, not the board: it breaks {name} ({limit}) even with no skew. \
-             `crowbar-hil design` shows what to change."
+            "The stack is at fault, not the board: even with no skew, {} is over its limit of \
+             {limit}. `crowbar-hil design` shows what to change.",
+            named(kind, "")
         )
     } else if kind.depends_on_skew() {
         // The budget is for one late gate, which is the worst pattern.
@@ -126,7 +128,10 @@ fn late(shot: &Observation, device: Option<usize>) -> String {
     let rise = shot.gates[late].rise_s;
     let number = late + 1;
     if rise.value.is_finite() {
-        format!("Gate {number} was {} late", si::time(rise.value - first_s))
+        format!(
+            "Gate {number} was {} late",
+            time_within(rise.value - first_s, rise.high - rise.low)
+        )
     } else if rise.low.is_finite() {
         format!("Gate {number} was at least {} late", si::time(rise.low - first_s))
     } else {

@@ -272,7 +272,7 @@ impl Report {
                 },
                 level(drive.top),
                 level(drive.peak),
-                si::time(drive.rise_time_s),
+                super::row::time_within(drive.rise_time_s, self.source.resolution_s.unwrap_or(0.0)),
             ]
         };
         self.gate_drive.iter().map(row).collect()

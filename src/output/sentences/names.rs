@@ -2,6 +2,8 @@
 
 use emulator::{Check, CheckKind};
 
+use super::not_judged;
+use super::row::{last_digit_of_check, round_to};
 use crate::units::si;
 
 /// The name that people read for the check called `key` in reports.
@@ -40,17 +42,39 @@ pub(crate) fn title(key: &str) -> String {
         "max_blind_shots" => "Blind shots",
         "skew_budget" => "Skew budget",
         // A report from a later release may have other checks.
-        other => other,
+        other => not_judged::words(other).map_or(other, |[name, _]| name),
     };
     title.to_owned()
+}
+
+/// As in `Peak device voltage (peak_voltage)`.
+pub(crate) fn title_and_key(key: &str) -> String {
+    let title = title(key);
+    if title.eq_ignore_ascii_case(key) { title } else { format!("{title} ({key})") }
+}
+
+/// As in `peak device voltage (peak_voltage)`.
+pub(crate) fn words_and_key(key: &str) -> String {
+    in_mid_sentence(title_and_key(key))
+}
+
+/// As in `the limit on peak device voltage (peak_voltage)`.
+pub(crate) fn limit_on(key: &str) -> String {
+    format!("the limit on {}", words_and_key(key))
+}
+
+pub(super) fn in_mid_sentence(mut title: String) -> String {
+    if let Some(first) = title.get_mut(..1) {
+        first.make_ascii_lowercase();
+    }
+    title
 }
 
 /// A check in mid-sentence, as in `the peak device voltage (peak_voltage on device 3)`. `place` is
 /// empty, or begins with a space.
 pub(super) fn named(kind: CheckKind, place: &str) -> String {
     let key = kind.name();
-    let mut title = title(key);
-    title[..1].make_ascii_lowercase();
+    let title = in_mid_sentence(title(key));
     if title == key {
         return format!("the {key}{place}");
     }
@@ -60,6 +84,8 @@ pub(super) fn named(kind: CheckKind, place: &str) -> String {
 
 /// As in `the load energy (load_energy) reaches 12 J, and the limit is 10 J`.
 pub(super) fn excess(check: &Check) -> String {
-    let [value, limit] = [check.value, check.limit].map(|it| si::format(it, check.kind.unit()));
+    let uncertainty = check.favourable.map(|favourable| (check.value - favourable).abs());
+    let value = round_to(check.value, last_digit_of_check(uncertainty, check.margin()));
+    let [value, limit] = [value, check.limit].map(|it| si::format(it, check.kind.unit()));
     format!("{} reaches {value}, and the limit is {limit}", named(check.kind, ""))
 }

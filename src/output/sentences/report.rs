@@ -2,8 +2,8 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::names::title;
-use super::row::{last_digit, round_to};
+use super::names::{in_mid_sentence, title};
+use super::row::time_within;
 use super::stack::gate_names;
 use crate::report::{Counts, Journalled, RecordingDescription, Report, StaticSharing, Verdict};
 use crate::support::console::printable;
@@ -66,10 +66,8 @@ impl Report {
         caveats
     }
 
-    /// What the verdict rests on, and what it leaves out.
+    /// What the verdict rests on.
     pub(crate) fn scope_sentences(&self) -> Vec<String> {
-        let not_judged = (!self.not_judged.is_empty())
-            .then(|| format!("Not judged: {}.", self.not_judged.join(", ")));
         let journal = (self.journal == Some(Journalled::Failures))
             .then(|| "shots.jsonl holds only the shots that did not pass.".to_owned());
         let sentences = [
@@ -80,7 +78,6 @@ impl Report {
             self.delay_budget_sentence(),
             self.loop_sentence(),
             Some(self.sharing_sentence()),
-            not_judged,
             journal,
         ];
         sentences.into_iter().flatten().collect()
@@ -89,11 +86,10 @@ impl Report {
     /// `None` if there was no trigger.
     fn delay_sentence(&self) -> Option<String> {
         let delay = self.latency.get("trigger_delay")?;
-        let step_s = last_digit(self.source.resolution_s.unwrap_or(0.0));
-        let [least, most] =
-            [delay.min_s, delay.max_s].map(|time_s| si::time(round_to(time_s, step_s)));
+        let resolution_s = self.source.resolution_s.unwrap_or(0.0);
+        let [least, most] = [delay.min_s, delay.max_s].map(|it| time_within(it, resolution_s));
         let range = if least == most { least } else { format!("{least} to {most}") };
-        Some(format!("Trigger-to-gate delay: {range}."))
+        Some(format!("Trigger-to-gate delay: {range}, as measured."))
     }
 
     /// As in `100 shots: 99 pass, 1 fail (poll, resolution 80 ns)`.
@@ -125,13 +121,17 @@ impl Report {
             (Some(skew_s), Some(0.0)) => si::time(skew_s),
             (Some(0.0), Some(doubt_s)) => format!("not resolved, up to {}", si::time(doubt_s)),
             (Some(skew_s), Some(doubt_s)) => {
-                let show = |time_s| si::time(round_to(time_s, last_digit(doubt_s)));
+                let show = |time_s| time_within(time_s, doubt_s);
                 format!("{} ± {}", show(skew_s), show(doubt_s))
             }
         };
         let budget = match (self.skew_budget_s, self.skew_budget_set_by.as_deref()) {
             (Some(budget_s), Some(check)) => {
-                format!("{}, set by {}", si::time(budget_s), title(check).to_lowercase())
+                format!(
+                    "{}, set by the limit on {}",
+                    si::time(budget_s),
+                    in_mid_sentence(title(check))
+                )
             }
             (Some(budget_s), None) => format!("{}, the whole window", si::time(budget_s)),
             (None, _) if self.as_built && self.verdict == Verdict::Pass => {
@@ -150,7 +150,7 @@ impl Report {
         match (assumed_equal, rest, peak) {
             (true, Some(rest), Some(peak)) => {
                 format!(
-                    "Assumes equal static sharing. With the worst sharing ({rest}), even zero skew \
+                    "Assumes equal static sharing. From the worst ({rest} at rest), even zero skew \
                      would give {peak}."
                 )
             }
@@ -172,7 +172,7 @@ impl RecordingDescription {
     fn channels_with(&self, gates: &str) -> String {
         let trigger =
             self.trigger.as_ref().map_or("no trigger".to_owned(), |name| format!("trigger {name}"));
-        let chosen = if self.chosen_automatically { ", chosen by name" } else { "" };
+        let chosen = if self.chosen_automatically { ", chosen automatically" } else { "" };
         let trip = self.trip.as_ref().map(|name| format!(" The trip line is {name}."));
         format!(
             "Gates {gates} and {trigger}{chosen}.{}{} Resolution {}, {}.",

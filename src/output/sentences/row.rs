@@ -31,9 +31,7 @@ impl Check {
 
     /// The value, the margin or the uncertainty, to the digits that the uncertainty supports.
     pub(crate) fn show(&self, number: Option<f64>) -> String {
-        // Rounding must not take a value across its limit.
-        let margin = self.margin.map_or(f64::INFINITY, f64::abs);
-        let step = last_digit(self.uncertainty.unwrap_or(0.0).min(margin));
+        let step = last_digit_of_check(self.uncertainty, self.margin.unwrap_or(f64::INFINITY));
         number.map_or("-".to_owned(), |number| si::format(round_to(number, step), &self.unit))
     }
 
@@ -69,8 +67,19 @@ impl Check {
     }
 }
 
+/// A time, to the digits that its uncertainty supports.
+pub(crate) fn time_within(time_s: f64, uncertainty_s: f64) -> String {
+    let step_s = if uncertainty_s.is_finite() { last_digit(uncertainty_s) } else { 0.0 };
+    si::time(round_to(time_s, step_s))
+}
+
+/// The margin counts too, so that rounding cannot take a value across its limit.
+pub(super) fn last_digit_of_check(uncertainty: Option<f64>, margin: f64) -> f64 {
+    last_digit(uncertainty.filter(|it| it.is_finite()).unwrap_or(0.0).min(margin.abs()))
+}
+
 /// The place of the last digit worth showing. The uncertainty is from 3 to 30 of that digit.
-pub(super) fn last_digit(uncertainty: f64) -> f64 {
+fn last_digit(uncertainty: f64) -> f64 {
     10_f64.powf((uncertainty / 3.0).log10().floor())
 }
 

@@ -8,20 +8,21 @@ pub(crate) use screen::summary;
 
 use super::sentences::title;
 use crate::report::{Check, CheckVerdict, RecordingDescription, Report, Verdict, tags_text};
-use crate::support::console::{self, printable};
+use crate::support::console::{headed_table, printable};
 use crate::units::si;
 
 /// `errors` have been printed already.
 pub(crate) fn whole(report: &Report, errors: &[String]) -> String {
     let mut lines = headline(report);
     lines.extend(reasons(report, errors));
-    lines.extend(table(Report::STEP_HEADINGS, report.step_rows()));
+    lines.extend(headed_table(Report::STEP_HEADINGS, report.step_rows()));
     if report.has_findings() {
         lines.extend(check_table(&report.check_rows(), true));
         lines.extend(devices(report));
-        lines.extend(table(Report::DRIVE_HEADINGS, report.drive_rows()));
+        lines.extend(headed_table(Report::DRIVE_HEADINGS, report.drive_rows()));
         lines.push(String::new());
         lines.extend(report.scope_sentences());
+        lines.extend(report.not_judged_sentence());
     } else {
         lines.extend(report.loop_sentence());
     }
@@ -29,7 +30,10 @@ pub(crate) fn whole(report: &Report, errors: &[String]) -> String {
         let sentences = only.read.iter().flat_map(RecordingDescription::sentences);
         lines.extend(sentences.map(|line| printable(&line)));
     } else {
-        lines.extend(table(Report::RECORDING_HEADINGS, report.recording_rows()));
+        lines.extend(headed_table(Report::RECORDING_HEADINGS, report.recording_rows()));
+    }
+    if report.has_findings() {
+        lines.extend(headed_table(Report::NOT_JUDGED_HEADINGS, report.not_judged_rows()));
     }
     lines.join("\n") + "\n"
 }
@@ -56,18 +60,6 @@ fn reasons(report: &Report, errors: &[String]) -> Vec<String> {
     untold.map(|reason| printable(reason)).collect()
 }
 
-/// A table under a blank line. `None` if it has no rows.
-fn table<const COLUMNS: usize>(
-    heading: [&str; COLUMNS],
-    mut rows: Vec<[String; COLUMNS]>,
-) -> Option<String> {
-    if rows.is_empty() {
-        return None;
-    }
-    rows.insert(0, heading.map(str::to_lowercase));
-    Some(format!("\n{}", console::table(&rows).trim_end()))
-}
-
 fn bold(colour: AnsiColor) -> Style {
     colour.on_default().bold()
 }
@@ -90,7 +82,7 @@ fn check_table(checks: &[Check], every_key: bool) -> Option<String> {
         [name, result, check.show(check.value), check.show_limit(), margin, check.place()]
     };
     let heading = ["check", "result", "value", "limit", "margin", "worst at"];
-    table(heading, checks.iter().map(row).collect())
+    headed_table(heading, checks.iter().map(row).collect())
 }
 
 /// For a simulation, each device's figures are the point.
@@ -108,5 +100,5 @@ fn devices(report: &Report) -> Option<String> {
             si::format(device.dv_dt_v_per_s, "V/s"),
         ]
     });
-    table(heading, rows.collect())
+    headed_table(heading, rows.collect())
 }

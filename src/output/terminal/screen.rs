@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::{check_table, headline, reasons, table};
+use super::{check_table, headline, reasons};
 use crate::report::{Check, CheckVerdict, Report, Verdict};
-use crate::support::console::{self, printable};
+use crate::support::console::{self, headed_table, printable};
 
 const SCREEN_LINES: usize = 24;
 /// A longer line is taken to wrap.
@@ -58,6 +58,7 @@ fn closing_lines(report: &Report) -> Vec<String> {
     if report.has_findings() {
         lines.push(String::new());
         lines.extend(report.scope_sentences());
+        lines.extend(report.not_judged_sentence());
     } else {
         lines.extend(report.loop_sentence());
     }
@@ -65,7 +66,7 @@ fn closing_lines(report: &Report) -> Vec<String> {
         lines.extend(only.read.iter().map(|read| printable(&read.channels_sentence())));
     }
     if report.has_findings() {
-        lines.push("--verbose shows every check.".to_owned());
+        lines.push("--verbose shows every check, and how to have the rest judged.".to_owned());
     }
     lines
 }
@@ -114,7 +115,7 @@ fn first_rows<const COLUMNS: usize>(
     let most = room.saturating_sub(HEADING_LINES);
     let fitting = if rows.len() > most { most.saturating_sub(1) } else { rows.len() };
     let left_out = rows.split_off(fitting).len();
-    let mut text = table(heading, rows)?;
+    let mut text = headed_table(heading, rows)?;
     if left_out > 0 {
         text += &format!("\n  and {left_out} more");
     }
