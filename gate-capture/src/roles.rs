@@ -12,6 +12,9 @@ const AFFIXES: [&str; 17] = [
     "input", "in", "external", "ext", "signal", "sig", "pulse", "command", "cmd", "detect", "det",
     "arc", "crowbar", "line", "n", "b", "i",
 ];
+/// Words in the name of a line that is often the trigger, but too often is not to be chosen as it.
+const LOOSE_TRIGGER_WORDS: [&str; 7] =
+    ["arc", "sync", "ext", "external", "cmd", "command", "start"];
 /// What they call the line on which the board opens the breaker.
 const TRIP_WORDS: [&str; 4] = ["trip", "tripped", "breaker", "brk"];
 /// Bounds the search for affixes, which backtracks.
@@ -66,6 +69,12 @@ pub fn is_numbered_trigger(name: &str) -> bool {
 /// Whether any word of the name is a trigger's, as in `trig_out` or `Trigger time`.
 pub fn mentions_trigger(name: &str) -> bool {
     is_trigger(name) || mentions(name, &TRIGGER_WORDS)
+}
+
+/// Whether any word of the name is one that only some people use for a trigger, such as `SYNC`.
+pub fn hints_at_trigger(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name.split(|it: char| !it.is_alphabetic()).any(|word| LOOSE_TRIGGER_WORDS.contains(&word))
 }
 
 /// Whether any word of the name is a trip line's, as in `TRIP_N` or `cbTrip`. The rig's own

@@ -77,16 +77,7 @@ impl Choice {
     pub(crate) fn evident(catalogue: &Catalogue, count: usize) -> Option<Self> {
         let trigger = named::trigger(catalogue);
         let gates = named::gates(catalogue, count, trigger.as_slice())?;
-        Self {
-            gates,
-            trigger,
-            trigger_copies: Vec::new(),
-            lists_triggers: false,
-            wires: Vec::new(),
-            automatic: true,
-        }
-        .distinct(catalogue)
-        .ok()
+        Self::automatic(gates, trigger).distinct(catalogue).ok()
     }
 
     /// Guesses that the channels which rose are the gates, and that a spare one which rose first is
@@ -101,14 +92,18 @@ impl Choice {
         let earliest = gates.iter().copied().min_by_key(|&entry| rises[entry]);
         let trigger = named::trigger(catalogue).or(earliest.filter(|_| gates.len() > count));
         gates.retain(|&gate| Some(gate) != trigger);
-        (gates.len() == count).then_some(Self {
+        (gates.len() == count).then(|| Self::automatic(gates, trigger))
+    }
+
+    fn automatic(gates: Vec<usize>, trigger: Option<usize>) -> Self {
+        Self {
             gates,
             trigger,
             trigger_copies: Vec::new(),
             lists_triggers: false,
             wires: Vec::new(),
             automatic: true,
-        })
+        }
     }
 
     /// The gates, and then the trigger.

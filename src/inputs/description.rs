@@ -2,6 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::choice::Choice;
+use super::merge::Merge;
 use crate::report::{RecordingDescription, ResolutionOrigin, ThresholdDescription};
 
 /// A simulator's dump may have 200,000 channels, and a report names no more than this of them.
@@ -10,12 +11,14 @@ const MOST_UNUSED: usize = 100;
 pub(super) fn of_recording(
     catalogue: &Catalogue,
     choice: &Choice,
+    merge: &Merge,
     mut unused: Vec<String>,
 ) -> RecordingDescription {
     let unused_count = unused.len();
     unused.truncate(MOST_UNUSED);
     let name = |entry: usize| catalogue.entries[entry].name.clone();
     let (resolution_s, resolution_origin) = catalogue.coarsest(choice.all_lines());
+    let widest = merge.corrections.iter().map(|it| it.uncertainty).max();
     RecordingDescription {
         files: catalogue.files.clone(),
         resolution_s,
@@ -27,6 +30,7 @@ pub(super) fn of_recording(
         unused_count,
         chosen_automatically: choice.automatic,
         thresholds: choice.all_lines().filter_map(|entry| catalogue.threshold(entry)).collect(),
+        alignment_uncertainty_s: widest.map(|uncertainty| uncertainty.seconds()),
     }
 }
 

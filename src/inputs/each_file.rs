@@ -18,13 +18,26 @@ pub(super) fn gates(catalogue: &Catalogue, names: &[String]) -> Result<Vec<usize
         for name in run {
             match input(name) {
                 Some(input) => found.extend(in_each_file(catalogue, "--gates", &input)?),
-                None => found.push(catalogue.find("--gates", name)?),
+                None => found.push(in_one_file(catalogue, name)?),
             }
         }
         sort_by_file(catalogue, &mut found);
         gates.extend(found);
     }
     Ok(gates)
+}
+
+/// The one entry that a gate's `name` means. An input of several files needs its `*:` or a stem.
+fn in_one_file(catalogue: &Catalogue, name: &str) -> Result<usize, Error> {
+    let found = catalogue.matches(name);
+    if found.len() > 1 && have_a_file_each(catalogue, &found) {
+        return Err(catalogue.refusal(format!(
+            "--gates names `{name}`, which is in several files; write `{EACH_FILE}{name}` to take \
+             it from each, or name one of {}",
+            catalogue.list(&found)
+        )));
+    }
+    catalogue.find("--gates", name)
 }
 
 /// The entries that `--trigger` names, at most one in each file.

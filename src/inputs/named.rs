@@ -47,7 +47,10 @@ pub(super) fn gates(catalogue: &Catalogue, count: usize, taken: &[usize]) -> Opt
     }
     if families.is_empty() {
         let lines: Vec<usize> = catalogue.distinct_lines(others).take(count + 1).collect();
-        return (lines.len() == count).then_some(lines);
+        // Another line would pass in place of a gate that was not recorded. Where all are named
+        // so, as `FIRE_OUT1` to `FIRE_OUT6` are, they are the gates.
+        let odd = lines.iter().filter(|&&it| suggests_other_role(&catalogue.label(it))).count();
+        return (lines.len() == count && (odd == 0 || odd == count)).then_some(lines);
     }
     let mut whole = families.into_values().filter(|it| it.len() == count).map(|mut family| {
         family.sort_unstable();
@@ -57,4 +60,8 @@ pub(super) fn gates(catalogue: &Catalogue, count: usize, taken: &[usize]) -> Opt
     let is_alias =
         |other: Vec<usize>| other.iter().zip(&first).all(|(&a, &b)| catalogue.is_same_line(a, b));
     whole.all(is_alias).then_some(first)
+}
+
+fn suggests_other_role(name: &str) -> bool {
+    roles::mentions_trigger(name) || roles::hints_at_trigger(name) || roles::mentions_trip(name)
 }

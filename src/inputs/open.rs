@@ -82,7 +82,7 @@ impl Input {
             lines,
             wires: choice.wires.iter().map(|wire| wire.0).collect(),
             analog,
-            description: description::of_recording(&catalogue, &choice, unused),
+            description: description::of_recording(&catalogue, &choice, &merge, unused),
             unfinished,
             notes: first.notes().cloned(),
             warnings: catalogue.warnings,

@@ -5,15 +5,13 @@
 //! when no shot follows, may be such a trigger. Gates that fire before their
 //! trigger go unseen too, and only a channel's name can suggest that.
 
-use gate_capture::{Duration, Framing, Instant};
+use gate_capture::{Duration, Framing, Instant, roles};
 
 use super::catalogue::Catalogue;
 use super::choice::Choice;
 use super::edges::{Edge, Edges};
 use crate::judging::{Role, Warning};
 
-/// Words in the name of a line that is often the trigger, but too often is not to be chosen as it.
-const TRIGGER_WORDS: [&str; 7] = ["arc", "sync", "ext", "external", "cmd", "command", "start"];
 /// No logic input takes a lower pulse than this, which is the top of TTL's low level.
 const LOGIC_LOW_VOLTS: f64 = 0.8;
 
@@ -67,8 +65,9 @@ pub(super) fn find(
     let with_gates = |others: &[usize]| [&choice.gates[..], others].concat();
     let gates = choice.gates.len();
 
-    let named =
-        unused.iter().filter(|&&it| choice.trigger.is_none() && has_trigger_word(catalogue, it));
+    let named = unused
+        .iter()
+        .filter(|&&it| choice.trigger.is_none() && roles::hints_at_trigger(&catalogue.label(it)));
     for &entry in named {
         if has_shot_without(Edges::of(catalogue, &with_gates(&[entry])), gates, framing) {
             let (recording, column) = (catalogue.name.clone(), catalogue.name_of(entry).to_owned());
@@ -102,11 +101,6 @@ pub(super) fn find(
         channel: catalogue.entries[entry].name.clone(),
         unanswered_s: unanswered.seconds(),
     })
-}
-
-fn has_trigger_word(catalogue: &Catalogue, entry: usize) -> bool {
-    let label = catalogue.label(entry);
-    label.split(|it: char| !it.is_alphabetic()).any(|word| TRIGGER_WORDS.contains(&word))
 }
 
 /// Whether the line after the gates has pulses, and some shot did not follow the start of one.

@@ -53,6 +53,10 @@ pub(crate) struct RecordingDescription {
     pub(crate) chosen_automatically: bool,
     /// One for each analog channel in use.
     pub(crate) thresholds: Vec<ThresholdDescription>,
+    /// For merged files of separate shots, the most by which a gate's times were widened either
+    /// way, for their alignment and the repeatability.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) alignment_uncertainty_s: Option<f64>,
 }
 
 /// One file of a recording.

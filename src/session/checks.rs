@@ -22,7 +22,7 @@ pub(super) fn rows(
     for (kind, limit) in judge.limits().to_vec() {
         let mut row = Check::skipped(kind.name(), limit, kind.unit(), kind.is_minimum());
         if let Some(worst) = tally.worst_checks.get(&kind) {
-            show_worst(&mut row, worst, judge, &stack);
+            show_worst(&mut row, worst, judge, &stack, report);
             row.scatter = tally.check_values.get(&kind).map(|values| values.scatter());
         }
         let has_failed = |cause: &Cause| matches!(cause, Cause::FailedCheck(it) if *it == kind);
@@ -76,7 +76,13 @@ fn stack_alone(judge: &mut Judge, budget_s: Option<f64>) -> StackAlone {
     StackAlone { budget_s, failed: failed.map(|check| check.kind).collect() }
 }
 
-fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &StackAlone) {
+fn show_worst(
+    row: &mut Check,
+    worst: &WorstCheck,
+    judge: &mut Judge,
+    stack: &StackAlone,
+    report: &Report,
+) {
     let check = &worst.check;
     let explained = judge.explain(&worst.shot).into_iter().flat_map(|judgement| judgement.checks);
     let favourable = explained.filter(|it| it.kind == check.kind).find_map(|it| it.favourable);
@@ -102,7 +108,7 @@ fn show_worst(row: &mut Check, worst: &WorstCheck, judge: &mut Judge, stack: &St
     let remedy = if needs_remedy { judge.remedy(&worst.shot).ok().flatten() } else { None };
     row.message = sentences::loop_check(worst, is_due_to_trip(worst, judge))
         .or_else(|| sentences::event_check(worst, remedy.as_ref()))
-        .or_else(|| sentences::check(worst, stack));
+        .or_else(|| sentences::check(worst, stack, report));
     if let Some(message) = &mut row.message {
         *message += &sentences::stack_details(check, row.position);
     }

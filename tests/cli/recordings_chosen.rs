@@ -39,7 +39,12 @@ fn an_unambiguous_choice_is_made_and_recorded() {
 #[test]
 fn any_other_choice_is_left_to_the_user() {
     let bench = Bench::new();
-    for names in ["D0,D1,D2,D3,D4,D5,D6", "TRIG,G1,G2,G3,G4,G5,spare"] {
+    for names in [
+        "D0,D1,D2,D3,D4,D5,D6",
+        "TRIG,A,B,C,D,E,TRIP",
+        "TRIG,SYNC,A,B,C,D,E",
+        "TRIG,G1,G2,G3,G4,G5,spare",
+    ] {
         bench.write("a.csv", renamed(names));
         bench.run("replay a.csv").exits(2).says("name them with --gates");
     }

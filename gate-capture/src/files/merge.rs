@@ -1,12 +1,14 @@
 //! Several recordings as one, on their common time axis.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use super::error::{Problem, ReadError};
 use super::formats::Format;
 use super::interleave::{Interleaved, Part};
 use super::recording::Recording;
 use super::timebase::clock::duration;
+use super::timebase::provenance::StatedTime;
 use super::timebase::resolution::ResolutionOrigin;
 use super::timebase::segment::{Segment, common_segments};
 use crate::analog::channel::Channel;
@@ -90,51 +92,82 @@ impl Recording {
     }
 
     /// Whether both were triggered at the same date and time. `None` unless both say when.
-    #[doc(hidden)]
-    pub fn has_trigger_time_of(&self, other: &Self) -> Option<bool> {
+    fn has_trigger_time_of(&self, other: &Self) -> Option<bool> {
         let [own, others] = [self, other].map(|it| &it.contents.reader);
         let stamps = own.trigger_stamp().zip(others.trigger_stamp());
         let texts = || own.provenance().trigger_time.zip(others.provenance().trigger_time);
         stamps.map(|(a, b)| a == b).or_else(|| texts().map(|(a, b)| a == b))
     }
 
+    /// Whether the files prove that both have one trigger. A time in whole seconds, as LeCroy's text
+    /// gives, may be that of two shots, so the samples' times must then be the same too.
+    #[doc(hidden)]
+    pub fn has_same_trigger_as(&self, other: &Self) -> bool {
+        let reader = &self.contents.reader;
+        let has_fraction =
+            |time: String| time.rsplit(':').next().is_some_and(|it| it.contains(['.', ',']));
+        let is_fine = reader.trigger_stamp().is_some()
+            || reader.provenance().trigger_time.is_some_and(has_fraction);
+        self.has_trigger_time_of(other) == Some(true) && (is_fine || self.has_samples_of(other))
+    }
+
     /// What shows that `other` is of another acquisition, to follow both files' names in a sentence.
     #[doc(hidden)]
     pub fn sign_of_other_acquisition(&self, other: &Self) -> Option<String> {
+        let [own, others] = [self, other].map(|it| it.contents.reader.provenance().instrument);
         if self.has_trigger_time_of(other) == Some(false) {
             Some("were triggered at different times".to_owned())
         } else if let Some(name) = self.channel_shared_with(other) {
             Some(format!("both hold {name}"))
-        } else if self.header_contradicts(other) || other.header_contradicts(self) {
-            Some("state different times or acquisition numbers in their headers".to_owned())
+        } else if let Some(sign) = self.sign_in_file_names(other) {
+            Some(sign)
+        } else if !own.is_empty() && !others.is_empty() && own != others {
+            Some("come from different instruments".to_owned())
+        } else if let Some(row) = self.row_against(other).or_else(|| other.row_against(self)) {
+            Some(format!(
+                "differ in their headers' `{row}`, which may be a time or a shot's number"
+            ))
         } else {
             (!self.has_time_axis_of(other)).then(|| "differ in their time axes".to_owned())
         }
     }
 
-    /// Whether a row of this file's header may put it at another time than `other`.
-    fn header_contradicts(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|it| it.contents.reader.provenance());
-        let differs = |(key, value)| others.times.get(key).is_some_and(|other| other != value);
-        // Where the time columns differ too, they may already include each header's start or
-        // deskew. Only the rows about the trigger must then agree.
-        if !self.has_samples_of(other) {
-            return own.times.iter().filter(|(key, _)| key.contains("trig")).any(differs);
+    /// A file of one channel may give its input only in its own name.
+    fn sign_in_file_names(&self, other: &Self) -> Option<String> {
+        let [own, others] = [self, other]
+            .map(|it| (it.channels().len() == 1).then(|| input_and_counter(it.name())).flatten());
+        let ((input, counter), (other_input, other_counter)) = own.zip(others)?;
+        if input.eq_ignore_ascii_case(other_input) {
+            return Some(format!("are both named for the input {input}"));
         }
-        let extent = self.contents.extent;
-        let start = extent.axis.origin() + i128::from(extent.start.picos());
-        let span = (extent.end - extent.start).picos().unsigned_abs().into();
+        // Channels of one shot that are saved one by one have different counters too.
+        let is_renumbered = counter != other_counter && !self.has_same_trigger_as(other);
+        (is_renumbered && !self.has_samples_of(other))
+            .then(|| "differ in the numbers in their names, and in their time axes".to_owned())
+    }
+
+    /// The name of a row of this file's header that may put it at another time than `other`.
+    fn row_against(&self, other: &Self) -> Option<String> {
+        let [own, others] = [self, other].map(|it| it.contents.reader.provenance().times);
+        let [start, other_start] = [self, other].map(|it| it.ends()[0]);
+        let has_same_samples = self.has_samples_of(other);
         let period = self.resolution().picos().unsigned_abs().into();
-        // A row that only repeats where the time column starts shifts nothing.
-        let is_own_shift = |(key, &picos): (&String, &i128)| {
-            !others.times.contains_key(key) && picos != 0 && picos.abs_diff(start) > period
+        // A row shifts nothing if the time columns already differ by as much as it does.
+        let is_applied = |by: i128| {
+            !has_same_samples && by.unsigned_abs().abs_diff(start.abs_diff(other_start)) <= period
         };
-        let may_be_shift = |(key, &picos): (&String, &i128)| {
-            others.possible_times.get(key).is_some_and(|it| (1..span).contains(&it.abs_diff(picos)))
+        let is_against = |(key, row): &(String, StatedTime)| match others.get(key) {
+            Some(_) if row.is_sample_period && !has_same_samples => false,
+            Some(twin) => {
+                let by = row.picos.zip(twin.picos).map(|(a, b)| a.saturating_sub(b));
+                row.differs_from(twin) && !by.is_some_and(is_applied)
+            }
+            // A row that only repeats where the time column starts shifts nothing.
+            None => row.picos.is_some_and(|by| {
+                row.is_start && by != 0 && by.abs_diff(start) > period && !is_applied(by)
+            }),
         };
-        own.times.iter().any(differs)
-            || own.starts.iter().any(is_own_shift)
-            || own.possible_times.iter().any(may_be_shift)
+        own.into_iter().find(is_against).map(|(key, _)| key)
     }
 
     /// Whether the channels' names say which input or line each is. Files of one channel each
@@ -161,15 +194,32 @@ impl Recording {
     }
 
     fn has_samples_of(&self, other: &Self) -> bool {
-        let ends = |recording: &Self| {
-            let extent = recording.contents.extent;
-            [extent.start, extent.end].map(|time| extent.axis.origin() + i128::from(time.picos()))
-        };
         let periods = [self, other].map(|recording| i128::from(recording.resolution().picos()));
         let estimated =
             [self, other].map(Self::resolution_origin).contains(&ResolutionOrigin::EdgeGrid);
-        ends(self) == ends(other) && (estimated || periods[0] == periods[1])
+        self.ends() == other.ends() && (estimated || periods[0] == periods[1])
     }
+
+    /// Its first and last time as the file gives them, in picoseconds.
+    fn ends(&self) -> [i128; 2] {
+        let extent = self.contents.extent;
+        [extent.start, extent.end].map(|time| extent.axis.origin() + i128::from(time.picos()))
+    }
+}
+
+/// `C2` and `00003` for a file that LeCroy names `C2Trace00003.txt`, and `C2` alone for `C2.csv`.
+fn input_and_counter(path: &str) -> Option<(&str, &str)> {
+    const COUNTER_DIGITS: usize = 5;
+    let stem = Path::new(path).file_stem()?.to_str()?;
+    if stem.starts_with(char::is_alphabetic) && is_input(stem) {
+        return Some((stem, ""));
+    }
+    let (input, title) = stem.split_at_checked(2)?;
+    let counter = title.get(title.len().checked_sub(COUNTER_DIGITS)?..)?;
+    let is_lecroy = matches!(input.as_bytes(), [b'C', b'1'..=b'8'])
+        && !title.starts_with(|first: char| first.is_ascii_digit())
+        && counter.bytes().all(|byte| byte.is_ascii_digit());
+    is_lecroy.then_some((input, counter))
 }
 
 /// Whether `name` is that of an instrument's input, such as `CH2`, `C2`, `2` or `Channel B`.

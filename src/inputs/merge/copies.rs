@@ -61,7 +61,7 @@ impl Pulses {
     }
 
     /// From the start of each pulse to its crossing of `share` of the swing. It is zero for a logic
-    /// line, and for one whose threshold was given.
+    /// line.
     fn times_to(
         &self,
         catalogue: &mut Catalogue,
@@ -69,7 +69,7 @@ impl Pulses {
         rises: bool,
         share: f64,
     ) -> Vec<Duration> {
-        if self.swing.is_none() || catalogue.entries[entry].threshold_given {
+        if self.swing.is_none() {
             return vec![Duration::ZERO; self.starts.len()];
         }
         let origin =
@@ -81,8 +81,10 @@ impl Pulses {
             edges.filter(|edge| edge.rises == rises).map(|edge| edge.when.at + origin).collect();
         let time_to = |start: &Moment| {
             let next = crossings.partition_point(|&at| at < start.at);
-            let index = if share < 0.5 { next.checked_sub(1) } else { Some(next) };
-            index.and_then(|it| crossings.get(it)).map_or(Duration::ZERO, |&at| at - start.at)
+            // A threshold that the user gave may lie on either side of this level.
+            let around = &crossings[next.saturating_sub(1)..crossings.len().min(next + 1)];
+            let times = around.iter().map(|&at| at - start.at);
+            times.min_by_key(|time| time.picos().abs()).unwrap_or_default()
         };
         self.starts.iter().map(time_to).collect()
     }
@@ -96,8 +98,8 @@ impl Pulses {
     }
 }
 
-/// The most by which two recordings of the trigger, once aligned half-way up, are apart at another
-/// level at which the board may switch.
+/// The most by which two recordings of a line, once aligned at their thresholds, are apart near
+/// the foot or the top of their rise.
 pub(super) fn rise_difference(
     catalogue: &mut Catalogue,
     copies: [(usize, &Pulses); 2],

@@ -47,11 +47,10 @@ pub(super) fn align(
     groups.retain(|group| group.iter().any(|file| files.contains(file)));
     // The flags may say what the files do not.
     let is_said_separate = repeatability.is_some() || !choice.trigger_copies.is_empty();
-    let has_one_trigger_time = files.iter().all(|&file| {
-        catalogue.recordings[file].has_trigger_time_of(&catalogue.recordings[files[0]])
-            == Some(true)
-    });
-    if groups.len() == 1 && is_said_separate && !has_one_trigger_time {
+    let first = &catalogue.recordings[files[0]];
+    let has_one_trigger =
+        files.iter().all(|&it| catalogue.recordings[it].has_same_trigger_as(first));
+    if groups.len() == 1 && is_said_separate && !has_one_trigger {
         groups = groups[0].iter().map(|&file| vec![file]).collect();
     }
     let greatest_shift = groups.iter().map(|it| deskew(catalogue, it)).max().unwrap_or_default();
@@ -147,8 +146,13 @@ impl Aligner<'_> {
             return;
         }
         self.merge.copies.push(copy);
-        let unlike =
-            copies::rise_difference(self.catalogue, [(trigger, &own), (copy, &other)], rises);
+        // Where the user gave the level at which the board switches, no other level matters.
+        let has_level = [trigger, copy].iter().all(|&it| catalogue.entries[it].threshold_given);
+        let both = [(trigger, &own), (copy, &other)];
+        let unlike = match has_level {
+            true => Duration::ZERO,
+            false => copies::rise_difference(self.catalogue, both, rises),
+        };
         let alignment = own.alignment(&other).map(|(shift, error)| (shift, error + unlike));
         match alignment.filter(|(_, error)| *error < self.framing.window) {
             Some((shift, error)) => self.shift(group, shift, error),
@@ -192,11 +196,19 @@ impl Aligner<'_> {
             (None, Some(error)) => (copy, gate, error),
             _ => return false,
         };
-        let alignment = || self.gate_pulses(gate, fixed).alignment(&self.gate_pulses(gate, loose));
-        let found = self.is_known_by_name(gate).then(alignment).flatten();
-        let Some(((shift, error), group)) = found.zip(self.group_of(loose)) else { return false };
+        let Some(group) = self.group_of(loose).filter(|_| self.is_known_by_name(gate)) else {
+            return false;
+        };
+        let [own, other] = [fixed, loose].map(|entry| self.gate_pulses(gate, entry));
+        let Some((shift, error)) = own.alignment(&other) else { return false };
+        // If one copy rises more slowly, they may have been alike only at their very foot. That is
+        // a quarter further from half-way up than the lowest level that can be timed.
+        let rises = self.rises(gate);
+        let unlike =
+            copies::rise_difference(self.catalogue, [(fixed, &own), (loose, &other)], rises);
+        let unlike = unlike + Duration::from_picos(unlike.picos() / 4);
         // Unlike the trigger, the shared gate has jitter of its own.
-        self.shift(group, shift, known_error + error + self.repeatability);
+        self.shift(group, shift, known_error + error + unlike + self.repeatability);
         true
     }
 
@@ -251,9 +263,12 @@ impl Aligner<'_> {
 
     /// The shots on the channel at `entry`, read with the polarity of `gate`.
     fn gate_pulses(&self, gate: usize, entry: usize) -> Pulses {
-        let is_active_low =
-            self.framing.active_low.iter().any(|&it| self.choice.gates.get(it) == Some(&gate));
-        Pulses::of(self.catalogue, entry, !is_active_low, self.framing.quiet)
+        Pulses::of(self.catalogue, entry, self.rises(gate), self.framing.quiet)
+    }
+
+    /// Whether the pulses of `gate` go up.
+    fn rises(&self, gate: usize) -> bool {
+        !self.framing.active_low.iter().any(|&it| self.choice.gates.get(it) == Some(&gate))
     }
 
     fn is_spare(&self, entry: usize) -> bool {

@@ -21,10 +21,10 @@ pub(crate) struct StackAlone {
 }
 
 /// `None` for a pass.
-pub(crate) fn check(worst: &WorstCheck, stack: &StackAlone) -> Option<String> {
+pub(crate) fn check(worst: &WorstCheck, stack: &StackAlone, report: &Report) -> Option<String> {
     match worst.check.verdict {
         Verdict::Pass => None,
-        Verdict::Inconclusive => Some(undecided(worst)),
+        Verdict::Inconclusive => Some(undecided(worst, report)),
         Verdict::Fail => Some(failure(worst, stack)),
     }
 }
@@ -139,6 +139,23 @@ fn late(shot: &Observation, device: Option<usize>) -> String {
     }
 }
 
+/// Advice on what, other than the sampling, does most to make a gate's rise uncertain.
+fn widest_edge(shot: &Observation, report: &Report) -> Option<String> {
+    let reads = report.source.recordings.iter().filter_map(|it| it.read.as_ref());
+    let alignment_s = reads.filter_map(|it| it.alignment_uncertainty_s).fold(0.0, f64::max);
+    let spreads = shot.gates.iter().map(|gate| gate.rise_s.high - gate.rise_s.low);
+    let widest_s = spreads.filter(|spread_s| spread_s.is_finite()).fold(0.0, f64::max);
+    // Alignment widens a rise both ways, and is named if that is over half of its spread.
+    if 2.0 * alignment_s <= widest_s / 2.0 {
+        return slow_edge(shot);
+    }
+    Some(format!(
+        " Aligning the separate shots leaves {} in doubt either way, with --repeatability. Record \
+         the line that they share with the same probe in each, or all gates in one shot.",
+        si::time(alignment_s)
+    ))
+}
+
 /// Advice on the analog gate whose rise is least known, if the sampling does not explain that.
 fn slow_edge(shot: &Observation) -> Option<String> {
     let spread_s = |time: Reading| time.high - time.low;
@@ -156,7 +173,7 @@ fn slow_edge(shot: &Observation) -> Option<String> {
     ))
 }
 
-fn undecided(worst: &WorstCheck) -> String {
+fn undecided(worst: &WorstCheck, report: &Report) -> String {
     let WorstCheck { check, index, shot } = worst;
     let kind = check.kind;
     let name = kind.name();
@@ -184,7 +201,7 @@ fn undecided(worst: &WorstCheck) -> String {
         format!(
             "The edges in shot {index} are not known closely enough to decide {subject}: \
              it is from {low} to {high}, and the limit is {limit}.{}",
-            slow_edge(shot).filter(|_| kind.depends_on_skew()).unwrap_or_default()
+            widest_edge(shot, report).filter(|_| kind.depends_on_skew()).unwrap_or_default()
         )
     } else if check.doubt == Some(Doubt::Ringing) {
         format!(

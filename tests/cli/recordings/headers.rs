@@ -34,6 +34,14 @@ fn a_row_that_may_be_a_time_and_differs_is_a_doubt() {
         ("Deskew", "", "1.1e-6"),
         ("Retard", "0", "1.1e-6"),
         ("Horizontal offset", "CH1:0", "CH4:1.1e-6"),
+        ("Offset", "0", "1100"),
+        ("Position", "0", "1.1"),
+        ("Timestamp (min)", "0", "1.8e-8"),
+        ("Start (min)", "0", "1.8e-8"),
+        ("Max delay", "0", "1.1e-6"),
+        ("Offset (samples)", "0", "110"),
+        ("Lag", "0 samples", "110 samples"),
+        ("Frame number", "7", "8"),
     ] {
         with_row(name, usual, usual, DELAYS_NS).exits(0);
         // The row could as well cancel a skew as cause one.
@@ -50,9 +58,9 @@ fn a_row_that_may_be_a_time_and_differs_is_a_doubt() {
 
 #[test]
 fn a_row_of_levels_or_measurements_may_differ() {
-    for name in
-        ["Vertical Offset", "VResolution", "Probe", "Trigger level", "Rise time", "Offset (V)"]
-    {
+    let names = "Vertical Offset,VResolution,VPlusOverData,YData center,yOffset,Volts/div,Probe,\
+        Probe (x),Trigger level,Rise time,Offset (V),Max,Pk-Pk,Termination,Points,Record Length";
+    for name in names.split(',') {
         with_row(name, "1", "2", DELAYS_NS).exits(0);
     }
 }
@@ -139,11 +147,16 @@ fn a_row_counts_though_some_channels_have_no_value() {
         "Deskew,0,0,0,0,?,0,0,seconds each",
         "Delay,,,,,?,,",
         "G4 Delay,?",
+        "Delay,?",
+        "Delay,?,,,,,,",
+        "Start,0,0,0,?",
+        "Delay,0,auto,0,0,?,0,0",
     ] {
         with(&row.replace('?', "0")).exits(0);
         with(&row.replace('?', "1.1e-6")).exits(3).says("differs");
     }
-    for whole_scope in ["Delay,1.1e-6", "Delay,1.1e-6,,,,,,", "Trig delay,1.1e-6"] {
+    // The record's middle is at 2.5 µs.
+    for whole_scope in ["Delay,2.5e-6", "Horizontal Delay,1.1e-6,,,,,,", "Trig delay,1.1e-6"] {
         with(whole_scope).exits(0);
     }
 }

@@ -56,6 +56,36 @@ fn a_trigger_time_outranks_a_difference_of_axes() {
     let stamp = "Trigger time,05-Jan-2026 10:00:00\n\n";
     one_each(DELAYS_NS, deskewed(stamp), "").exits(0);
     one_each(SKEWED_NS, deskewed(stamp), "").exits(1);
+
+    // A header's deskew must be the one that the times show.
+    for (each_ns, code) in [(10, 0), (300, 3)] {
+        let header = |index: usize| format!("Deskew (ns),{}\n{stamp}", index * each_ns);
+        one_each(DELAYS_NS, |index| (header(index), "Ampl".into(), index as u32 * 10), "")
+            .exits(code);
+    }
+    // Two shots may come within one second.
+    one_each(DELAYS_NS, deskewed(stamp), "--repeatability 20ns").exits(3);
+    let finer = "Trigger time,05-Jan-2026 10:00:00.123456\n\n";
+    one_each(DELAYS_NS, deskewed(finer), "--repeatability 20ns").exits(0);
+}
+
+#[test]
+fn file_names_tell_two_shots_of_one_second_apart() {
+    for (inputs, later_counter, later_skip_ns, code) in [
+        ([1, 2, 3, 4, 5, 6], 0, 10, 0),
+        ([1, 2, 3, 4, 5, 6], 1, 0, 0),
+        ([1, 2, 3, 4, 5, 6], 1, 10, 3),
+        ([2, 3, 4, 2, 3, 4], 1, 0, 3),
+    ] {
+        let bench = Bench::new();
+        for (gate, &(_, rise, volts)) in board(DELAYS_NS)[1..].iter().enumerate() {
+            let (counter, skip_ns) = if gate < 3 { (0, 0) } else { (later_counter, later_skip_ns) };
+            let header = "Segment,TrigTime,TimeSinceSegment1\n#1,05-Jan-2026 10:00:00,0\n";
+            let table = header.to_owned() + &scope(&[("Ampl", rise, volts)], skip_ns);
+            bench.write(&format!("shot/C{}Trace0000{counter}.txt", inputs[gate]), table);
+        }
+        bench.run("replay --merge shot").exits(code);
+    }
 }
 
 /// A channel's name, and when it rises. What rises before 800 ns is a trigger of 5 V.
@@ -134,6 +164,7 @@ fn a_star_takes_channels_from_each_file_in_natural_order() {
     let files = [("s10", late), ("s2", FIRST)];
     let ran = shots(&files, &format!("replay {flags}")).exits(1);
     ran.says("Gate 5 was").says("Gate 5 is channel s10:CH3");
+    shots(&files, "replay --gates *:CH2,CH3,*:CH4").exits(2).says("write `*:CH3`");
     shots(&files, "inspect").exits(0).says("--gates '*:CH2,*:CH3,*:CH4' --trigger CH1");
     shots(&files, &format!("replay {flags} --set stack.devices=5")).exits(2).says("`s10:CH4`");
 
@@ -148,7 +179,9 @@ fn one_header_that_may_shift_its_file_is_a_doubt() {
         ("", "Deskew,1.1e-6\n", 3),
         ("", "Deskew,0\n", 0),
         ("Position,0\n", "Position,1.1e-6\n", 3),
-        ("Offset,0\n", "Offset,0.2\n", 0),
+        ("Offset,0\n", "Offset,1100\n", 3),
+        ("Offset (V),0\n", "Offset (V),0.2\n", 0),
+        ("LECROYHDO4104,301,Waveform\n", "LECROYHDO4104,302,Waveform\n", 3),
         ("Acquisition number,40\n", "Acquisition number,41\n", 3),
         ("Acquisition number,40\n", "Acquisition number,40\n", 0),
     ] {
@@ -172,14 +205,17 @@ fn noisy_shot(seed: u64, rise_ns: f64, gates_ns: f64) -> Vec<String> {
     (-4000..24_000).step_by(20).map(row).collect()
 }
 
-fn replay_two(first: &[String], second: &[String]) -> Ran {
+fn replay_named(files: [(&str, &[String]); 2], flags: &str) -> Ran {
     let bench = Bench::new();
-    for (name, rows) in [("a.csv", first), ("b.csv", second)] {
-        bench.write(name, format!("Time (ns),CH1 (V),CH2 (V),CH3 (V),CH4 (V)\n{}", rows.concat()));
+    for (name, (channels, rows)) in ["a.csv", "b.csv"].into_iter().zip(files) {
+        bench.write(name, format!("Time (ns),{channels}\n{}", rows.concat()));
     }
-    bench.run(
-        "replay --merge a.csv b.csv --trigger CH1 --gates *:CH2,*:CH3,*:CH4 --repeatability 20ns",
-    )
+    bench.run(&format!("replay --merge a.csv b.csv --repeatability 20ns {flags}"))
+}
+
+fn replay_two(first: &[String], second: &[String]) -> Ran {
+    let inputs = "CH1 (V),CH2 (V),CH3 (V),CH4 (V)";
+    replay_named([(inputs, first), (inputs, second)], "--trigger CH1 --gates *:CH2,*:CH3,*:CH4")
 }
 
 #[test]
@@ -193,6 +229,20 @@ fn a_shorter_export_of_the_same_shot_is_a_copy() {
 
 #[test]
 fn a_slower_trigger_does_not_hide_late_gates() {
-    replay_two(&noisy_shot(1, 40.0, 500.0), &noisy_shot(2, 2400.0, 1800.0)).exits(3);
+    let ran = replay_two(&noisy_shot(1, 40.0, 500.0), &noisy_shot(2, 2400.0, 1800.0));
+    ran.exits(3).says("Aligning the separate shots");
     replay_two(&noisy_shot(1, 2400.0, 2500.0), &noisy_shot(2, 2400.0, 2500.0)).exits(0);
+}
+
+#[test]
+fn a_slower_copy_of_a_shared_gate_does_not_hide_late_gates() {
+    let first = noisy_shot(1, 40.0, 0.0);
+    for (rise_ns, gates_ns, code) in [(40.0, 0.0, 0), (40.0, 1500.0, 1), (3000.0, 1500.0, 3)] {
+        let second = noisy_shot(2, rise_ns, gates_ns);
+        for threshold in ["", "--threshold 2.5V"] {
+            let files = [("G1,G2,G3,G4", &first[..]), ("G1,G5,G6,G7", &second[..])];
+            let flags = format!("--set stack.devices=7 --gates a:G1,G2,G3,G4,G5,G6,G7 {threshold}");
+            replay_named(files, &flags).exits(code);
+        }
+    }
 }

@@ -14,7 +14,7 @@ use crate::files::text::Text;
 use crate::files::text::excerpt;
 use crate::files::timebase::clock::Period;
 use crate::files::timebase::given;
-use crate::files::timebase::provenance::Provenance;
+use crate::files::timebase::provenance::{Provenance, StatedTime};
 use crate::files::timebase::resolution::Resolution;
 use crate::files::warning::Warning;
 use crate::{Duration, Flow, Instant, Level, Source};
@@ -84,7 +84,8 @@ struct Dump {
 impl Reader for Dump {
     /// Dumps with different `$timezero`s have the same stamps for different times.
     fn provenance(&self) -> Provenance {
-        let times = [("timezero".to_owned(), self.time_zero.clone().unwrap_or_default())].into();
+        let text = self.time_zero.clone().unwrap_or_default();
+        let times = [("timezero".to_owned(), StatedTime { text, ..StatedTime::default() })].into();
         Provenance { times, ..Provenance::default() }
     }
 

@@ -1,10 +1,10 @@
 //! The rows of a header that may be times: a start, a deskew, a sample period or a date.
 //!
-//! Instruments have many names for these, so a row counts unless its name rules that out. Such a
-//! row may differ between the channels of one file, or between files that are merged.
+//! Such a row may differ between the channels of one file, or between files that are merged.
 
 use super::Layout;
 use super::header::is_units;
+use super::header_names::{Meaning, RowName};
 use super::heading::Heading;
 use super::names;
 use super::settings::Settings;
@@ -14,98 +14,28 @@ use crate::files::formats::table::cells::{is_date_or_clock, is_number, is_time_w
 use crate::files::text::scale::Scale;
 use crate::files::text::units;
 use crate::files::timebase::clock::Period;
-use crate::files::timebase::provenance::Provenance;
+use crate::files::timebase::provenance::{Provenance, StatedTime};
 
-/// Words for a level, or for a measurement of the signal. They outrank all others.
-const LEVEL_WORDS: [&str; 15] = [
-    "period",
-    "level",
-    "gain",
-    "attenuation",
-    "atten",
-    "amplitude",
-    "threshold",
-    "max",
-    "min",
-    "mean",
-    "average",
-    "rise",
-    "fall",
-    "width",
-    "duty",
-];
-/// What follows the `V` or `Y` in a name for the vertical axis, such as `VResolution` or `Y0`.
-const VERTICAL_ENDINGS: [&str; 14] = [
-    "inc", "ert", "olt", "0", "off", "res", "scale", "pos", "max", "min", "plus", "mult", "zero",
-    "org",
-];
-/// Parts of a name that say when a channel starts.
-const START_PARTS: [&str; 14] = [
-    "zeroindex",
-    "ptoff",
-    "firstsample",
-    "start",
-    "delay",
-    "skew",
-    "t0",
-    "x0",
-    "origin",
-    "shift",
-    "latency",
-    "xzero",
-    "hoffset",
-    "xoffset",
-];
-/// Other parts of a name that speak of time.
-const TIME_PARTS: [&str; 5] = ["time", "date", "horiz", "trig", "clock"];
-/// Last words of a setting that is no time, unless its name or its unit speaks of time.
-const OTHER_WORDS: [&str; 15] = [
-    "channel",
-    "channels",
-    "probe",
-    "number",
-    "id",
-    "length",
-    "size",
-    "blocksize",
-    "samples",
-    "points",
-    "range",
-    "scale",
-    "bandwidth",
-    "frequency",
-    "impedance",
-];
-/// Parts of a name that date the file, and not its samples.
-const SAVING_PARTS: [&str; 5] = ["save", "export", "creat", "modif", "file"];
 /// What stands in a cell that has no value, apart from dashes and the like.
 const BLANK_WORDS: [&str; 6] = ["n/a", "na", "nan", "none", "null", "off"];
-/// First words of a name that numbers the acquisition, and the words that may follow.
-const ACQUISITION_WORDS: [&str; 6] = ["acquisition", "acq", "shot", "capture", "frame", "event"];
-const NUMBER_WORDS: [&str; 7] = ["number", "num", "no", "nr", "id", "index", "count"];
+/// What a time may be counted in, other than seconds.
+const COUNTING_UNITS: [&str; 12] = [
+    "samples", "sample", "sa", "points", "pts", "ticks", "clocks", "clk", "cycles", "min", "div",
+    "%",
+];
+/// First words of the rows that say which instrument this is.
+const INSTRUMENT_WORDS: [&str; 3] = ["model", "serial", "lecroy"];
 
 /// Far more than any header has. It bounds the search for a name that came before.
 const MOST_ENTRIES: usize = 1000;
 
 /// All that a header states under one name.
 struct Entry {
-    /// As the file has it, for messages.
-    name: String,
-    /// The name's words, less any channel's name.
-    words: Vec<String>,
+    name: RowName,
     values: Vec<String>,
     /// Whether each value is one channel's, however few there are. The name says so, as in
     /// `CH2 start: 1e-6`, or blank cells stand in for the other channels.
     is_by_channel: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Meaning {
-    SamplePeriod,
-    Start,
-    OtherTime,
-    Unknown,
-    NoTime,
 }
 
 /// A row whose values differ between the channels.
@@ -118,6 +48,7 @@ pub(crate) struct Difference {
 pub(crate) struct HeaderTimes {
     entries: Vec<Entry>,
     channels: usize,
+    instrument: String,
 }
 
 impl HeaderTimes {
@@ -126,6 +57,7 @@ impl HeaderTimes {
         let side = layout.columns().next().map_or(0, |(first, _)| first);
         let mut entries: Vec<Entry> = Vec::new();
         let mut above: &[String] = &[];
+        let mut instrument = String::new();
         for line in &preview.lines {
             let is_above = line.number < layout.first_line;
             let cells =
@@ -133,89 +65,95 @@ impl HeaderTimes {
             if !(is_above && is_heading_row(line, layout))
                 && let Some(entry) = Entry::parse(cells, above, channels)
             {
-                if let Some(earlier) = entries.iter_mut().find(|it| it.words == entry.words) {
+                let key = entry.name.key();
+                if let Some(earlier) = entries.iter_mut().find(|it| it.name.key() == key) {
                     earlier.values.extend(entry.values);
                 } else if entries.len() < MOST_ENTRIES {
                     entries.push(entry);
                 }
             }
+            if is_above && names_instrument(line) {
+                instrument += &line.cells[..line.width().min(2)].concat();
+            }
             above = cells;
         }
-        // A deskew or a delay is often stated only for the channels that have one.
-        for entry in entries.iter_mut().filter(|it| it.values.len() < channels.len()) {
-            if entry.may_omit_zeros() {
-                entry.values.resize(channels.len(), "0".to_owned());
-            }
-        }
-        Self { entries, channels: channels.len() }
+        Self { entries, channels: channels.len(), instrument }
     }
 
-    /// The rows that differ between the channels, and may be times. A row with an unknown name may
-    /// be one if it differs by less than the recording's `span`, in seconds or in `time_unit`.
+    /// The rows that differ between the channels, and are not known to be anything but times.
+    /// `shows` tells whether the table's own times account for a delay of so many picoseconds.
     pub(crate) fn differences(
         &self,
-        span: i128,
-        time_unit: Scale,
         has_own_times: bool,
+        shows: impl Fn(i128) -> bool,
     ) -> Vec<Difference> {
         let mut found = Vec::new();
-        for entry in &self.entries {
-            // A row may have no value for the trigger.
-            let all_but_one = self.channels.saturating_sub(1).max(3).min(self.channels);
-            let least = if entry.is_by_channel { 2 } else { all_but_one };
-            let values = &entry.values;
-            if self.channels < 2 || values.len() < least || values.iter().all(|it| *it == values[0])
-            {
+        for entry in self.entries.iter().filter(|_| self.channels > 1) {
+            let meaning = entry.meaning();
+            let mut values = entry.values.clone();
+            // A deskew or a delay is often stated only for the channels that have one.
+            if values.len() < self.channels && entry.may_omit_zeros(&shows) {
+                values.resize(self.channels, "0".to_owned());
+            }
+            // A shorter list may be something else, such as the two ends of a range.
+            let least = match meaning {
+                _ if entry.is_by_channel => 2,
+                Meaning::Start => 3,
+                _ => self.channels.saturating_sub(1).max(3),
+            };
+            if values.len() < least.min(self.channels) || values.iter().all(|it| *it == values[0]) {
                 continue;
             }
-            let spread = entry.spread(Scale::power_of_ten(units::SECONDS));
-            let is_within_span = || entry.spread(time_unit).is_none_or(|spread| spread < span);
-            let spread = match entry.meaning() {
+            let spread = picos(&entry.name, &values)
+                .and_then(|times| Some(times.iter().max()?.saturating_sub(*times.iter().min()?)));
+            let spread = match meaning {
                 Meaning::NoTime => continue,
                 Meaning::SamplePeriod if has_own_times || entry.has_one_period() => continue,
                 Meaning::SamplePeriod => None,
                 _ if spread == Some(0) => continue,
-                Meaning::Unknown if !is_within_span() => continue,
-                Meaning::Start => spread,
-                Meaning::OtherTime | Meaning::Unknown => None,
+                Meaning::Start => spread.filter(|_| !entry.name.has_unknown_unit()),
+                Meaning::MayBeTime => None,
             };
-            found.push(Difference { name: entry.name.clone(), spread });
+            found.push(Difference { name: entry.name.text.clone(), spread });
         }
         found
     }
 
     /// What must be the same in every file of one acquisition.
     pub(crate) fn provenance(&self) -> Provenance {
-        let mut provenance = Provenance::default();
+        let mut provenance =
+            Provenance { instrument: self.instrument.clone(), ..Provenance::default() };
         for entry in &self.entries {
-            let key = entry.words.concat();
-            if SAVING_PARTS.iter().any(|part| key.contains(part)) {
+            let meaning = entry.meaning();
+            if meaning == Meaning::NoTime || entry.name.is_about_saving() {
                 continue;
             }
-            let meaning = entry.meaning();
-            let seconds = Scale::power_of_ten(units::SECONDS);
-            if let Some(&[picos, ..]) = entry.picos(seconds).as_deref()
-                && !is_date(&entry.values[0])
-            {
-                match meaning {
-                    Meaning::Start => provenance.starts.insert(key.clone(), picos),
-                    Meaning::Unknown => provenance.possible_times.insert(key.clone(), picos),
-                    _ => None,
-                };
+            let mut values = entry.values.clone();
+            values.dedup();
+            let text = values.join(" ");
+            if entry.name.is_about_trigger() && clock_picos(&text).is_some() {
+                provenance.trigger_time = Some(text.clone());
             }
-            if !matches!(meaning, Meaning::NoTime | Meaning::Unknown) || entry.numbers_acquisition()
-            {
-                let mut values = entry.values.clone();
-                values.dedup();
-                let value = values.join(" ");
-                if key.contains("trig") && clock_picos(&value).is_some() {
-                    provenance.trigger_time = Some(value.clone());
-                }
-                provenance.times.insert(key, value);
-            }
+            let picos = match picos(&entry.name, &values).as_deref() {
+                Some(&[picos]) if !is_date(&text) => Some(picos),
+                _ => None,
+            };
+            let stated = StatedTime {
+                text,
+                picos,
+                is_start: meaning == Meaning::Start,
+                is_sample_period: meaning == Meaning::SamplePeriod,
+            };
+            provenance.times.insert(entry.name.key(), stated);
         }
         provenance
     }
+}
+
+/// LeCroy's first cell is its name and model, and its second a serial number.
+fn names_instrument(line: &Line) -> bool {
+    let words = names::words(line.cell(0));
+    words.first().is_some_and(|first| INSTRUMENT_WORDS.iter().any(|it| first.starts_with(it)))
 }
 
 /// Whether `line` gives the columns' names or units. Some instruments call their channels 1 and 2.
@@ -264,74 +202,44 @@ impl Entry {
         if values.len() > channels.len().max(2) {
             values.pop_if(|last| !is_value(last));
         }
-        if values.is_empty() || !values.iter().all(|value| is_value(value)) {
+        // A word such as `auto` may stand for a channel's value. More words are further settings.
+        let words = values.extract_if(.., |value| !is_value(value)).count();
+        if values.len() <= 2 * words {
             return None;
         }
-        let mut words = names::words(&name);
-        let all_words = words.len();
-        for channel in
-            channels.iter().map(|channel| names::words(channel)).filter(|it| !it.is_empty())
-        {
-            if let Some(start) = words.windows(channel.len()).position(|it| it == channel) {
-                words.drain(start..start + channel.len());
-            }
-        }
-        words.retain(|word| {
-            word.strip_prefix("ch").is_none_or(|number| number.parse::<u8>().is_err())
-        });
-        let is_by_channel = words.len() < all_words || skips_channels;
+        let name = RowName::new(name, channels);
+        let is_by_channel = name.names_channel || skips_channels || words > 0;
         let values = values.into_iter().map(str::to_owned).collect();
-        Some(Self { name, words, values, is_by_channel })
+        Some(Self { name, values, is_by_channel })
     }
 
     fn meaning(&self) -> Meaning {
-        let key = self.words.concat();
-        let has_word = |list: &[&str]| self.words.iter().any(|word| list.contains(&word.as_str()));
-        let has_part = |list: &[&str]| list.iter().any(|part| key.contains(part));
-        let heading = Heading::parse(&self.name);
-        let is_time = has_part(&TIME_PARTS) || key.starts_with('x');
-        let is_vertical = key
-            .strip_prefix(['v', 'y'])
-            .is_some_and(|rest| VERTICAL_ENDINGS.iter().any(|it| rest.starts_with(it)));
         if self.periods().next().is_some() {
             Meaning::SamplePeriod
         } else if self.values.iter().all(|value| is_date(value)) {
             Meaning::Start
-        } else if is_vertical || has_word(&LEVEL_WORDS) || heading.is_level() {
-            Meaning::NoTime
-        } else if has_part(&START_PARTS) || (is_time && key.contains("offset")) {
-            Meaning::Start
-        } else if is_time || heading.is_time() || self.values.iter().any(|it| is_time_with_unit(it))
-        {
-            Meaning::OtherTime
-        } else if self.words.last().is_some_and(|word| OTHER_WORDS.contains(&word.as_str())) {
-            Meaning::NoTime
         } else {
-            Meaning::Unknown
+            self.name.meaning(self.values.iter().any(|value| is_time_with_unit(value)))
         }
     }
 
-    /// Whether the channels for which it has no value may have a value of 0.
-    fn may_omit_zeros(&self) -> bool {
+    /// Whether the channels for which it has no value may have a value of 0. A lone delay that the
+    /// table's times show is the whole instrument's.
+    fn may_omit_zeros(&self, shows: impl Fn(i128) -> bool) -> bool {
+        if self.meaning() != Meaning::Start || self.values.iter().any(|value| is_date(value)) {
+            return false;
+        }
         // `Trigger delay` is the whole scope's, even beside a channel called `Trigger`.
-        let is_own_start = self.is_by_channel
-            && self.meaning() == Meaning::Start
-            && !self.name.to_lowercase().contains("trig")
-            && !self.values.iter().any(|value| is_date(value));
-        is_own_start || self.words.concat().contains("skew")
-    }
-
-    fn numbers_acquisition(&self) -> bool {
-        self.words.split_first().is_some_and(|(first, rest)| {
-            ACQUISITION_WORDS.contains(&first.as_str())
-                && rest.iter().all(|word| NUMBER_WORDS.contains(&word.as_str()))
-        })
+        let is_own = self.is_by_channel && !self.name.is_about_trigger();
+        let is_shown =
+            matches!(picos(&self.name, &self.values).as_deref(), Some(&[it]) if shows(it));
+        is_own || self.name.key().contains("skew") || (self.name.may_be_own_delay() && !is_shown)
     }
 
     fn periods(&self) -> impl Iterator<Item = Period> {
         self.values.iter().filter_map(|value| {
             let mut settings = Settings::default();
-            settings.set(&self.name, value);
+            settings.set(&self.name.text, value);
             settings.period
         })
     }
@@ -339,25 +247,20 @@ impl Entry {
     fn has_one_period(&self) -> bool {
         self.periods().zip(self.periods().skip(1)).all(|(a, b)| a == b)
     }
+}
 
-    /// From the least of [`Self::picos`] to the greatest.
-    fn spread(&self, unit: Scale) -> Option<i128> {
-        let times = self.picos(unit)?;
-        Some(times.iter().max()?.saturating_sub(*times.iter().min()?))
-    }
-
-    /// The values in picoseconds, with bare numbers in `unit` unless the name has one. `None` if
-    /// they cannot be compared, as when their days differ.
-    fn picos(&self, unit: Scale) -> Option<Vec<i128>> {
-        let unit = Heading::parse(&self.name).time_scale(None).unwrap_or(unit);
-        let first_day = clock_picos(&self.values[0]).map(|(day, _)| day);
-        let picos = |value: &String| match (clock_picos(value), units::number(value)) {
-            (Some((day, picos)), _) => (Some(day) == first_day).then_some(picos),
-            (None, Some(number)) => Some(unit.apply(number).scaled(0)),
-            (None, None) => units::picos(value),
-        };
-        self.values.iter().map(picos).collect()
-    }
+/// The `values` of the row called `name` in picoseconds, with bare numbers in seconds unless the
+/// name has a unit. `None` if they cannot be compared, as when their days differ.
+fn picos(name: &RowName, values: &[String]) -> Option<Vec<i128>> {
+    let seconds = Scale::power_of_ten(units::SECONDS);
+    let unit = Heading::parse(&name.text).time_scale(None).unwrap_or(seconds);
+    let first_day = clock_picos(&values[0]).map(|(day, _)| day);
+    let picos = |value: &String| match (clock_picos(value), units::number(value)) {
+        (Some((day, picos)), _) => (Some(day) == first_day).then_some(picos),
+        (None, Some(number)) => Some(unit.apply(number).scaled(0)),
+        (None, None) => units::picos(value),
+    };
+    values.iter().map(picos).collect()
 }
 
 /// `1e-9` for `CH1:1e-9` or `G1=1e-9`.
@@ -374,7 +277,17 @@ fn is_blank(cell: &str) -> bool {
 }
 
 fn is_value(cell: &str) -> bool {
-    is_number(cell) || is_time_with_unit(cell) || is_date(cell) || units::rate(cell).is_some()
+    let is_count = || {
+        let cell = cell.to_lowercase();
+        COUNTING_UNITS
+            .iter()
+            .any(|unit| cell.strip_suffix(unit).is_some_and(|it| is_number(it.trim())))
+    };
+    is_number(cell)
+        || is_time_with_unit(cell)
+        || is_date(cell)
+        || units::rate(cell).is_some()
+        || is_count()
 }
 
 /// Whether `cell` is a date, a time of day, or both.

@@ -2,6 +2,7 @@
 
 pub(super) mod columns;
 pub(super) mod header;
+mod header_names;
 pub(super) mod header_times;
 pub(super) mod heading;
 pub(super) mod names;

@@ -20,7 +20,6 @@ use super::layout::columns::Columns;
 use super::layout::header_times::{Difference, HeaderTimes};
 use super::layout::settings::Settings;
 use super::time::column::TimeClues;
-use super::time::column::TimeKind;
 use crate::analog::channel::Channel;
 use crate::files::data::Data;
 use crate::files::edges::Edges;
@@ -30,8 +29,6 @@ use crate::files::formats::contents::{Contents, Reader, Selection};
 use crate::files::interleave::{Interleaved, Part};
 use crate::files::options::Options;
 use crate::files::text::excerpt;
-use crate::files::text::scale::Scale;
-use crate::files::text::units::SECONDS;
 use crate::files::timebase::clock::{Extent, duration};
 use crate::files::timebase::given;
 use crate::files::timebase::provenance::Provenance;
@@ -124,12 +121,17 @@ fn allow_for_header(
     let starts = || tracks.iter().map(SurveyedTrack::start);
     let shown =
         starts().max().zip(starts().min()).map_or(0, |(last, first)| (last - first).picos());
-    let span = (first.end() - first.start()).picos().into();
-    let unit = match first.track.timeline.column.kind {
-        TimeKind::Printed(scale) => scale,
-        _ => Scale::power_of_ten(SECONDS),
+    // A scope's delay is the time at its record's start or middle, of either sign.
+    let [start, end] =
+        [first.start(), first.end()].map(|time| first.axis.origin() + i128::from(time.picos()));
+    let slack = 2 * i128::from(first.timing.resolution.value.picos());
+    let shows = |delay: i128| {
+        let places = [start, i128::midpoint(start, end)];
+        places.iter().any(|place| {
+            place.unsigned_abs().abs_diff(delay.unsigned_abs()) <= slack.unsigned_abs()
+        })
     };
-    for Difference { name, spread } in header.differences(span, unit, tracks.len() > 1) {
+    for Difference { name, spread } in header.differences(tracks.len() > 1, shows) {
         match spread.map(|spread| duration(spread.abs_diff(shown.into()) as i128)) {
             Some(left) if left <= LONGEST_DESKEW => {
                 for track in tracks.iter_mut() {
