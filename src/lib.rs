@@ -46,6 +46,12 @@ pub fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
+/// What is wrong with a command line, which is not run. For `tests/manual`.
+#[doc(hidden)]
+pub fn usage_error(words: &[String]) -> Option<String> {
+    Cli::try_parse_from(words).err().filter(clap::Error::use_stderr).map(|it| it.to_string())
+}
+
 /// The parsers of quantities, for `tests/fuzz`.
 #[doc(hidden)]
 pub fn quantity_parsers() -> [fn(&str) -> Option<f64>; 11] {

@@ -35,4 +35,3 @@ mod steps;
 mod summary;
 mod triggers;
 mod trips;
-mod walk_through;

@@ -113,22 +113,6 @@ fn a_load_at_its_limit_gets_the_fastest_thyristors() {
 }
 
 #[test]
-fn each_command_of_the_how_to_prints_what_the_page_shows() {
-    let page = std::fs::read_to_string(in_project("docs/how-to/real-stack.md")).unwrap();
-    let bench = Bench::new();
-    for name in ["thyristors.csv", "capacitors.csv", "board.vcd"] {
-        bench.write(name, std::fs::read(in_project("examples/parts").join(name)).unwrap());
-    }
-    for session in page.split("```").filter_map(|it| it.strip_prefix("console\n$ crowbar-hil ")) {
-        let mut lines = session.lines().filter(|line| *line != "...");
-        let ran = bench.run(lines.next().unwrap());
-        lines.fold(ran, |ran, line| ran.says(line));
-    }
-    let report = bench.read("SN-0042/report.html");
-    assert!(report.contains("Signature") && report.contains("T-109"));
-}
-
-#[test]
 fn measured_leakage_is_refused_where_it_could_not_be_used() {
     let rows: String = (1..=6).map(|number| format!("T{number},100\n")).collect();
     let bench = with_parts(&format!("serial,leakage (uA)\n{rows}"));

@@ -80,19 +80,3 @@ fn every_flag_and_key_that_settles_an_objection_exists() {
         assert!(exists, "{TABLE} names {name}, which does not exist");
     }
 }
-
-#[test]
-fn every_check_has_a_name_for_people_and_a_row_in_the_manual() {
-    let [table, names, manual] = [
-        "emulator/src/checks/table.rs",
-        "src/output/sentences/names.rs",
-        "docs/reference/checks.md",
-    ]
-    .map(|path| fs::read_to_string(in_project(path)).unwrap());
-    let keys = table.split("name: \"").skip(1).map(|rest| rest.split('"').next().unwrap());
-    assert!(keys.clone().count() > 20, "the table of checks was not understood");
-    for key in keys {
-        assert!(names.contains(&format!("\"{key}\" =>")), "{key} is not in sentences/names.rs");
-        assert!(manual.contains(&format!("`{key}`")), "{key} is not in checks.md");
-    }
-}
