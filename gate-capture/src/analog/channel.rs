@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::levels::{Levels, RealSamples};
+use super::levels::{Levels, Ramp, RealSamples};
 use super::pulses::PulseLevels;
 use super::thresholds::*;
 
@@ -144,6 +144,17 @@ impl Channel {
             let automatic = (2.0 * levels.noise.reach).max(narrowest).min(widest);
             Threshold { volts, hysteresis_volts: hysteresis_volts.unwrap_or(automatic).max(0.0) }
         });
+    }
+}
+
+/// Marks a file's channels as joined by straight lines, if the edges of all that pulse show it.
+pub(crate) fn find_joined_samples(channels: &mut [Channel]) {
+    let analog = channels.iter_mut().filter_map(|channel| channel.levels.as_deref_mut());
+    let pulsed: Vec<&mut Levels> = analog.filter(|levels| levels.states.is_some()).collect();
+    let ramps: Option<Vec<Ramp>> = pulsed.iter().map(|levels| levels.main_ramp).collect();
+    let joined = ramps.and_then(|ramps| Ramp::joined_samples(&ramps));
+    for levels in pulsed {
+        levels.real_samples = levels.real_samples.or(joined);
     }
 }
 

@@ -149,3 +149,7 @@ pub(super) const LEAST_GROWING_RUNS: usize = 2;
 /// At its steepest, a joined signal covers this many times its range in one sample period. A
 /// straight line covers it once, and a sin(x)/x curve a little more.
 pub(super) const QUICKEST_JOINED_EDGE: f64 = 2.0;
+/// Steps that differ by less than this share are equal, but for the rounding of printed values.
+pub(super) const STRAIGHT_SHARE: f64 = 0.05;
+/// A pulse with a shelf or a back porch has fewer even stairs than this.
+pub(super) const LEAST_STAIRS: u64 = 4;

@@ -182,6 +182,44 @@ fn the_resolution_is_that_of_the_real_samples_and_not_of_the_rows() {
     }
 }
 
+/// A table with 40 rows to the microsecond, and a column for each function of the microseconds.
+fn clean_table(lines: &[&dyn Fn(f64) -> f64]) -> String {
+    let row = |row: u32| {
+        let time_us = f64::from(row) / 40.0;
+        let cells = lines.iter().map(|volts| format!(",{:.3}", volts(time_us)));
+        format!("{time_us}e-6{}\n", String::from_iter(cells))
+    };
+    let headings = String::from_iter((1..=lines.len()).map(|gate| format!(",G{gate} (V)")));
+    format!("Time (s){headings}\n{}", String::from_iter((0..1600).map(row)))
+}
+
+#[test]
+fn with_no_noise_the_real_samples_show_in_the_shape_of_the_pulses() {
+    let resolution_us =
+        |lines: &[&dyn Fn(f64) -> f64]| open(clean_table(lines)).resolution().seconds() * 1e6;
+    let square = |time: f64| if (10.3..20.3).contains(&time) { 5.0 } else { 0.0 };
+    let droop = |time: f64| square(time - 2.0) * (-time / 30.0).exp();
+    for period in [0.5, 1.0, 1.61] {
+        let sample = |line: &dyn Fn(f64) -> f64, index: f64| line(index.floor() * period);
+        let joined = |line: &dyn Fn(f64) -> f64, time: f64| {
+            let [from, to] = [0.0, 1.0].map(|next| sample(line, time / period + next));
+            from + (to - from) * (time / period).fract()
+        };
+        let held_us = resolution_us(&[&|time| sample(&droop, time / period)]);
+        let joined_us = resolution_us(&[&|it| joined(&square, it), &|it| joined(&droop, it)]);
+        for found_us in [held_us, joined_us] {
+            assert!((found_us - period).abs() < 0.06, "{period}: {held_us}, {joined_us}");
+        }
+    }
+
+    // A simulation's slow edges are not a whole number of their lengths apart.
+    let slow = |time: f64| 5.0 * (time - 10.0).min(21.0 - time).clamp(0.0, 1.0);
+    let rounded = |time: f64| (droop(time) * 16.0).round() / 16.0;
+    assert!(resolution_us(&[&slow, &|time| slow(time - 0.2)]) < 0.03);
+    assert!(resolution_us(&[&square, &slow, &slow]) < 0.03);
+    assert!(resolution_us(&[&square, &rounded]) < 0.03);
+}
+
 #[test]
 fn rows_are_samples_on_a_channel_that_is_clean_or_rings_or_seldom_flickers() {
     let mut random = StdRng::seed_from_u64(1);

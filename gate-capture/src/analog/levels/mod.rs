@@ -1,5 +1,6 @@
 //! The first pass over an analog channel: its levels and its noise, in bounded memory.
 
+mod clean_repeats;
 mod differences;
 mod fingerprint;
 mod histogram;
@@ -9,6 +10,7 @@ mod rest;
 mod states;
 mod survey;
 
+pub(crate) use clean_repeats::Ramp;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use noise::Noise;
 pub(crate) use repeats::RealSamples;

@@ -2,8 +2,9 @@
 //!
 //! Either way the signal can turn round only at a real sample, and noise turns round at most of
 //! them. So the short runs between the noise's turns last one real sample period. A channel with no
-//! noise shows nothing, and is taken at its rows.
+//! noise is left to `clean_repeats`.
 
+use super::clean_repeats::{Ramp, Shape};
 use crate::analog::sample::Sample;
 use crate::analog::thresholds::*;
 use crate::{Duration, Instant};
@@ -48,6 +49,7 @@ pub(super) struct Repeats {
     last_step_followed_rest: bool,
     steepest_step: f64,
     has_adjacent_steps: bool,
+    shape: Shape,
     /// Whether every row is known to be a sample, so that there is no need to add more.
     pub(super) is_cleared: bool,
 }
@@ -82,6 +84,7 @@ impl Repeats {
             self.is_cleared =
                 self.runs.len() == MOST_RUNS && short_run(self.runs.clone()).is_none();
         }
+        self.shape.add_step(from, to);
         self.steepest_step = self.steepest_step.max(step.abs());
         self.has_adjacent_steps |= is_adjacent;
         self.last_step = step;
@@ -91,6 +94,18 @@ impl Repeats {
 
     /// `None` unless the rows are shown not to be samples. `range` is that of all the values.
     pub(super) fn real_samples(&self, range: f64) -> Option<RealSamples> {
+        self.shown_by_noise(range).or_else(|| {
+            let period = self.shape.stair_period().filter(|_| !self.has_adjacent_steps)?;
+            Some(RealSamples { period, are_joined: false })
+        })
+    }
+
+    /// The channel's main edge, if that is a straight line which may join two samples.
+    pub(super) fn main_ramp(&self, range: f64) -> Option<Ramp> {
+        self.shape.main_ramp(range).filter(|_| !self.is_cleared)
+    }
+
+    fn shown_by_noise(&self, range: f64) -> Option<RealSamples> {
         let is_small = |run: &Run| run.height < FOOT_SHARE * range;
         let noise: Vec<Run> = self.runs.iter().copied().filter(is_small).collect();
         // Half of the runs in noise are higher than the one before. Ringing only dies away.

@@ -1,5 +1,6 @@
 //! Takes a channel's values in order, and works out its levels from them.
 
+use super::clean_repeats::Ramp;
 use super::differences::Differences;
 use super::fingerprint::Fingerprint;
 use super::histogram::{Cluster, Histogram, median};
@@ -34,6 +35,7 @@ pub(crate) struct Levels {
     pub(crate) fingerprint: Option<Fingerprint>,
     /// Set if the rows are not all samples.
     pub(crate) real_samples: Option<RealSamples>,
+    pub(crate) main_ramp: Option<Ramp>,
 }
 
 /// Takes every value of one channel, in order. For speed, most of the work is on blocks' means.
@@ -259,6 +261,7 @@ impl ChannelSurvey {
             upward,
             downward,
             real_samples: self.repeats.real_samples(range),
+            main_ramp: self.repeats.main_ramp(range),
             fingerprint: is_measured.then_some(seen.sequence.fingerprint),
             ..Levels::default()
         }
