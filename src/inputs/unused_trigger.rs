@@ -14,25 +14,32 @@ use crate::judging::{Role, Warning};
 
 /// No logic input takes a lower pulse than this, which is the top of TTL's low level.
 const LOGIC_LOW_VOLTS: f64 = 0.8;
+/// A line with more edges than this in quick succession is a clock or a bus, and not a trigger.
+const MOST_QUICK_EDGES: u32 = 4;
 
 /// One unused channel's edges of one direction.
 #[derive(Clone, Copy)]
 struct Suspect {
     last_edge: Instant,
+    /// How many edges up to the last came each within a window of the one before.
+    quick_edges: u32,
     /// An edge that no gate has answered yet.
     waiting: Option<Instant>,
     first_unanswered: Option<Instant>,
 }
 
 impl Suspect {
-    const NEW: Self = Self { last_edge: Instant::MIN, waiting: None, first_unanswered: None };
+    const NEW: Self =
+        Self { last_edge: Instant::MIN, quick_edges: 0, waiting: None, first_unanswered: None };
 
     fn edge(&mut self, at: Instant, window: Duration) {
         self.expire(at, window);
         // Edges in quick succession count as one, which rules out bounce and clocks.
         if at - self.last_edge > window {
             self.waiting = Some(at);
+            self.quick_edges = 0;
         }
+        self.quick_edges = self.quick_edges.saturating_add(1);
         self.last_edge = at;
     }
 
@@ -46,7 +53,9 @@ impl Suspect {
     /// Whether a gate's rise at this time answers an edge.
     fn is_answered(&mut self, at: Instant, window: Duration) -> bool {
         self.expire(at, window);
-        self.waiting.take().is_some()
+        // The board may have ignored the first of a few close edges, and answered the last.
+        let follows_last = self.quick_edges <= MOST_QUICK_EDGES && at - self.last_edge <= window;
+        self.waiting.take().is_some() || follows_last
     }
 }
 

@@ -30,6 +30,9 @@ fn an_unused_channel_that_acts_like_an_ignored_trigger_is_a_doubt() {
     ignored.replay("--no-trigger").exits(0);
     board().with("D7", &[&ANSWERED[..], &[(2000.0, 5.0)]].concat()).replay("").exits(3);
 
+    // The gates answer the second pulse, and are too late for the first.
+    board().with("D7", &[(450.0, 5.0), ANSWERED[0], ANSWERED[1]]).replay("").exits(3);
+
     let clock: Vec<_> = (1..2400).map(|us| (f64::from(us), 0.5)).collect();
     let harmless = [&ANSWERED[..], &clock, &ONE_IGNORED[1..], &[(503.0, 5.0), (1503.0, 5.0)], &[]];
     for pulses in harmless {
