@@ -119,6 +119,12 @@ impl MeasuredDrive {
         gates.any(|gate| gate.quantity == Quantity::Current)
     }
 
+    /// Whether the level that some gate held lies at the end of the instrument's range.
+    pub(super) fn has_clipped_top(&self) -> bool {
+        let mut gates = (0..self.shot.gates.len()).filter_map(|index| self.at_gate(index));
+        gates.any(|gate| gate.peak.high.is_infinite() && gate.top >= gate.peak.low)
+    }
+
     pub(super) fn is_zeroed(&self) -> bool {
         self.shot.gates.iter().flatten().any(|gate| gate.offset.is_some())
     }

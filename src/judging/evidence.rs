@@ -79,6 +79,8 @@ pub(crate) struct Evidence {
     pub(crate) steps: Vec<StepEvidence>,
     /// Whether the last event rang, so that the stack opened with energy still stored.
     current_stopped: bool,
+    /// How many shots failed a check that [`is_of_one_gate`].
+    one_gate_failures: u64,
     failed: BTreeSet<CheckKind>,
     undecided: BTreeSet<CheckKind>,
 }
@@ -170,6 +172,9 @@ impl Evidence {
                 emulator::Verdict::Fail => self.failed.insert(check.kind),
             };
         }
+        let mut failures =
+            judged.judgement.checks.iter().filter(|it| it.verdict == emulator::Verdict::Fail);
+        self.one_gate_failures += u64::from(failures.any(|check| is_of_one_gate(check.kind)));
         self.not_judged.extend(NotJudged::in_shot(&judged.shot));
         if !judged.drive.as_ref().is_some_and(|drive| drive.has_current()) {
             self.not_judged.insert(NotJudged::GateCurrent);
@@ -179,6 +184,9 @@ impl Evidence {
         }
         if judged.drive.as_ref().is_some_and(|drive| drive.is_zeroed()) {
             self.not_judged.insert(NotJudged::GateRest);
+        }
+        if judged.drive.as_ref().is_some_and(|drive| drive.has_clipped_top()) {
+            self.not_judged.insert(NotJudged::GateSpread);
         }
         judged.warnings.iter().for_each(|warning| self.warn_once(warning));
         if let Some(event) = &judged.judgement.event {
@@ -226,19 +234,30 @@ impl Evidence {
     /// Turns failures into undecided checks if the lines were probably inverted or misaligned.
     /// Call it at the end of each recording or live run.
     pub(crate) fn discount_misread_faults(&mut self) {
-        if self.warnings.iter().any(Warning::is_misreading) {
-            self.discount_faults();
+        let misreadings = || self.warnings.iter().filter(|it| it.is_misreading());
+        if misreadings().next().is_some() {
+            // A shift in time changes no pulse's shape. But if it put pulses outside their shot,
+            // a later pulse of a train may have been judged as the first.
+            let shapes_hold = self.counts.spurious == 0 && !misreadings().any(Warning::is_polarity);
+            self.discount_faults(shapes_hold);
         }
     }
 
-    fn discount_faults(&mut self) {
-        self.undecided.append(&mut self.failed);
-        self.counts.inconclusive += std::mem::take(&mut self.counts.fail);
+    fn discount_faults(&mut self, shapes_hold: bool) {
+        let is_discounted = |kind: &CheckKind| !(shapes_hold && is_of_one_gate(*kind));
+        self.undecided.extend(self.failed.iter().copied().filter(is_discounted));
+        self.failed.retain(|kind| !is_discounted(kind));
+        if !shapes_hold {
+            self.one_gate_failures = 0;
+            self.runts.clear();
+        }
+        let discounted = self.counts.fail.saturating_sub(self.one_gate_failures);
+        self.counts.fail -= discounted;
+        self.counts.inconclusive += discounted;
         self.counts.spurious = 0;
         self.first_spurious = None;
         self.first_false_firing = None;
-        self.runts.clear();
-        self.steps.iter_mut().for_each(|step| step.evidence.discount_faults());
+        self.steps.iter_mut().for_each(|step| step.evidence.discount_faults(shapes_hold));
     }
 
     /// Makes each doubt and note name `recording`, for a report of several.
@@ -264,6 +283,7 @@ impl Evidence {
             rig,
             steps,
             current_stopped: _,
+            one_gate_failures,
             failed,
             undecided,
         } = part;
@@ -286,6 +306,7 @@ impl Evidence {
                 self.warn_once(&Warning::StepsDiffer { name: step.plan.name.clone() });
             }
         }
+        self.one_gate_failures += one_gate_failures;
         self.failed.extend(failed);
         self.undecided.extend(undecided);
     }
@@ -347,6 +368,11 @@ impl Evidence {
         causes.extend(counted.cloned().map(Cause::Doubt));
         causes
     }
+}
+
+/// Whether a check looks only at the shape of one gate's first pulse, and not at when it came.
+fn is_of_one_gate(kind: CheckKind) -> bool {
+    kind.needs_drive() || matches!(kind, CheckKind::MinPulseWidth | CheckKind::GateOutlastsDelay)
 }
 
 fn lesser(a: Option<f64>, b: Option<f64>) -> Option<f64> {

@@ -31,6 +31,8 @@ pub(crate) enum NotJudged {
     GateRiseTime,
     /// `--zero` took a gate's resting level for its probe's offset.
     GateRest,
+    /// A gate's top is clipped, so an open lead would look like the other gates.
+    GateSpread,
     /// Devices share gate lines, so the drive and the delay from a line to its gates are not seen.
     FanOut,
     /// Delays were measured, and nothing says how far they move with temperature and drive.

@@ -20,8 +20,8 @@ pub(crate) enum Weight {
     Note,
     /// A reasonable reading of the recording would not pass, so the verdict is inconclusive.
     Doubt,
-    /// A doubt that the lines were read as they were meant. A failure then says nothing about the
-    /// board, and is inconclusive too.
+    /// A doubt that the lines were read as they were meant. A failure that depends on that says
+    /// nothing about the board, and is inconclusive too.
     Misreading,
 }
 

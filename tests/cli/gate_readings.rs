@@ -40,6 +40,49 @@ fn a_gate_that_clips_alone_is_a_doubt() {
 }
 
 #[test]
+fn an_open_lead_shows_where_every_peak_clips_but_not_where_every_top_does() {
+    let peaked = Scope::of(|at| sum([pulse(at, 10.0, 6.5), pulse(at, 0.8, 4.0)]));
+    let peaked = Scope { ceiling: 7.2, ..peaked };
+    let open = || pulse(THIRD, 10.0, 24.0);
+    for flags in ["", LEVELS] {
+        replay(&peaked, flags).exits(0);
+        replay(&peaked.clone().with(open()), flags).exits(3).says("G3 is clipped");
+    }
+    for (ceiling, is_hidden) in [(5.0, true), (8.0, false)] {
+        let report = replay(&Scope { ceiling, ..loaded() }, "--json").exits(0).json();
+        assert_eq!(is_unjudged(&report, "gate_spread"), is_hidden);
+    }
+}
+
+#[test]
+fn a_low_pulse_is_a_dead_gate_only_if_no_device_or_probe_could_make_it_fire() {
+    let board = || Scope { noise: 0.005, ..Scope::ordinary() };
+    replay(&board().with(pulse(THIRD, 10.0, 0.4)), "").exits(1).says("crosstalk");
+    for volts in [0.15, 0.9] {
+        let ran = replay(&board().with(pulse(THIRD, 10.0, volts)), "").exits(3);
+        assert!(!ran.stdout.contains("Record for longer"), "{}", ran.stdout);
+        ran.says("may be too low");
+    }
+    let mut four_slipped = Scope { noise: 0.005, ..Scope::of(|at| pulse(at, 10.0, 0.33)) };
+    four_slipped.gates[..2].fill_with(|| pulse(THIRD, 10.0, 3.3));
+    replay(&four_slipped, "").exits(3);
+    let all_low = Scope { trigger: None, noise: 0.005, ..Scope::of(|at| pulse(at, 10.0, 0.2)) };
+    replay(&all_low, LEVELS).exits(3).says("may not fire");
+}
+
+#[test]
+fn a_pulse_that_is_too_short_fails_however_the_channels_are_aligned() {
+    let shifted = |scope: Scope| {
+        let bench = Bench::new();
+        bench.write("in.csv", format!("Start time,0,0,0,1.1e-6,0,0,0\n\n{}", scope.csv()));
+        bench.run("replay in.csv")
+    };
+    shifted(loaded().with(pulse(THIRD + 1.1, 10.0, 6.5))).exits(3);
+    let ran = shifted(loaded().with(pulse(THIRD + 1.1, 0.5, 6.5))).exits(1).says("first pulse");
+    assert!(!ran.stdout.contains(" late in shot"), "{}", ran.stdout);
+}
+
+#[test]
 fn pickup_does_not_hide_a_late_gate() {
     let late = || pulse(THIRD + 1.0, 10.0, 6.5);
     let burst: Wave = Rc::new(|time| {
@@ -89,7 +132,8 @@ fn a_low_pulse_on_the_trigger_may_or_may_not_need_an_answer() {
     replay(&answered, "--threshold TRIG=0.9V").exits(0);
     // With no gate moving, a brief spike is not pickup.
     replay(&with(pulse(200.0, 0.15, 1.5)), "").exits(3).says("The trigger has a pulse of only");
-    for (scope, exit) in [(with(pulse(150.0, 5.0, 1.2)), 3), (board.clone(), 0)] {
+    let low_at = |at| with(pulse(at, 5.0, 1.2));
+    for (scope, exit) in [(low_at(150.0), 3), (low_at(250.2), 3), (board.clone(), 0)] {
         let bench = Bench::new();
         bench.write("in.csv", scope.csv().replace("TRIG", "AUX"));
         bench.run("replay in.csv").exits(exit);

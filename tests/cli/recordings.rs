@@ -133,14 +133,14 @@ fn a_screen_export_too_coarse_for_the_skew_is_inconclusive() {
 }
 
 #[test]
-fn crosstalk_on_a_dead_gate_is_no_pass() {
+fn crosstalk_on_a_dead_gate_is_not_a_firing() {
     let bench = Bench::new();
     let mut columns = board(DELAYS_NS);
     columns[3].2 = 0.4;
     bench.write("dead.csv", scope(&columns, 0));
     let ran = bench.run("replay dead.csv --json --set shot.window=2us");
-    // A good gate looks the same through a probe that reads low, so it is a doubt and no failure.
-    ran.exits(3).says("G3 swings by 400 mV");
+    let report = ran.exits(1).says("crosstalk").json();
+    assert!(report["worst_shot"]["devices"][2]["gate_delay_s"].is_null());
 
     let report = bench.run("replay dead.csv --json --threshold G3=0.2V").exits(0).json();
     let thresholds = &report["source"]["recordings"][0]["read"]["thresholds"];

@@ -163,6 +163,11 @@ fn is_within(
     }
 
     firings.iter().all(|firing| {
+        // What seems an untriggered firing may be the end of a train from before the record.
+        let is_before_triggers = triggers.is_some_and(|all| firing.fall < all[0].rise);
+        if is_before_triggers && firing.rise - WINDOW < recorded.rise {
+            return true;
+        }
         let may_fire = during(firing, &may_fire);
         let must_fire = during(firing, &must_fire);
         // With no trigger, any pulse may be the answer to a fault of its own.

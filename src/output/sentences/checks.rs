@@ -1,7 +1,7 @@
 //! Why a check did not pass, in a sentence that says which gate, by how much,
 //! and what would do. The words come from the check's own definition.
 
-use emulator::{CheckKind, Doubt, Observation, Reading, Verdict};
+use emulator::{CheckKind, Doubt, Gate, Observation, Reading, Verdict};
 
 use super::names::{excess, named};
 use super::procedure::line_name;
@@ -173,6 +173,21 @@ fn slow_edge(shot: &Observation) -> Option<String> {
     ))
 }
 
+/// The gate, from 1, whose pulse was recorded but may not have fired its device, if that is what
+/// leaves a check of this `kind` undecided.
+fn low_gate(shot: &Observation, kind: CheckKind) -> Option<usize> {
+    let is_unfinished =
+        |gate: &Gate| gate.pulse.is_some_and(|it| it.first_fall_s.high.is_infinite());
+    let needs_rises = kind.depends_on_skew()
+        || matches!(kind, CheckKind::MissingGate | CheckKind::TriggerDelay)
+        || (kind.needs_pulses() && !shot.gates.iter().any(is_unfinished));
+    let is_low = |gate: &Gate| {
+        let has_whole_runt = gate.drive.is_some_and(|drive| drive.peak.high.is_finite());
+        gate.rise_s.high.is_infinite() && (gate.rise_s.value.is_finite() || has_whole_runt)
+    };
+    shot.gates.iter().position(is_low).filter(|_| needs_rises).map(|gate| gate + 1)
+}
+
 fn undecided(worst: &WorstCheck, report: &Report) -> String {
     let WorstCheck { check, index, shot } = worst;
     let kind = check.kind;
@@ -230,6 +245,12 @@ fn undecided(worst: &WorstCheck, report: &Report) -> String {
     } else if kind == CheckKind::StuckGate {
         format!(
             "The level{on_gate} just before shot {index} was not seen. Start the capture earlier."
+        )
+    } else if let Some(number) = low_gate(shot, kind) {
+        format!(
+            "Gate {number}'s pulse in shot {index} may be too low to fire a thyristor, which leaves \
+             {} undecided.",
+            named(kind, "")
         )
     } else {
         format!(

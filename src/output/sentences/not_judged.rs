@@ -17,6 +17,7 @@ pub(super) fn words(key: &str) -> Option<[&'static str; 2]> {
         }
         NotJudged::GateRiseTime => ["Gate rise time", "Set limits.max_gate_rise_time."],
         NotJudged::GateRest => ["Gate level at rest", "Null the probes, and leave out --zero."],
+        NotJudged::GateSpread => ["Open gate leads", "Use a range on which no gate is clipped."],
         NotJudged::FanOut => ["Fan-out of shared gate lines", "Record each device's own gate."],
         NotJudged::DelayDrift => {
             ["Drift of measured delays", "Set thyristor.measured_delay_tolerance."]

@@ -49,7 +49,7 @@ pub enum DriveDoubt {
     Overloaded { gate: usize },
     /// A gate's swing is off the others' by more than [`max_spread`](super::DriveRules::max_spread).
     Spread { gate: usize, swing: f64, others: f64 },
-    /// A gate is clipped at `level` and another is not, so its swing may be far higher.
+    /// A gate is clipped at `level` where another is not, so its swing may be far higher.
     ClipsAlone { gate: usize, level: f64 },
     /// After a pulse, a gate stays clear of rest for this long, and far longer than the others.
     Lingers { gate: usize, length: Duration },

@@ -13,8 +13,15 @@ pub(super) fn find_probe_errors(gates: &mut [Line]) {
     for index in 0..gates.len() {
         let gate = gates[index];
         let others = gates.iter().filter(|it| it.index != gate.index && it.holds_pulse);
-        let Some(usual) = median(others.map(|it| it.swing)) else { continue };
-        let explains = |factor: &f64| (factor * gate.swing - usual).abs() <= LIKE_SHARE * usual;
+        let swings = others.map(|it| it.swing);
+        let Some(usual) = median(swings.clone()) else { continue };
+        // Most of the probes may read low together, so the strongest gate may be the true one.
+        let strongest = swings.fold(0.0, f64::max);
+        let is_like = |swing: f64, other: f64| (swing - other).abs() <= LIKE_SHARE * other;
+        let explains = |&factor: &f64| {
+            is_like(factor * gate.swing, usual)
+                || (factor > 1.0 && is_like(factor * gate.swing, strongest))
+        };
         gates[index].probe_error =
             PROBE_FACTORS.into_iter().find(explains).filter(|_| gate.holds_pulse);
     }
@@ -82,9 +89,11 @@ fn doubt_clipping(one: &FirstPulse, others: &[&FirstPulse]) -> Option<DriveDoubt
     let is_whole = |it: &&FirstPulse| {
         !it.plan.levels.may_have_clipped(it.pulse) && !it.pulse.clipping.is_flat_topped()
     };
+    // Where all the overshoots or peaks clip, an open lead is the one that stays there.
+    let is_lower = |it: &&FirstPulse| is_whole(it) || clipping.outlasts(&it.pulse.clipping);
     let level = one.plan.line.as_probed(one.pulse.peak);
     // An inverted line is not the gate, and its low level often lies at the end of the range.
-    let is_alone = !one.plan.line.active_low && others.iter().any(is_whole);
+    let is_alone = !one.plan.line.active_low && others.iter().any(is_lower);
     ((clipping.is_known || is_too_still) && is_alone)
         .then_some(DriveDoubt::ClipsAlone { gate: one.gate, level })
 }

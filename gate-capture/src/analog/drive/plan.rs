@@ -18,6 +18,15 @@ impl Line {
         self.probe_error.is_some_and(|factor| factor > 1.0)
     }
 
+    /// Whether a low pulse may fire a device, as recorded or with its probe at another factor.
+    /// If even the `strongest` gate is low, the recording's scale is not known.
+    fn may_fire_beside(&self, strongest: f64) -> bool {
+        self.may_read_low()
+            || self.at(1.0).max(self.swing) > self.volts(HIGHEST_REST_VOLTS)
+            || strongest < self.volts(LEAST_DRIVE_VOLTS)
+            || self.active_low
+    }
+
     /// Times it over its own swing, which is right if it is only the probe that reads low.
     fn too_low(&self) -> Plan {
         self.plan(Method::TooLow, self.without_threshold().own_levels())
@@ -71,6 +80,7 @@ impl Plans {
             plans.lines[line.index] = Some(plan);
         }
         plans.share_sweep(shared);
+        plans.doubt_all_low(&lines[..gates], rules.levels);
         for line in &lines {
             plans.doubt_instrument(line, framing);
         }
@@ -85,6 +95,17 @@ impl Plans {
             if let Some(original) = lines[..count].iter().find(is_original) {
                 self.doubts.add(DriveDoubt::Copied { line: line.index, original: original.index });
             }
+        }
+    }
+
+    /// With no trigger, gates that all pulse below the non-trigger level would make no shot at all.
+    fn doubt_all_low(&mut self, gates: &[Line], data_sheet: Option<GateLevels>) {
+        let Some(sheet) = data_sheet else { return };
+        let is_low = |gate: &Line| !gate.active_low && gate.at(1.0) < sheet.trigger;
+        let pulsed = gates.iter().find(|gate| gate.holds_pulse);
+        if let Some(gate) = pulsed.filter(|_| gates.iter().all(is_low)) {
+            let peak = gate.at(1.0);
+            self.doubts.add(DriveDoubt::PeaksBetweenLevels { gate: gate.index, peak });
         }
     }
 
@@ -182,8 +203,7 @@ impl Plans {
             let swing = gate.swing;
             if swing >= gate.volts(LEAST_DRIVE_VOLTS).min(CROSSTALK_SHARE * strongest) {
                 live.push(gate);
-            } else if gate.holds_pulse {
-                // It may be a dead gate that picks up a neighbour, or a good one on another probe.
+            } else if gate.holds_pulse && gate.may_fire_beside(strongest) {
                 self.lines[gate.index] = Some(gate.too_low());
             } else {
                 self.notes.push(DriveNote::Crosstalk { gate: gate.index, swing, strongest });

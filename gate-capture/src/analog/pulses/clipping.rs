@@ -33,6 +33,11 @@ impl Clipping {
         self.longest_time = self.longest_time.max(sample.at - self.run_began);
     }
 
+    /// Whether it stayed at the ceiling for far longer than `other` did.
+    pub(crate) fn outlasts(&self, other: &Self) -> bool {
+        self.longest_time > other.longest_time + other.longest_time + SETTLING_TIME
+    }
+
     /// Whether the top stood quite still. Noise would break it into many short runs.
     pub(crate) fn is_flat_topped(&self) -> bool {
         self.longest_run >= FLAT_TOP_SAMPLES.max(self.count / 2)
