@@ -8,6 +8,7 @@ use crate::config::{Config, ConfigArgs};
 use crate::hardware::acquisition::{Acquisition, Stop};
 use crate::hardware::offsets::{self, Rise};
 use crate::hardware::{Live, SourceChoice, Tuning, calibration};
+use crate::output::sentences::time_within;
 use crate::report::Calibration;
 use crate::support::{Error, Exit, console, signals, version};
 use crate::units::{Seconds, si};
@@ -147,8 +148,8 @@ fn rises(shot: &Shot) -> Result<Option<Vec<Rise>>, Error> {
 fn summary(calibration: &Calibration, path: &str) -> String {
     let heading = ["gate", "offset", "uncertainty"].map(str::to_owned);
     let rows = (1..).zip(&calibration.channels).map(|(number, channel): (usize, _)| {
-        let uncertainty = format!("± {}", si::time(channel.uncertainty_s));
-        [number.to_string(), si::time(channel.offset_s), uncertainty]
+        let show = |time_s| time_within(time_s, channel.uncertainty_s);
+        [number.to_string(), show(channel.offset_s), format!("± {}", show(channel.uncertainty_s))]
     });
     let table = console::table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
     format!("{table}\nSaved {path}. `run` applies it when rig.calibration names it.\n")

@@ -1,5 +1,5 @@
 use serde_json::{Value, json};
-use test_support::{Bench, assert_near, check, in_project};
+use test_support::{Bench, assert_near, check};
 
 const MATCH: &str = "match parts.csv --set thyristor.measured_delay_tolerance=100ns";
 /// Six close delays among three that are far from them.

@@ -104,6 +104,12 @@ fn the_page_gives_the_configuration_in_its_units() {
 }
 
 #[test]
+fn the_summary_says_which_stack_it_is_for() {
+    run("simulate --delays 0,0,0,0 --set stack.devices=4 --set stack.supply_voltage=7.5kV")
+        .says("Stack: 4 devices at 7.5 kV, and snubbers of 47 nF.");
+}
+
+#[test]
 fn an_error_is_printed_once() {
     let ran = run("replay absent.vcd").exits(2);
     assert_eq!((ran.stdout + &ran.stderr).matches("absent.vcd").count(), 1);
@@ -121,5 +127,6 @@ fn the_page_leaves_out_what_says_nothing() {
             .map(|it| bench.read(&format!("{it}/report.html")).contains(text))
     };
     assert_eq!(has("p99.9"), [false, true, true]);
+    assert_eq!(has("<h3>virtual</h3>"), [false, true, false]);
     assert_eq!(has("<h2>The rig</h2>"), [false, true, false]);
 }

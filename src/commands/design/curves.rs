@@ -178,7 +178,7 @@ pub(super) fn page(families: &[Family], config: &Config, design: &Design) -> Str
             h2 { (family.title) }
             .charts { @for index in 0..QUANTITIES.len() { (chart(family, index)) } }
         }
-        (html::configuration(config))
+        (html::configuration(config, &["analyser", "rig", "virtual"]))
     };
     html::page("Balancing network design", &body)
 }

@@ -11,7 +11,8 @@ use crate::units::{si, symbol_of_type};
 const FIRST: [&str; 8] =
     ["stack", "thyristor", "snubber", "gate", "link", "follow_on", "load", "limits"];
 
-pub(crate) fn configuration(config: &Config) -> Markup {
+/// The `unused` tables had no effect on the result, and are left out.
+pub(crate) fn configuration(config: &Config, unused: &[&str]) -> Markup {
     let mut tables = serde_json::to_value(config).unwrap_or_default();
     let schema = schemars::schema_for!(Config).to_value();
     for (name, table) in tables.as_object_mut().into_iter().flatten() {
@@ -20,7 +21,7 @@ pub(crate) fn configuration(config: &Config) -> Markup {
     let all = tables.as_object().into_iter().flatten().filter(|(_, table)| !table.is_number());
     let others = all
         .map(|(name, _)| name.as_str())
-        .filter(|name| !FIRST.contains(name) && *name != "device");
+        .filter(|name| !FIRST.contains(name) && !unused.contains(name) && *name != "device");
     html! {
         (super::parts::render(config))
         h2 { "Configuration" }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::configuration::configuration;
 use super::fields::section;
-use crate::report::{Recording, Report, Source};
+use crate::report::{Recording, Report, Source, SourceKind};
 use crate::support::console::printable;
 use crate::units::si;
 
@@ -32,7 +32,7 @@ pub(super) fn render(report: &Report) -> Markup {
             "A check's value is the first of those two, and its uncertainty is the distance to the second. A run passes only if it "
             "finished and every shot passed. The stack is a model, so a pass is no substitute for a high-voltage test."
         }
-        (configuration(&report.config))
+        (configuration(&report.config, unused_tables(report.source.kind)))
         h2 { "Source, calibration and machine" }
         .columns {
             (section("Test", &people))
@@ -46,6 +46,15 @@ pub(super) fn render(report: &Report) -> Markup {
             (section("Machine", &report.machine))
         }
         (recordings(&report.source.recordings))
+    }
+}
+
+/// A report on a real board should not list the virtual board's delays and faults.
+fn unused_tables(source: SourceKind) -> &'static [&'static str] {
+    match source {
+        SourceKind::Virtual | SourceKind::Simulator => &["analyser"],
+        SourceKind::Sigrok | SourceKind::Stream => &["virtual"],
+        _ => &["analyser", "virtual"],
     }
 }
 

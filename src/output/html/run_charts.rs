@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Chart};
 use super::table;
+use crate::output::sentences::time_within;
 use crate::report::{Latency, Origin, Report, Spread, decode_histogram};
-use crate::units::si;
 
 const BINS: usize = 60;
 /// Histograms hold whole nanoseconds, and a log scale has no zero.
@@ -30,15 +30,14 @@ pub(super) fn percentiles(report: &Report, of: Origin) -> Markup {
     let mut times: Vec<_> = report.latency.iter().filter(|(_, latency)| latency.of == of).collect();
     // Gate 10 comes after gate 9. The sort is stable, and names with no number come first.
     times.sort_by_key(|(name, _)| name.rsplit('_').next().and_then(|it| it.parse::<usize>().ok()));
+    let resolution_s = report.source.resolution_s.filter(|_| of == Origin::Board).unwrap_or(0.0);
     let rows = times.into_iter().map(|(name, l)| {
         let [min, p50, p90, p99, p999, max] =
-            [l.min_s, l.p50_s, l.p90_s, l.p99_s, l.p999_s, l.max_s].map(si::time);
+            [l.min_s, l.p50_s, l.p90_s, l.p99_s, l.p999_s, l.max_s]
+                .map(|it| time_within(it, resolution_s));
         [time_title(name), l.count.to_string(), min, p50, p90, p99, p999, max]
     });
-    table(
-        &["Time", "Count", "Min", "p50", "p90", "p99", "p99.9", "Exact max"],
-        &rows.collect::<Vec<_>>(),
-    )
+    table(&["Time", "Count", "Min", "p50", "p90", "p99", "p99.9", "Max"], &rows.collect::<Vec<_>>())
 }
 
 /// What people call the distribution that reports call `name`.

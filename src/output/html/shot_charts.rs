@@ -106,10 +106,7 @@ fn gate_table(report: &Report, shot: &ShotRecord) -> Markup {
             peak,
         ]
     });
-    table(
-        &["Gate", "After earliest", "Known to", "Width", "Nominal peak"],
-        &rows.collect::<Vec<_>>(),
-    )
+    table(&["Gate", "Delay", "Known to", "Width", "Nominal peak"], &rows.collect::<Vec<_>>())
 }
 
 /// The voltages and the snubber currents.

@@ -71,7 +71,7 @@ impl Report {
         let journal = (self.journal == Some(Journalled::Failures))
             .then(|| "shots.jsonl holds only the shots that did not pass.".to_owned());
         let sentences = [
-            self.stack_sentence(),
+            Some(self.stack_sentence()),
             Some(self.skew_sentence()),
             self.extremes_sentence(),
             self.delay_sentence(),

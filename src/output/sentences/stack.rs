@@ -34,19 +34,21 @@ pub(super) fn gate_names(names: &[String], separator: &str) -> String {
 }
 
 impl Report {
-    /// Which stacks the verdict is about, unless that is every intact one of the design.
-    pub(crate) fn stack_sentence(&self) -> Option<String> {
-        let shorted = self.config.stack.shorted_devices;
-        let parts = [
-            self.as_built.then(|| {
-                "As built: the verdict holds for this stack alone, with its measured parts."
-                    .to_owned()
-            }),
-            (shorted > 0).then(|| {
-                format!("Judged with up to {} failed short.", si::count(shorted as u64, "device"))
-            }),
-        ];
-        parts.into_iter().flatten().reduce(|first, second| format!("{first} {second}"))
+    /// Which stack the verdict is about, so that a forgotten `--config` shows.
+    pub(super) fn stack_sentence(&self) -> String {
+        let stack = &self.config.stack;
+        let supply = si::format(stack.supply_voltage.0, "V");
+        let mut text = format!("Stack: {} devices at {supply}", stack.devices);
+        if stack.shorted_devices > 0 {
+            let devices = si::count(stack.shorted_devices as u64, "device");
+            text += &format!(", with up to {devices} failed short");
+        }
+        if self.as_built {
+            text + ". As built: the verdict holds for this stack alone."
+        } else {
+            let snubber = si::format(self.config.snubber.capacitance.0, "F");
+            format!("{text}, and snubbers of {snubber}.")
+        }
     }
 
     /// For a long stack, the ends of the worst shot's tables of gates and devices.
