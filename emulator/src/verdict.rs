@@ -48,7 +48,8 @@ pub enum Doubt {
     PartialDrive,
     /// Every supply that was solved is within the limit, but so near it that another may not be.
     BetweenCorners,
-    /// The arc rings the snubbers so hard that the first pulses may end before the stack latches.
+    /// Pulses may end before the stack latches: the first, as the arc rings the snubbers so hard,
+    /// or later ones, which then pump that ring.
     Latching,
 }
 
@@ -181,4 +182,7 @@ pub struct Judgement {
     pub event: Option<event::Outcome>,
     /// Whether the crowbar's current reverses in any supply, so that stored charge matters.
     pub current_reverses: bool,
+    /// Whether a later pulse may find the stack open, and so has to fire it again.
+    #[doc(hidden)]
+    pub may_refire: bool,
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use test_support::Ran;
 
-use crate::commands::{EXACT, RINGS_HARD, with_supplies};
+use crate::commands::{EXACT, PROMPT, RINGS_HARD, with_supplies};
 
 /// Replays pulses of 5 us every 30 us, until 2 ms. Each of gate 3's pulses that rises in `span` is
 /// replaced by `pulses`, which are offsets and widths. Times are in ns.
@@ -84,6 +84,22 @@ fn the_gates_that_stop_first_are_not_blamed_for_an_earlier_failure() {
     let reasons = &report.exits(1).json()["reasons"];
     assert!(reasons[0].as_str().unwrap().contains("Gate 3"), "{reasons}");
     assert!(!reasons.to_string().contains("Gate 1"), "{reasons}");
+}
+
+#[test]
+fn pulses_that_are_too_short_to_turn_the_ring_are_a_doubt_and_no_gate_is_blamed() {
+    let simulate = format!(
+        "simulate --config supply.toml {EXACT} {RINGS_HARD} {PROMPT} --pulses 130 \
+         --set snubber.capacitance=470nF --set snubber.resistance=0.5"
+    );
+    let bench = with_supplies();
+    let short = bench
+        .run(&format!("{simulate} --pulse-period 15us --pulse-width 7us --json"))
+        .exits(3)
+        .json();
+    let reasons = short["reasons"].to_string();
+    assert!(reasons.contains("without latching") && !reasons.contains("Gate "), "{reasons}");
+    bench.run(&format!("{simulate} --pulse-period 50us --pulse-width 35us")).exits(0);
 }
 
 #[test]

@@ -23,24 +23,26 @@ impl BlockingLog {
         Self { spans: Vec::new(), harmless_v: HARMLESS_SHARE * stack.share_v(), damping_per_s }
     }
 
+    /// What is left at `time_s` of the ring that the last current zero set off.
+    pub(super) fn ring_v(&self, solver: &Solver, time_s: f64) -> f64 {
+        let (zero_s, node_v) = solver.last_zero();
+        node_v.abs() * (self.damping_per_s * (zero_s - time_s)).exp()
+    }
+
     /// Solves the open stack up to its next switching, or to `until_s`, and logs that span.
     ///
     /// The event solver has no snubbers. Their ring is added here, at its crests, since it can
     /// give the stack forward voltage while the node's is still reverse.
     pub(super) fn advance(&mut self, solver: &mut Solver, until_s: f64) -> Result<(), Error> {
         let is_forward = solver.conduction() == Conduction::Forward;
-        let ring_at = |time_s: f64, solver: &Solver| {
-            let (zero_s, node_v) = solver.last_zero();
-            node_v.abs() * (self.damping_per_s * (zero_s - time_s)).exp()
-        };
-        let ring_v = ring_at(solver.time_s() - solver.elapsed_s(), solver);
+        let ring_v = self.ring_v(solver, solver.time_s() - solver.elapsed_s());
         // While the mains feed the link, any forward voltage soon grows, so none is harmless.
         let is_fed = is_forward && !solver.is_breaker_open();
         if is_forward || ring_v > self.harmless_v {
             let least_v = if is_fed { 0.0 } else { self.harmless_v };
             let found = solver.voltage_above(least_v, ring_v, self.damping_per_s, until_s)?;
-            self.spans
-                .extend(found.map(|it| Blocking { ring_v: ring_at(it.from_s, solver), ..it }));
+            let found = found.map(|it| Blocking { ring_v: self.ring_v(solver, it.from_s), ..it });
+            self.spans.extend(found);
         }
         solver.advance_to_switching(until_s)?;
         Ok(())

@@ -9,6 +9,7 @@
 
 use std::f64::consts::TAU;
 
+use super::latching::{Latching, Ringing};
 use super::ring::Ring;
 use super::supply::Parts;
 use super::{Circuit, Fault, Sample, Solver, Stresses, Supply};
@@ -34,7 +35,7 @@ pub(super) struct SnubbedStack {
     /// The slowest fall, as a share of the fastest fall's rate.
     slowest_rate: f64,
     shortest_fall_s: f64,
-    longest_fall_s: f64,
+    pub(super) latching: Latching,
 }
 
 /// One solve from the arc, and its totals so far.
@@ -63,23 +64,18 @@ impl SnubbedStack {
         });
         let rate = lumps[0][0].fall_rate_v_per_s + lumps[0][1].fall_rate_v_per_s;
         let shortest_fall_s = stack.supply_voltage_v / rate;
-        Self {
-            lumps,
-            slowest_rate: shortest_fall_s / longest_fall_s,
-            shortest_fall_s,
-            longest_fall_s,
-        }
-    }
-
-    /// The greatest capacitance of all the snubbers in series.
-    fn capacitance_f(&self) -> f64 {
-        in_series(self.lumps[1][0], self.lumps[1][1]).capacitance_f
+        let latching = Latching {
+            capacitance_f: in_series(lumps[1][0], lumps[1][1]).capacitance_f,
+            fall_s: longest_fall_s,
+            devices: stack.working() as f64,
+        };
+        Self { lumps, slowest_rate: shortest_fall_s / longest_fall_s, shortest_fall_s, latching }
     }
 
     /// The longest period with which they ring.
     fn period_s(&self, circuit: &Circuit) -> f64 {
         let inductance_h = circuit.crowbar_inductance_h + circuit.load_inductance_h;
-        TAU * (inductance_h * self.capacitance_f()).sqrt()
+        TAU * (inductance_h * self.latching.capacitance_f).sqrt()
     }
 
     /// The rate at which their ring decays.
@@ -92,7 +88,8 @@ impl SnubbedStack {
     /// A sudden fall rings the snubbers in full, and that ring decays. A steady fall draws a steady
     /// current from them, which its own ring can double. The real fall is some of each.
     fn ring_a(&self, circuit: &Circuit, time_s: f64, node_v: f64) -> f64 {
-        let (inductance_h, capacitance_f) = (circuit.crowbar_inductance_h, self.capacitance_f());
+        let (inductance_h, capacitance_f) =
+            (circuit.crowbar_inductance_h, self.latching.capacitance_f);
         let sag_v = circuit.supply_voltage_v - node_v;
         let sudden_a = sag_v * (capacitance_f / inductance_h).sqrt();
         let decay = (-self.damping_per_s(inductance_h) * time_s).exp();
@@ -106,31 +103,6 @@ impl SnubbedStack {
     pub(super) fn rings_hard(&self, circuit: &Circuit, time_s: f64, node_v: f64) -> bool {
         self.ring_a(circuit, time_s, node_v) * circuit.crowbar_inductance_h
             > 0.5 * self.shortest_fall_s * node_v
-    }
-
-    /// The window in which an abrupt closing at `node_v` would build up as much current as the
-    /// snubbed stack is sure to in `window_s`; `None` if that may not latch it.
-    ///
-    /// A pulse that does not latch empties the snubbers and sets them ringing. If a share `d` of
-    /// that ring outlasts each gap, the next pulse can find the current flowing backwards. It takes
-    /// up to `asin(d)` radians to turn, and as long again to recharge the snubbers to zero, before
-    /// any device conducts. The devices' fall takes time too.
-    pub(super) fn latching_window_s(
-        &self,
-        circuit: &Circuit,
-        window_s: f64,
-        gap_s: f64,
-        node_v: f64,
-    ) -> Option<f64> {
-        let inductance_h = circuit.crowbar_inductance_h;
-        let radians = (-self.damping_per_s(inductance_h) * gap_s.max(0.0)).exp().asin();
-        let turn_s = radians * (inductance_h * self.capacitance_f()).sqrt();
-        let left_s = window_s - turn_s;
-        let fall_s = self.longest_fall_s * node_v / circuit.supply_voltage_v;
-        let worth_s =
-            if left_s >= fall_s { left_s - 0.5 * fall_s } else { 0.5 * left_s * left_s / fall_s };
-        let current_a = (node_v - circuit.threshold_voltage_v) * worth_s / inductance_h;
-        (left_s > turn_s && current_a > circuit.latching_current_a).then_some(worth_s)
     }
 
     /// Fires every device at `fires_s`, and leaves `solver` where the stack has closed. Returns
@@ -171,8 +143,15 @@ impl SnubbedStack {
         let is_latched_by_snubber = falls_s > last_s + one.resistance_ohm * one.capacitance_f
             && 0.5 * discharge_a
                 > self.ring_a(&circuits[0], first_s, node_v) + supply.crowbar.latching_current_a;
+        // So does a pulse that outlasts the whole fall, and then the turn of the ring's current.
+        let impedance_ohm = (circuits[1].crowbar_inductance_h / one.capacitance_f).sqrt()
+            * self.latching.devices.sqrt();
+        let ring_v = impedance_ohm * self.ring_a(&circuits[1], first_s, node_v);
+        let ringing = Ringing { ring_v, excess_v: node_v + ring_v };
+        let after_fall_s = falls_s - last_s - self.latching.fall_s;
+        let outlasts_ring = self.latching.lag_s(&circuits[1], after_fall_s, node_v, ringing);
         let mut worst = FirstFiring::default();
-        if (falls_s >= closed_s || is_latched_by_snubber)
+        if (falls_s >= closed_s || is_latched_by_snubber || outlasts_ring.is_some())
             && !self.rings_hard(&circuits[1], first_s, node_v)
         {
             return worst;
@@ -200,7 +179,7 @@ impl SnubbedStack {
 
     /// By this long after the last firing, every device has fallen and the ring has turned.
     fn time_to_close_s(&self, circuit: &Circuit) -> f64 {
-        self.period_s(circuit) + self.longest_fall_s
+        self.period_s(circuit) + self.latching.fall_s
     }
 
     fn start(&self, circuit: Circuit, lumps: [Device; 2], is_slowest: bool) -> Closing {

@@ -74,6 +74,8 @@ pub(crate) struct Highest {
     pub(super) case: usize,
     /// The supply that gave `any_phase`.
     pub(super) any_phase_parts: Parts,
+    /// The least that any supply had reached when its current first stopped.
+    before_zero: Option<f64>,
 }
 
 /// What the solves of one shot have found.
@@ -92,6 +94,8 @@ pub(crate) struct Findings {
     spread: f64,
     /// Pairs of a case's index and a count of current zeros that some supply had in that case.
     zeros: BTreeSet<(usize, usize)>,
+    /// The cases and supplies whose stack is latched from the drive's end until a longer drive's.
+    latched_at_end: Vec<(usize, Parts)>,
     /// Whether a gap in the drive, or its end, comes near a current zero.
     pub(crate) depends_on_phase: bool,
     /// Whether some supply's node reverses once the crowbar's current has stopped.
@@ -118,6 +122,7 @@ impl Findings {
             reverse_after_arc_v: 0.0,
             spread: ZERO_TIME_MARGIN * (inductors * capacitors * resistors).sqrt(),
             zeros: BTreeSet::new(),
+            latched_at_end: Vec::new(),
             depends_on_phase: false,
             current_reverses: false,
             is_near_limit: false,
@@ -155,6 +160,13 @@ impl Findings {
         highest.bound = highest.bound.max(highest.any_phase);
     }
 
+    /// The share of the load's `quantity` that it takes after the current first stops. The train's
+    /// phase makes no difference to the rest.
+    pub(super) fn share_after_zero(&self, quantity: Quantity) -> f64 {
+        let Highest { any_phase, before_zero, .. } = self.highest[quantity as usize];
+        before_zero.filter(|_| any_phase > 0.0).map_or(1.0, |before| 1.0 - before / any_phase)
+    }
+
     /// Whether some supplies refire before this case's drive ends, and others do not.
     pub(super) fn refires_in_some(&self, case: usize) -> bool {
         self.zeros.iter().filter(|(of, _)| *of == case).count() > 1
@@ -170,6 +182,9 @@ impl Findings {
         parts: Parts,
         solver: &mut Solver,
     ) -> Result<(), Error> {
+        if self.latched_at_end.contains(&(case, parts)) {
+            return Ok(());
+        }
         let mut drive = self.cases[case].drive.clone();
         if let Some(last) = drive.overlaps.last_mut() {
             last.end_s *= self.spread;
@@ -255,16 +270,23 @@ impl Findings {
         solver.restart()?;
         solver.trip_at(drive.trip_s);
         let mut first_discharge = solver.progress;
-        for is_latched in [false, true] {
-            while !solver.is_finished()
-                && (solver.conduction() == Conduction::Latched) == is_latched
-            {
-                first_discharge = solver.progress;
-                solver.follow_to_next_change(drive, end_s, Some(&mut self.log))?;
-            }
-        }
+        let (mut has_latched, mut is_latched_at_end) = (false, false);
+        let mut before_zero = None;
         while !solver.is_finished() {
+            let is_latched = solver.conduction() == Conduction::Latched;
+            if before_zero.is_none() && has_latched && !is_latched {
+                before_zero = Some(solver.outcome()?.stresses);
+            } else if before_zero.is_none() {
+                first_discharge = solver.progress;
+            }
+            has_latched |= is_latched;
+            is_latched_at_end |= is_latched
+                && solver.time_s() < drive.end_s()
+                && solver.next_switching_s() > drive.end_s() * self.spread;
             solver.follow_to_next_change(drive, end_s, Some(&mut self.log))?;
+        }
+        if is_latched_at_end {
+            self.latched_at_end.push((case, parts));
         }
         let outcome = solver.outcome()?;
         // The model's abrupt opening gives a trace of reverse voltage, under the on-state drop.
@@ -275,6 +297,8 @@ impl Findings {
             if value > highest.seen {
                 *highest = Highest { seen: value, parts, case, ..*highest };
             }
+            let before = before_zero.map_or(value, |stresses| quantity.of(&stresses));
+            highest.before_zero = Some(before.min(highest.before_zero.unwrap_or(before)));
         }
         self.note(case, parts, solver, &outcome.stresses);
         Ok((outcome, first_discharge))

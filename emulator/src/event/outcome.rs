@@ -86,6 +86,8 @@ pub(crate) struct Blocking {
     pub(crate) slope_v_per_s: f64,
     /// The amplitude with which the snubbers still ring from the last current zero.
     pub(crate) ring_v: f64,
+    /// The voltage that pulses which did not latch the stack may have left on one device.
+    pub(crate) excess_v: f64,
     /// Whether the stack has yet to close for the first time.
     pub(crate) is_before_closing: bool,
 }

@@ -1,25 +1,36 @@
 //! An event whose train is out of step with every current zero.
 //!
 //! The time at which forward voltage returns depends on the supply's parts, so a train that meets
-//! it in every corner can miss it between them. Here a pulse has always just ended when it returns:
-//! the stack stays open for a whole gap, and the train must outlast that wait. Windows end with
-//! their pulses, without the drive's lag, which could let a pulse that is over close the stack.
+//! it in every corner can miss it between them. Here a pulse always ends just before it could have
+//! latched the stack, which then stays open for a whole gap. The train must outlast that wait.
+//! Windows end with their pulses, without the drive's lag, which could let a pulse that is over
+//! close the stack.
 
 use super::blocking::BlockingLog;
 use super::closing::SnubbedStack;
+use super::latching::{Ringing, highest_crest_v};
 use super::solver::Conduction;
 use super::{Drive, Solver, Window};
 use crate::Error;
 
-/// While pulses cannot latch the stack, each wait is at least this share of the wait so far. That
-/// keeps a long train quick to solve.
-const WAIT_GROWTH: f64 = 0.1;
+/// The steps of the search for the last pulse that may not latch are this share of the wait so far,
+/// or a radian of the snubbers' ring if that is longer.
+const SEARCH_STEP: f64 = 0.1;
 
 /// The worst of the train, over the range of times to which tolerances can move one instant.
 struct LocalTrain {
     longest_gap_s: f64,
     shortest_gap_s: f64,
     shortest_window_s: f64,
+}
+
+/// How long forward voltage waits for a pulse that is sure to latch the stack.
+struct Wait {
+    until_s: f64,
+    /// That pulse's window. `None` if the train, the event or the forward voltage ends first.
+    window_s: Option<f64>,
+    /// The most that the pulses before it may have left on one device.
+    excess_v: f64,
 }
 
 /// How a train is put out of step.
@@ -42,9 +53,7 @@ impl OutOfStep<'_> {
             let overlaps = vec![Window::new(first.start_s, last_end_s)];
             return solver.follow(&Drive { overlaps, ..*self.drive }, end_s);
         }
-        let mut waited_s = 0.0;
         while !solver.is_finished() {
-            let now_s = solver.time_s();
             if solver.conduction() != Conduction::Forward {
                 let next_s = solver.next_switching_s();
                 let is_held = next_s < last_end_s && self.train_near(next_s).longest_gap_s == 0.0;
@@ -56,30 +65,16 @@ impl OutOfStep<'_> {
                 }
                 continue;
             }
-            let local = self.train_near(now_s);
             solver.set_drive(false)?;
-            let mut closes_s = now_s;
-            if local.longest_gap_s > 0.0 {
-                // A window that ends just before the stack has latched is lost too.
-                let lost_s = match self.latching_window_s(solver, &local) {
-                    Some(window_s) => time_to_latch_s(solver)? + local.shortest_window_s - window_s,
-                    None => f64::INFINITY,
-                };
-                let wait_s =
-                    self.wait * (lost_s.min(local.shortest_window_s) + local.longest_gap_s);
-                closes_s += wait_s.max(WAIT_GROWTH * waited_s);
-            }
-            if closes_s >= last_end_s {
-                return self.wait_until(solver, end_s, log);
-            }
-            self.wait_until(solver, closes_s.min(end_s), log)?;
-            let Some(window_s) = self.latching_window_s(solver, &local) else {
-                waited_s += closes_s - now_s;
-                continue;
-            };
-            waited_s = 0.0;
+            let open = solver.progress;
+            let Wait { until_s, window_s, excess_v } = self.find_wait(solver, log, last_end_s)?;
+            solver.rewind(open);
+            let logged = log.spans.len();
+            self.wait_until(solver, until_s.min(end_s), log)?;
+            log.spans[logged..].iter_mut().for_each(|span| span.excess_v = excess_v);
+            let Some(window_s) = window_s else { continue };
             solver.set_drive(true)?;
-            let stop_s = (closes_s + window_s).min(last_end_s).min(end_s);
+            let stop_s = (until_s + window_s).min(end_s);
             while solver.time_s() < stop_s && solver.conduction() != Conduction::Latched {
                 solver.advance_to_switching(stop_s)?;
             }
@@ -88,18 +83,69 @@ impl OutOfStep<'_> {
         Ok(())
     }
 
-    /// What the train's shortest window is worth now; `None` if it cannot latch the stack.
-    fn latching_window_s(&self, solver: &Solver, local: &LocalTrain) -> Option<f64> {
-        if local.longest_gap_s == 0.0 {
-            return Some(local.shortest_window_s);
+    /// Runs `solver` on from the return of forward voltage, with its stack open.
+    fn find_wait(
+        &self,
+        solver: &mut Solver,
+        log: &BlockingLog,
+        last_end_s: f64,
+    ) -> Result<Wait, Error> {
+        let circuit = *solver.circuit();
+        let damping_per_s = self.snubbed.damping_per_s(circuit.crowbar_inductance_h);
+        let radian_s = self.snubbed.latching.radian_s(&circuit);
+        let start_s = solver.time_s();
+        let mut excess_v = 0.0_f64;
+        let mut last = solver.sample();
+        // Whether a pulse that ended at `last` would have latched the stack.
+        let mut was_sure = false;
+        while last.time_s < last_end_s {
+            let local = self.train_near(last.time_s);
+            if local.longest_gap_s == 0.0 {
+                let window_s = Some(local.shortest_window_s.min(last_end_s - last.time_s));
+                return Ok(Wait { until_s: last.time_s, window_s, excess_v });
+            }
+            let step_s = if was_sure {
+                self.wait * local.longest_gap_s
+            } else {
+                radian_s.max(SEARCH_STEP * (last.time_s - start_s))
+            };
+            solver.step(step_s)?;
+            let now = solver.sample();
+            if solver.is_finished() || solver.conduction() != Conduction::Forward {
+                return Ok(Wait { until_s: now.time_s, window_s: None, excess_v });
+            }
+            if was_sure && now.time_s >= last_end_s {
+                break;
+            }
+
+            // After a gap, we try the pulse that begins now. Otherwise, the one that ends now.
+            let local = if was_sure { self.train_near(now.time_s) } else { local };
+            let waited_s = now.time_s - start_s;
+            let past_s = if was_sure { 0.0 } else { local.shortest_window_s.min(waited_s) };
+            let window_s = if was_sure { local.shortest_window_s } else { past_s };
+            let slope = (now.link_voltage_v - last.link_voltage_v) / step_s;
+            let voltage_before = |time_s: f64| (now.link_voltage_v - slope * time_s).max(0.0);
+            let pulses = (waited_s / (local.shortest_gap_s + local.shortest_window_s)).ceil();
+            let decay = (-damping_per_s * local.shortest_gap_s).exp();
+            let pumped =
+                Ringing::after(pulses, voltage_before(past_s + local.shortest_gap_s), decay);
+            let left_v = log.ring_v(solver, now.time_s - past_s);
+            let found =
+                Ringing { ring_v: pumped.ring_v.hypot(left_v), excess_v: pumped.excess_v + left_v };
+            let node_v = voltage_before(0.5 * past_s);
+            let lag_s = self.snubbed.latching.lag_s(&circuit, window_s, node_v, found);
+            if was_sure && let Some(lag_s) = lag_s {
+                return Ok(Wait {
+                    until_s: now.time_s + lag_s,
+                    window_s: Some(window_s),
+                    excess_v,
+                });
+            }
+            excess_v = excess_v.max(highest_crest_v(pulses, now.link_voltage_v, decay));
+            was_sure = lag_s.is_some();
+            last = now;
         }
-        let node_v = solver.sample().link_voltage_v.max(0.0);
-        self.snubbed.latching_window_s(
-            solver.circuit(),
-            local.shortest_window_s,
-            local.shortest_gap_s,
-            node_v,
-        )
+        Ok(Wait { until_s: circuit.duration_s, window_s: None, excess_v })
     }
 
     fn wait_until(
@@ -142,9 +188,9 @@ impl OutOfStep<'_> {
         };
         for (index, overlap) in overlaps.iter().enumerate().skip(first) {
             if index > 0 && overlap.start_s + lag_s > near.start_s {
-                let gap_s = overlap.start_s + lag_s - overlaps[index - 1].end_s;
+                let gap_s = overlap.start_s - overlaps[index - 1].end_s;
                 local.longest_gap_s = local.longest_gap_s.max(gap_s);
-                local.shortest_gap_s = local.shortest_gap_s.min(gap_s - lag_s);
+                local.shortest_gap_s = local.shortest_gap_s.min(gap_s);
             }
             local.shortest_window_s = local.shortest_window_s.min(overlap.end_s - overlap.start_s);
             if overlap.end_s > near.end_s {
@@ -153,16 +199,4 @@ impl OutOfStep<'_> {
         }
         local
     }
-}
-
-/// How long a stack that closed now would take to latch, or to open again.
-fn time_to_latch_s(solver: &mut Solver) -> Result<f64, Error> {
-    let before = solver.progress;
-    let start_s = solver.time_s();
-    let end_s = solver.circuit().duration_s;
-    solver.set_drive(true)?;
-    while solver.conduction() == Conduction::Unlatched && solver.advance_to_switching(end_s)? {}
-    let length_s = solver.time_s() - start_s;
-    solver.rewind(before);
-    Ok(length_s)
 }

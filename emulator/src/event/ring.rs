@@ -11,6 +11,9 @@ use crate::{Device, Stack};
 /// Steps in one period of the ring, or of the circuit's fastest time constant if that is shorter.
 const STEPS_A_PERIOD: f64 = 160.0;
 
+/// A snubber's discharge is within 0.01 % of its full current after this many time constants.
+const SETTLING_TIME_CONSTANTS: f64 = 9.2;
+
 /// The highest voltage, charging and discharging current, dv/dt and di/dt.
 pub(crate) type Peaks = [f64; 5];
 
@@ -24,6 +27,8 @@ struct Position {
     level_v: f64,
     /// The charge that the thyristor passed in the last step, over the snubber's capacitance.
     bypassed_v: f64,
+    /// Whether its snubber is too slow to reach its full discharge current in a fall from rest.
+    is_slow: bool,
 }
 
 /// The stack after one step.
@@ -75,6 +80,8 @@ impl Ring {
             capacitor_v: device.start_voltage_v,
             level_v: f64::INFINITY,
             bypassed_v: 0.0,
+            is_slow: SETTLING_TIME_CONSTANTS * device.resistance_ohm * device.capacitance_f
+                > device.start_voltage_v / device.fall_rate_v_per_s,
         };
         let positions: Vec<_> = devices.iter().map(position).collect();
         let inductance_h = circuit.crowbar_inductance_h;
@@ -136,6 +143,10 @@ impl Ring {
                 next_s = next_s.min(firing_s);
             } else if position.level_v.is_infinite() {
                 position.level_v = position.voltage_v(self.current_a).max(0.0);
+                if position.is_slow {
+                    let [_, _, discharge_a, ..] = &mut self.peaks;
+                    *discharge_a = discharge_a.max(position.discharge_a(-self.current_a));
+                }
             }
         }
         next_s.is_finite().then_some(next_s)
@@ -257,6 +268,14 @@ impl Position {
     /// Its voltage while it blocks, and the snubber carries `current_a`.
     fn voltage_v(&self, current_a: f64) -> f64 {
         self.capacitor_v + self.resistance_ohm * current_a
+    }
+
+    /// The snubber's discharge at the end of a fall that begins now, with `start_a` flowing out of
+    /// it. The ring can give it a start that the ideal source does not, and a longer fall.
+    fn discharge_a(&self, start_a: f64) -> f64 {
+        let full_a = self.fall_rate_v_per_s / self.elastance;
+        let time_constants = self.level_v / (full_a * self.resistance_ohm);
+        full_a - (full_a - start_a) * (-time_constants).exp()
     }
 
     /// The capacitor's voltage after a step in which the clamp falls to `level_v`.

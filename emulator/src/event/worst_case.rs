@@ -6,7 +6,7 @@
 
 use super::findings::{Case, Findings, Quantity};
 use super::gates::{Edges, Gates, Hidden};
-use super::outcome::Blocking;
+use super::solver::Conduction;
 use super::supply::Parts;
 use super::windows::Thyristors;
 use super::{Circuit, Drive, Scenario, Solver, Supply, Window};
@@ -30,6 +30,27 @@ pub(crate) struct LowerBounds {
     pub(crate) edges: f64,
     /// Also with the unseen spans read in its favour.
     pub(crate) unseen: f64,
+}
+
+/// Follows each corner's event, to tell what voltage a later pulse is certain to find in one of them.
+pub(crate) struct OpenVoltage {
+    events: [(Drive, Vec<Solver>); 2],
+}
+
+impl OpenVoltage {
+    /// The highest forward voltage on an open stack at `time_s`. Times must be asked for in order.
+    pub(crate) fn at(&mut self, time_s: f64) -> Result<Option<f64>, Error> {
+        let mut highest_v = None;
+        for (drive, solvers) in &mut self.events {
+            for solver in solvers {
+                solver.follow(drive, time_s)?;
+                if solver.conduction() == Conduction::Forward {
+                    highest_v = Some(solver.sample().link_voltage_v.max(highest_v.unwrap_or(0.0)));
+                }
+            }
+        }
+        Ok(highest_v)
+    }
 }
 
 /// Solves the corners of one supply, whose modes it keeps from shot to shot.
@@ -112,25 +133,14 @@ impl Corners {
         Ok((fires_s.1..found.latched_s).contains(&falls_s).then_some(found.latched_s - falls_s))
     }
 
-    /// Whether windows of `window_s`, `gap_s` apart, are sure to latch a stack that holds `open_v`.
-    pub(crate) fn latches(&self, window_s: f64, gap_s: f64, open_v: f64) -> bool {
-        // The first corner has the greatest inductance, which is the slowest to latch.
-        let circuit = self.solvers[0].1.circuit();
-        self.blank.snubbed.latching_window_s(circuit, window_s, gap_s, open_v).is_some()
-    }
-
-    /// When some corner's stack is open, even with the capture read in the board's favour.
-    pub(crate) fn certain_blockings(&mut self, gates: &Gates<'_>) -> Result<Vec<Blocking>, Error> {
-        let mut findings = self.blank.clone();
-        for (case, thyristors) in [Thyristors::Slowest, Thyristors::Fastest].into_iter().enumerate()
-        {
-            let drive = gates.drive(Edges::Wide, thyristors, Hidden::Held);
-            findings.cases.push(Case { drive, thyristors });
-            for (parts, solver) in &mut self.solvers {
-                findings.include_as_seen(case, *parts, solver)?;
-            }
-        }
-        Ok(findings.take_blockings())
+    /// Every corner at the arc, with the capture read in the board's favour.
+    pub(crate) fn open_voltage(&self, gates: &Gates<'_>) -> Result<OpenVoltage, Error> {
+        let mut solvers: Vec<_> = self.solvers.iter().map(|(_, solver)| solver.clone()).collect();
+        solvers.iter_mut().try_for_each(Solver::restart)?;
+        let events = [Thyristors::Slowest, Thyristors::Fastest].map(|thyristors| {
+            (gates.drive(Edges::Wide, thyristors, Hidden::Held), solvers.clone())
+        });
+        Ok(OpenVoltage { events })
     }
 
     /// If `quantity` passes narrowly, solves more phases and thyristors, and moves each part of
@@ -165,8 +175,12 @@ impl Corners {
             }
         }
         let peaks_between_corners = quantity == Quantity::ThyristorI2t && self.solvers.len() > 1;
-        if findings.depends_on_phase || findings.rings_hard || peaks_between_corners {
+        if findings.rings_hard || peaks_between_corners {
             findings.add_guard_band(quantity, GUARD_BAND);
+        } else if findings.depends_on_phase {
+            let share =
+                if quantity.is_of_load() { findings.share_after_zero(quantity) } else { 1.0 };
+            findings.add_guard_band(quantity, GUARD_BAND * share);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::refiring::Refirings;
 use super::stresses::Effort;
-use super::{Judge, Remedy};
+use super::{Decision, Judge, Remedy};
 use crate::event::{self, Blocking, Corners, Findings, Gates, Pattern, Quantity, Scenario, Supply};
 use crate::{Check, CheckKind, Doubt, Error, Observation, Stack, Verdict};
 
@@ -181,30 +181,28 @@ impl Judge {
     }
 
     /// Adds the event's checks, and judges the later pulses that may find the stack open.
-    /// Returns whether the crowbar's current reverses.
     pub(super) fn check_event(
         &mut self,
         shot: &Observation,
         effort: Effort,
-        checks: &mut Vec<Check>,
-    ) -> Result<bool, Error> {
-        let Some(stage) = self.event.as_mut().filter(|_| shot.has_event()) else {
-            return Ok(false);
-        };
+        decision: &mut Decision,
+    ) -> Result<(), Error> {
+        let Some(stage) = self.event.as_mut().filter(|_| shot.has_event()) else { return Ok(()) };
         let supply = *stage.corners.supply();
         let gates = Gates::new(&self.stack, &supply, shot);
         let (of_event, findings, possible) = stage.check(&self.limits, &gates, shot, effort)?;
-        of_event.into_iter().for_each(|check| check.merge_into(checks));
-        let (stack, limits) = (&self.stack, &self.limits[..]);
-        Refirings {
-            stack,
-            limits,
+        of_event.into_iter().for_each(|check| check.merge_into(&mut decision.checks));
+        decision.current_reverses = findings.current_reverses;
+        let refirings = Refirings {
+            stack: &self.stack,
+            limits: &self.limits,
             gates: &gates,
-            supplies: &mut stage.corners,
+            supplies: &stage.corners,
             possible,
             certain: None,
-        }
-        .check(checks)?;
-        Ok(findings.current_reverses)
+            worst_case: &mut decision.worst_case,
+        };
+        decision.may_refire = refirings.check(&mut decision.checks)?;
+        Ok(())
     }
 }

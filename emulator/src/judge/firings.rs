@@ -61,6 +61,11 @@ impl Firing {
         rises.fold(self.start_s, f64::max)
     }
 
+    /// The least time for which every gate is high; negative if they never are.
+    pub(super) fn overlap_s(&self) -> f64 {
+        self.first_fall().1 - self.last_rise_s()
+    }
+
     /// Whether every gate has a pulse that may be `width_s` long.
     pub(super) fn each_lasts(&self, width_s: f64) -> bool {
         let lasts = |pulse: HighTime| pulse.fall_s.since(pulse.rise_s).high >= width_s;

@@ -173,16 +173,24 @@ impl Judge {
         let nominal = self.solver.solve_unsampled(&circuit, self.step_s)?.clone();
         let event = self.solve_nominal_event(shot)?;
         let decision = self.decide(shot, Effort { detail, may_search: true })?;
-        let Decision { verdict, checks, worst_case, current_reverses } = decision;
+        let Decision { verdict, checks, worst_case, current_reverses, may_refire } = decision;
         let blind = verdict == Verdict::Inconclusive && self.is_decided_without_gaps(shot);
-        Ok(Judgement { verdict, blind, checks, nominal, worst_case, event, current_reverses })
+        Ok(Judgement {
+            verdict,
+            blind,
+            checks,
+            nominal,
+            worst_case,
+            event,
+            current_reverses,
+            may_refire,
+        })
     }
 
     fn decide(&mut self, shot: &Observation, effort: Effort) -> Result<Decision, Error> {
         let mut decision = self.over_shorts(|judge| {
             let mut decision = judge.decide_turn_on(shot, effort);
-            let reverses = judge.check_event(shot, effort, &mut decision.checks);
-            reverses.map(|current_reverses| Decision { current_reverses, ..decision })
+            judge.check_event(shot, effort, &mut decision).map(|()| decision)
         })?;
         if shot.noise.is_some() {
             decision.checks.retain(|check| check.kind == CheckKind::FalseFiring);
@@ -202,6 +210,7 @@ impl Judge {
         for judge in &mut self.with_shorts {
             let shorted = decide(judge)?;
             worst.worst_case.include(&shorted.worst_case, judge.stack.failed);
+            worst.may_refire |= shorted.may_refire;
             for mut check in shorted.checks {
                 if !intact.iter().any(|it| it.kind == check.kind && it.verdict >= check.verdict) {
                     check.shorted_devices = judge.stack.failed;
@@ -253,7 +262,8 @@ impl Judge {
         if let Some(supply) = self.supply().filter(|_| shot.has_event()) {
             after_arc::check(&self.stack, supply, shot, effort, &mut checks, &mut worst_case);
         }
-        Decision { verdict: Verdict::of(&checks), checks, worst_case, current_reverses: false }
+        let verdict = Verdict::of(&checks);
+        Decision { verdict, checks, worst_case, current_reverses: false, may_refire: false }
     }
 
     /// Whether the rig's gaps are the only reason that a shot is inconclusive.
@@ -270,4 +280,5 @@ struct Decision {
     checks: Vec<Check>,
     worst_case: WorstCase,
     current_reverses: bool,
+    may_refire: bool,
 }

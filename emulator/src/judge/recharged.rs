@@ -1,7 +1,8 @@
 //! The stack as a later firing finds it: recharged from empty snubbers, and perhaps still ringing.
 
 use crate::Stack;
-use crate::worst_case::PerStress;
+use crate::event::Blocking;
+use crate::worst_case::{PerStress, Stress};
 
 /// The most of a returning voltage that one device takes. The snubbers start empty and all get the
 /// same charge, so it is the one with the least capacitor, unless sharing at rest is worse.
@@ -15,8 +16,47 @@ pub(super) fn greatest_share(stack: &Stack) -> f64 {
     charged.chain(at_rest).fold(0.0, f64::max)
 }
 
+/// The stack that one later firing finds, and bounds on its stresses that need no solver.
+pub(super) struct Recharged {
+    /// At rest, with each device at the highest voltage that any of them may hold.
+    pub(super) stack: Stack,
+    /// What the ring can add to each stress.
+    pub(super) ring: PerStress<f64>,
+    /// The most that each stress can be however the devices fire, without the ring.
+    energy: PerStress<f64>,
+    /// The most that a snubber discharges through its own device.
+    own_discharge_a: f64,
+}
+
+impl Recharged {
+    pub(super) fn new(stack: &Stack, open: &Blocking, start_v: f64) -> Self {
+        let stack = starting_from(stack, start_v);
+        let parts = Extremes::of(&stack);
+        let series_f = parts.high_f / stack.working() as f64;
+        let ring = parts.stresses(open.ring_v * (series_f / stack.inductance_h).sqrt());
+        let energy = energy_bounds(&stack, &parts);
+        Self { stack, ring, energy, own_discharge_a: parts.high_f * parts.fall_v_per_s }
+    }
+
+    /// Bounds that hold however the devices fire. They are close when the voltage is low.
+    pub(super) fn bounds(&self) -> PerStress<f64> {
+        self.raise(self.energy)
+    }
+
+    /// From the stresses of the stack at rest to those with the ring.
+    pub(super) fn raise(&self, at_rest: PerStress<f64>) -> PerStress<f64> {
+        let at_rest = Stress::ALL.map(|it| at_rest[it as usize].min(self.energy[it as usize]));
+        let mut raised = Stress::ALL.map(|it| at_rest[it as usize] + self.ring[it as usize]);
+        // A snubber carries the loop's current or follows its device's fall, and not both at once.
+        let [_, charge_a, discharge_a, ..] = &mut raised;
+        let either_a = charge_a.max(self.own_discharge_a).max(at_rest[Stress::Discharge as usize]);
+        *discharge_a = discharge_a.min(either_a);
+        raised
+    }
+}
+
 /// The stack with `start_v` on each device. Its devices fall at the same rate as before.
-pub(super) fn starting_from(stack: &Stack, start_v: f64) -> Stack {
+fn starting_from(stack: &Stack, start_v: f64) -> Stack {
     let scale = start_v / stack.share_v();
     let mut stack = stack.clone();
     stack.start_from_static_imbalance = false;
@@ -28,12 +68,9 @@ pub(super) fn starting_from(stack: &Stack, start_v: f64) -> Stack {
     stack
 }
 
-/// Bounds that hold however the devices fire. They are close when the voltage is low.
-///
 /// Measure the loop's energy from the state in which one device holds the whole supply. Firing the
 /// others cannot add to it, so it bounds the current, and that device's overshoot.
-pub(super) fn energy_bounds(stack: &Stack) -> PerStress<f64> {
-    let parts = Extremes::of(stack);
+fn energy_bounds(stack: &Stack, parts: &Extremes) -> PerStress<f64> {
     let others = stack.working() as f64 - 1.0;
     let energy_j = 0.5 * parts.high_f * stack.share_v().powi(2) * others * (others + 1.0);
     let [overshoot_v, current_a, _, dv_dt, di_dt, _] =
@@ -42,13 +79,6 @@ pub(super) fn energy_bounds(stack: &Stack) -> PerStress<f64> {
     let voltage_v = stack.supply_voltage_v + overshoot_v;
     let di_dt = di_dt + stack.supply_voltage_v / stack.inductance_h;
     [voltage_v, current_a, discharge_a, dv_dt, di_dt, voltage_v]
-}
-
-/// What a ring of `ring_v` across the whole stack can add to each stress.
-pub(super) fn ring_stresses(stack: &Stack, ring_v: f64) -> PerStress<f64> {
-    let parts = Extremes::of(stack);
-    let series_f = parts.high_f / stack.working() as f64;
-    parts.stresses(ring_v * (series_f / stack.inductance_h).sqrt())
 }
 
 /// The least and the greatest of any device's parts.

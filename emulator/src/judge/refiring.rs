@@ -2,11 +2,14 @@
 
 use super::edges;
 use super::firings::{self, Firing};
-use super::recharged::{energy_bounds, greatest_share, ring_stresses, starting_from};
+use super::recharged::{Recharged, greatest_share};
 use super::stresses::{Effort, Stresses};
-use crate::event::{self, Blocking, Gates};
+use crate::event::{self, Blocking, Gates, OpenVoltage, ring};
 use crate::worst_case::{Corners, Stress};
-use crate::{Check, CheckKind, Condition, Doubt, Error, Stack, Verdict};
+use crate::{Check, CheckKind, Condition, Doubt, Error, Stack, Verdict, WorstCase};
+
+/// After this many later firings have not passed, the rest of a long train is not solved.
+const MOST_FAULTY_FIRINGS: usize = 200;
 
 /// The checks of a firing that need no solver. The others are about the shot as a whole.
 const EDGE_CHECKS: [CheckKind; 5] = [
@@ -22,44 +25,68 @@ pub(super) struct Refirings<'a> {
     pub(super) stack: &'a Stack,
     pub(super) limits: &'a [(CheckKind, f64)],
     pub(super) gates: &'a Gates<'a>,
-    pub(super) supplies: &'a mut event::Corners,
+    pub(super) supplies: &'a event::Corners,
     /// When the stack may be open with forward voltage.
     pub(super) possible: Vec<Blocking>,
-    /// When it is so in some supply, however the capture is read. Solved only if it is needed.
-    pub(super) certain: Option<Vec<Blocking>>,
+    /// Its voltage in some supply, however the capture is read. Solved only if it is needed.
+    pub(super) certain: Option<OpenVoltage>,
+    /// The highest stresses so far.
+    pub(super) worst_case: &'a mut WorstCase,
 }
 
 impl Refirings<'_> {
-    /// Makes each check the worse of what it is, and what it is at any later firing.
-    pub(super) fn check(mut self, checks: &mut Vec<Check>) -> Result<(), Error> {
-        let delay_s = self.stack.longest_delay_s();
-        let window_s = |firing: &Firing| firing.first_fall().1 - firing.last_rise_s() - delay_s;
+    /// Makes each check the worse of what it is, and what it is at any later firing. Returns
+    /// whether any later pulse may find the stack open.
+    pub(super) fn check(mut self, checks: &mut Vec<Check>) -> Result<bool, Error> {
         let mut firings = firings::of(self.gates.trains());
-        let Some(mut previous) = firings.next() else { return Ok(()) };
-        if window_s(&previous) >= 0.0 {
+        let Some(mut previous) = firings.next() else { return Ok(false) };
+        if previous.overlap_s() >= self.stack.longest_delay_s() {
             self.possible.retain(|blocking| !blocking.is_before_closing);
         }
         let ends = self.possible.iter().map(|blocking| self.gates.arc_s() + blocking.until_s);
-        let Some(until_s) = ends.reduce(f64::max) else { return Ok(()) };
+        let Some(until_s) = ends.reduce(f64::max) else { return Ok(false) };
         self.check_unseen(checks);
-        while previous.start_s <= until_s {
+        let (mut refires, mut faulty) = (false, 0);
+        while previous.start_s <= until_s && faulty < MOST_FAULTY_FIRINGS {
             let next = firings.next();
             let next_s = next.as_ref().map_or(f64::INFINITY, |next| next.start_s);
-            let mut excess_v = self.check_gap(&previous, next_s, checks);
+            let uneven_v = self.check_gap(&previous, next_s, checks);
+            let uneven_v = uneven_v.max(self.check_latching(&previous, next.is_some(), checks));
             let Some(firing) = next else { break };
-            let gap_s = next_s - previous.first_fall().1;
-            if let Some(open) = self.open_in(previous.start_s, self.end_s(&previous))
-                && !self.supplies.latches(window_s(&previous), gap_s, open.highest_v)
-            {
-                // Some devices may have fired, and rung the whole voltage up on one that did not.
-                excess_v = excess_v.max(2.0 * open.highest_v);
-            }
             if let Some(open) = self.open_in(firing.start_s, self.end_s(&firing)) {
-                self.check_firing(&firing, &previous, open, excess_v, checks)?;
+                let verdict = self.check_firing(&firing, &previous, open, uneven_v, checks)?;
+                faulty += usize::from(verdict != Verdict::Pass);
+                refires = true;
             }
             previous = firing;
         }
-        Ok(())
+        Ok(refires)
+    }
+
+    /// Doubts pulses that may pump the open stack's ring so far that no later figure can be trusted.
+    ///
+    /// They may if they fire only some devices and the train `goes_on`, or if they may not latch
+    /// until one device holds more than at rest. Returns what the first kind leaves on a device.
+    fn check_latching(&self, firing: &Firing, goes_on: bool, checks: &mut Vec<Check>) -> f64 {
+        let Some(open) = self.open_in(firing.start_s, self.end_s(firing)) else { return 0.0 };
+        let (overlap_s, delay_s) = (firing.overlap_s().max(0.0), self.stack.longest_delay_s());
+        let fires_some = goes_on && firing.overlap_s() < delay_s;
+        let kind = CheckKind::GateOutlastsDelay;
+        // A doubt about one gate's pulse says more than this one does.
+        let is_first_doubt = checks.iter().all(|it| it.kind != kind || it.verdict == Verdict::Pass);
+        if is_first_doubt && (fires_some || open.excess_v > self.stack.share_v()) {
+            let needed_s = overlap_s.max(delay_s) + ring::period_s(self.stack);
+            let time_s = firing.start_s - self.gates.arc_s();
+            let condition = Some(Condition::Refiring { time_s, voltage_v: open.highest_v });
+            let found = Check::between(kind, needed_s, overlap_s, needed_s);
+            not_latched(Check { condition, ..found }).merge_into(checks);
+        }
+        if fires_some { 2.0 * open.highest_v } else { 0.0 }
+    }
+
+    /// What pulses that did not latch may have left on one device. Any more is a doubt of its own.
+    fn trusted_excess_v(&self, open: &Blocking) -> f64 {
+        open.excess_v.min(self.stack.share_v())
     }
 
     /// When the last device has fired, or one of the pulses has ended without that.
@@ -74,25 +101,39 @@ impl Refirings<'_> {
         envelope(&self.possible, from_s - arc_s, until_s - arc_s)
     }
 
+    /// Returns the verdict on this firing alone. Uneven gates may have left `uneven_v` on a device.
     fn check_firing(
         &mut self,
         firing: &Firing,
         previous: &Firing,
         open: Blocking,
-        excess_v: f64,
+        uneven_v: f64,
         checks: &mut Vec<Check>,
-    ) -> Result<(), Error> {
-        let start_v = greatest_share(self.stack) * open.highest_v + excess_v;
-        // Whatever left the stack uneven has also set it ringing.
-        let possible =
-            self.judge(firing, Blocking { ring_v: open.ring_v.max(excess_v), ..open }, start_v);
+    ) -> Result<Verdict, Error> {
+        // Whatever left one device with more than its share has also set the stack ringing.
+        let judge_with = |excess_v: f64| {
+            let start_v = greatest_share(self.stack) * open.highest_v + excess_v;
+            self.judge(firing, Blocking { ring_v: open.ring_v.max(excess_v), ..open }, start_v)
+        };
+        let (mut possible, worst_case) = judge_with(uneven_v.max(self.trusted_excess_v(&open)));
+        let verdict = Verdict::of(&possible);
+        if verdict != Verdict::Pass && open.excess_v > uneven_v {
+            // No gate is to blame for what would have passed if the pulses before had latched.
+            let (latched, _) = judge_with(uneven_v);
+            for check in possible.iter_mut().filter(|it| it.verdict != Verdict::Pass) {
+                if latched.iter().all(|it| it.kind != check.kind || it.verdict == Verdict::Pass) {
+                    *check = not_latched(*check);
+                }
+            }
+        }
         let mut certain = Vec::new();
         if Verdict::of(&possible) == Verdict::Fail
             && !self.may_have_reclosed(previous)
-            && let Some(open) = self.certainly_open(firing)?
+            && let Some(open) = self.certainly_open(firing, open)?
         {
-            certain = self.judge(firing, open, open.highest_v / self.stack.working() as f64);
+            (certain, _) = self.judge(firing, open, open.highest_v / self.stack.working() as f64);
         }
+        self.worst_case.include(&worst_case, 0);
         // After one later firing has failed, the stack's state is unknown. A new kind of failure
         // is then only a doubt, so that the gate at fault in the earliest one keeps the blame.
         let failed: Vec<_> =
@@ -105,7 +146,7 @@ impl Refirings<'_> {
             }
             found.merge_into(checks);
         }
-        Ok(())
+        Ok(verdict)
     }
 
     /// Whether a firing may have closed the open stack, though the event's solver takes it not to.
@@ -114,47 +155,59 @@ impl Refirings<'_> {
     /// after another, from pulses that each last that long and only just overlap.
     fn may_have_reclosed(&self, firing: &Firing) -> bool {
         let delay_s = self.stack.longest_delay_s();
-        let overlap_s = firing.first_fall().1 - firing.last_rise_s();
-        (0.0..delay_s).contains(&overlap_s)
+        (0.0..delay_s).contains(&firing.overlap_s())
             && firing.each_lasts(delay_s)
             && self.open_in(firing.start_s, self.end_s(firing)).is_some()
     }
 
-    /// `None` unless the firing was seen, and finds the stack open in some supply.
-    fn certainly_open(&mut self, firing: &Firing) -> Result<Option<Blocking>, Error> {
-        let blockings = match &self.certain {
-            Some(blockings) => blockings,
-            None => self.certain.insert(self.supplies.certain_blockings(self.gates)?),
-        };
-        let start_s = firing.start_s - self.gates.arc_s();
-        let open = envelope(blockings, start_s, start_s);
+    /// The part of `possible` that is certain. `None` unless the firing was seen, and finds the
+    /// stack open in some supply.
+    fn certainly_open(
+        &mut self,
+        firing: &Firing,
+        possible: Blocking,
+    ) -> Result<Option<Blocking>, Error> {
         let mut unseen = self.gates.trains().iter().flat_map(|train| &train.unseen);
         let seen_until_s = firing.last_rise_s().max(firing.last_fall_s);
-        let was_seen = !unseen.any(|it| it.from_s <= seen_until_s && it.to_s >= firing.start_s);
-        Ok(open.filter(|_| was_seen).map(|open| Blocking { from_s: start_s, ring_v: 0.0, ..open }))
+        if unseen.any(|it| it.from_s <= seen_until_s && it.to_s >= firing.start_s) {
+            return Ok(None);
+        }
+        let certain = match &mut self.certain {
+            Some(certain) => certain,
+            None => self.certain.insert(self.supplies.open_voltage(self.gates)?),
+        };
+        let from_s = firing.start_s - self.gates.arc_s();
+        let at_rest = Blocking { from_s, ring_v: 0.0, excess_v: 0.0, ..possible };
+        Ok(certain.at(from_s)?.map(|highest_v| Blocking { highest_v, ..at_rest }))
     }
 
-    /// The checks of one firing, in which each device starts from `start_v`.
-    fn judge(&self, firing: &Firing, open: Blocking, start_v: f64) -> Vec<Check> {
+    /// The checks of one firing in which each device starts from up to `start_v`, and its stresses.
+    fn judge(&self, firing: &Firing, open: Blocking, start_v: f64) -> (Vec<Check>, WorstCase) {
         let shot = firing.as_shot(self.gates.arc_s() + open.from_s);
-        let stack = starting_from(self.stack, start_v);
-        let mut corners = Corners::new(&stack);
-        let mut stresses = Stresses::new(&stack, &mut corners, &shot);
-        let bounds = energy_bounds(&stack);
-        let ring = ring_stresses(&stack, open.ring_v);
+        let recharged = Recharged::new(self.stack, &open, start_v);
+        // Most later firings find so little voltage that they cannot be the worst.
+        let bounds = recharged.bounds();
+        let may_break = |&(kind, limit): &(CheckKind, f64)| {
+            kind.stress().is_some_and(|stress| !kind.allows(bounds[stress as usize], limit))
+        };
+        let may_be_worst = !self.worst_case.covers(&bounds) || self.limits.iter().any(may_break);
+        let stack = &recharged.stack;
+        let mut corners = may_be_worst.then(|| Corners::new(stack));
+        let mut stresses = corners.as_mut().map(|corners| Stresses::new(stack, corners, &shot));
+        let values = stresses.as_ref().map_or(bounds, |solved| recharged.raise(solved.bounds()));
+        let device = stresses.as_ref().map_or(0, |it| it.worst_case(Verdict::Pass).device);
+
         let (time_s, voltage_v) = (firing.start_s - self.gates.arc_s(), open.highest_v);
         let early = shot.early_gates().first().copied();
         let check = |&(kind, limit): &(CheckKind, f64)| {
             let found = match kind.stress() {
                 Some(stress) => {
-                    let ring = ring[stress as usize];
-                    let mut solve = |limit| stresses.check(kind, stress, limit, Effort::LEAST);
-                    let mut found = solve(f64::INFINITY);
-                    found.value = found.value.min(bounds[stress as usize]);
-                    if !kind.allows(found.value + ring, limit) {
-                        found = solve(limit - ring);
-                    }
-                    Check { value: found.value + ring, limit, ..found }
+                    let value = values[stress as usize];
+                    let stresses = stresses.as_mut()?;
+                    let ring = recharged.ring[stress as usize];
+                    let room = if kind.allows(value, limit) { f64::INFINITY } else { limit - ring };
+                    let found = stresses.check(kind, stress, room, Effort::LEAST);
+                    Check { value: value.min(found.value + ring), limit, ..found }
                 }
                 None if EDGE_CHECKS.contains(&kind) => edges::check(kind, limit, &shot)?,
                 None => return None,
@@ -165,29 +218,48 @@ impl Refirings<'_> {
             };
             Some(Check { condition: Some(condition), ..found })
         };
-        self.limits.iter().filter_map(check).collect()
+        (self.limits.iter().filter_map(check).collect(), WorstCase::bounded_by(values, device))
     }
 
     /// Checks the voltage on the open stack, from the end of one firing until `next_s`.
     ///
     /// While the first gate to fall is low and the others are high, its device alone takes any
     /// forward voltage that returns. Returns how much that can be.
-    fn check_gap(&self, firing: &Firing, next_s: f64, checks: &mut Vec<Check>) -> f64 {
+    fn check_gap(&mut self, firing: &Firing, next_s: f64, checks: &mut Vec<Check>) -> f64 {
         let (gate, from_s) = firing.first_fall();
         let Some(open) = self.open_in(from_s.min(next_s), next_s) else { return 0.0 };
         let uneven_until_s = firing.last_fall_s.min(next_s);
         let uneven = self.open_in(from_s, uneven_until_s).filter(|_| uneven_until_s > from_s);
-        let excess_v = uneven.map_or(0.0, |uneven| {
+        let uneven_v = uneven.map_or(0.0, |uneven| {
             uneven.highest_v.min(uneven.slope_v_per_s * (uneven_until_s - from_s))
         });
-        let shared_v = greatest_share(self.stack) * (open.highest_v - excess_v);
+        let share = greatest_share(self.stack);
+        let excess_v = uneven_v.max(self.trusted_excess_v(&open));
+        let shared_v = share * (open.highest_v - excess_v).max(0.0);
         let time_s = open.from_s.max(from_s - self.gates.arc_s());
         let condition = Some(Condition::Open { time_s, voltage_v: open.highest_v });
-        let device = (excess_v > shared_v).then_some(gate);
+        let device = (uneven_v > shared_v).then_some(gate);
+        let latched_v = uneven_v + share * (open.highest_v - uneven_v);
         for found in self.voltage_checks(excess_v + shared_v) {
-            Check { device, condition, ..doubted(found) }.merge_into(checks);
+            let found = Check { device, condition, ..doubted(found) };
+            let needs_latching = found.verdict != Verdict::Pass && latched_v <= found.limit;
+            if needs_latching { not_latched(found) } else { found }.merge_into(checks);
         }
-        excess_v
+        let peak_voltage_v = &mut self.worst_case.peak_voltage_v;
+        if excess_v + shared_v > *peak_voltage_v {
+            *peak_voltage_v = excess_v + shared_v;
+            self.worst_case.device = gate * self.stack.devices_per_gate;
+        }
+        // As a device that took a crest alone rings down again, the others go into reverse.
+        let kind = CheckKind::ReverseVoltage;
+        if let Some(&(_, limit)) = self.limits.iter().find(|it| it.0 == kind && open.excess_v > 0.0)
+        {
+            let reverse_v = 2.0 * share * self.trusted_excess_v(&open);
+            let found = Check { condition, ..Check::between(kind, limit, reverse_v, reverse_v) };
+            if found.verdict == Verdict::Pass { found } else { not_latched(found) }
+                .merge_into(checks);
+        }
+        uneven_v
     }
 
     /// A gate that is not seen may fire its device or not, so any device may take the whole
@@ -225,6 +297,12 @@ fn doubted(check: Check) -> Check {
     Check { verdict: Verdict::Inconclusive, doubt: Some(Doubt::Phase), favourable: None, ..check }
 }
 
+/// The doubt about a limit that is broken only if some pulses do not latch the stack.
+fn not_latched(check: Check) -> Check {
+    let (verdict, doubt) = (Verdict::Inconclusive, Some(Doubt::Latching));
+    Check { verdict, doubt, favourable: None, device: None, position: None, ..check }
+}
+
 /// One blocking with the worst of all those that overlap a span.
 fn envelope(blockings: &[Blocking], from_s: f64, until_s: f64) -> Option<Blocking> {
     let overlapping = blockings.iter().filter(|it| it.from_s <= until_s && it.until_s >= from_s);
@@ -234,6 +312,7 @@ fn envelope(blockings: &[Blocking], from_s: f64, until_s: f64) -> Option<Blockin
         highest_v: a.highest_v.max(b.highest_v),
         slope_v_per_s: a.slope_v_per_s.max(b.slope_v_per_s),
         ring_v: a.ring_v.max(b.ring_v),
+        excess_v: a.excess_v.max(b.excess_v),
         is_before_closing: a.is_before_closing || b.is_before_closing,
     })
 }

@@ -1,6 +1,6 @@
 //! The checks that need the solver.
 
-use crate::worst_case::{Brackets, Corners, Placement, Stress};
+use crate::worst_case::{Brackets, Corners, PerStress, Placement, Stress};
 use crate::{Check, CheckKind, Circuit, Doubt, Observation, Reading, Stack, Verdict, WorstCase};
 
 /// The widest uncertainty of an edge that is solved, as an angle of the ring: about 16 periods.
@@ -90,6 +90,11 @@ impl<'a> Stresses<'a> {
         }
         check.favourable = Some(favourable);
         check
+    }
+
+    /// No stack exceeds these.
+    pub(super) fn bounds(&self) -> PerStress<f64> {
+        self.against.map(|bracket| bracket.bound)
     }
 
     pub(super) fn worst_case(&self, verdict: Verdict) -> WorstCase {

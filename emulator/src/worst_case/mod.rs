@@ -46,6 +46,12 @@ impl WorstCase {
     /// Takes the brackets' upper bounds if `bounds` is set, and otherwise the highest values found.
     pub(crate) fn of(brackets: &Brackets, bounds: bool) -> Self {
         let values = brackets.map(|bracket| if bounds { bracket.bound } else { bracket.found });
+        let is_bound = bounds || brackets.iter().all(Bracket::is_exact);
+        Self { is_bound, ..Self::bounded_by(values, brackets[Stress::Voltage as usize].device) }
+    }
+
+    /// Upper bounds, with the highest voltage on `device`.
+    pub(crate) fn bounded_by(values: PerStress<f64>, device: usize) -> Self {
         Self {
             peak_voltage_v: values[Stress::Voltage as usize],
             charge_current_a: values[Stress::Charge as usize],
@@ -53,9 +59,18 @@ impl WorstCase {
             dv_dt_v_per_s: values[Stress::DvDt as usize],
             di_dt_a_per_s: values[Stress::DiDt as usize],
             shorted_devices: 0,
-            device: brackets[Stress::Voltage as usize].device,
-            is_bound: bounds || brackets.iter().all(Bracket::is_exact),
+            device,
+            is_bound: true,
         }
+    }
+
+    /// Whether no figure is under its one of `values`, apart from rounding.
+    pub(crate) fn covers(&self, values: &PerStress<f64>) -> bool {
+        let Self { peak_voltage_v, charge_current_a, discharge_current_a, .. } = *self;
+        let Self { dv_dt_v_per_s, di_dt_a_per_s, .. } = *self;
+        let own =
+            [peak_voltage_v, charge_current_a, discharge_current_a, dv_dt_v_per_s, di_dt_a_per_s];
+        own.into_iter().zip(values).all(|(own, &value)| value <= own * (1.0 + 1e-9))
     }
 
     /// Raises each figure to that of `other`, a stack in which `shorted_devices` have failed.

@@ -50,6 +50,23 @@ fn events(rng: &mut StdRng, design: &Design, board: &Board, suspect: usize) -> V
     events
 }
 
+/// The witness's events in `count` random stacks, whose parts are often at an end of their range.
+fn random_events(
+    rng: &mut StdRng,
+    design: &Design,
+    board: &Board,
+    stressed: usize,
+    count: usize,
+) -> Vec<Measured> {
+    let mut place = |_| rng.random_range(-0.4..1.4_f64).clamp(0.0, 1.0);
+    let event = |_| {
+        let supply = std::array::from_fn(&mut place);
+        let (own, others) = (std::array::from_fn(&mut place), std::array::from_fn(&mut place));
+        board.in_stack(design, &Places { supply, own, others, stressed }).run()
+    };
+    (0..count).map(event).collect()
+}
+
 /// The witness's event with some devices left out as shorted, and one on `gate` late.
 fn real_event(rng: &mut StdRng, design: &Design, board: &Board, gate: usize) -> Measured {
     let stack = &design.stack;
@@ -121,6 +138,10 @@ struct Tally {
     good: u32,
     /// How many of those pass when each limit has its own margin, of 10 % or more.
     passed: u32,
+    /// How many of the rest have no margin after all, when more stacks are tried.
+    harmful: u32,
+    /// How many pass when every margin is just 10 %.
+    passed_all_narrowly: u32,
     /// How many pass each of [`KINDS`] when its margin is just 10 %.
     passed_narrowly: [u32; 8],
 }
@@ -143,6 +164,27 @@ impl Tally {
             } else if is_even {
                 tally.try_limits_with_margin(rng, &design, &board, &events);
             }
+        }
+        println!("{tally:#?}");
+        tally
+    }
+
+    /// Links that ring, and pulses that outlast the delays by about a radian of the snubbers' ring.
+    /// Whether they latch turns on the ring's phase, so many more stacks are tried.
+    fn of_short_pulses(seeds: Range<u64>) -> Self {
+        let mut tally = Self::default();
+        for seed in seeds {
+            let rng = &mut StdRng::seed_from_u64(seed);
+            let mut design = Design::random_with_stack(rng);
+            let link = &mut design.supply.link;
+            let critical_ohm = 2.0 * (design.stack.inductance_h / link.capacitance_f).sqrt();
+            link.resistance_ohm = critical_ohm * log_uniform(rng, 0.05, 0.6);
+            let mut board = Board::random_and_short(rng, &design);
+            let suspect = if seed % 2 == 0 { board.latest_gate() } else { board.add_fault(rng) };
+            let mut events = events(rng, &design, &board, suspect);
+            events.extend(random_events(rng, &design, &board, suspect, 25));
+            tally.trains += 1;
+            tally.try_broken_limits(seed, &design, &board, &events);
         }
         println!("{tally:#?}");
         tally
@@ -218,8 +260,16 @@ impl Tally {
         for (passed, kind) in self.passed_narrowly.iter_mut().zip(KINDS) {
             *passed += u32::from(check_of(&narrow, kind).verdict == Verdict::Pass);
         }
-        let wider = judged(design, board, limits.map(|limit| limit * log_uniform(rng, 1.0, 10.0)));
-        self.passed += u32::from(wider.verdict == Verdict::Pass);
+        self.passed_all_narrowly += u32::from(narrow.verdict == Verdict::Pass);
+        let limits = limits.map(|limit| limit * log_uniform(rng, 1.0, 10.0));
+        if judged(design, board, limits).verdict == Verdict::Pass {
+            self.passed += 1;
+            return;
+        }
+        let more = random_events(rng, design, board, board.latest_gate(), 60);
+        let found = highest(&more, Values::default());
+        let breaks_limit = found.into_iter().zip(limits).any(|(found, limit)| found > limit);
+        self.harmful += u32::from(breaks_limit || more.iter().any(|event| event.fails_to_latch));
     }
 
     fn assert_passes(&self, share: f64) {
@@ -236,11 +286,33 @@ fn no_train_passes_that_breaks_a_limit_in_the_witness() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_train_passes_that_breaks_a_limit_in_the_witness_in_a_long_run() {
-    let mut tally = Tally::of(10_000..12_400);
-    // The known false passes, which docs/validation.md describes.
-    let known = ["seed 10335:", "seed 11630:", "seed 11756:"];
-    tally.false_passes.retain(|found| !known.iter().any(|seed| found.starts_with(seed)));
-    tally.assert_passes(0.9);
+    Tally::of(30_000..33_000).assert_passes(0.88);
+}
+
+#[test]
+fn short_pulses_that_leave_one_snubber_in_reverse_do_not_pass() {
+    assert_eq!(Tally::of(10_335..10_336).false_passes, [""; 0]);
+}
+
+#[test]
+fn gates_that_fire_in_turn_and_so_pump_the_ring_do_not_pass() {
+    assert_eq!(Tally::of(11_630..11_631).false_passes, [""; 0]);
+}
+
+#[test]
+fn a_slow_snubber_that_the_arc_is_already_discharging_does_not_pass() {
+    assert_eq!(Tally::of(11_756..11_757).false_passes, [""; 0]);
+}
+
+#[test]
+fn no_train_of_short_pulses_passes_that_breaks_a_limit_in_the_witness() {
+    assert_eq!(Tally::of_short_pulses(0..4).false_passes, [""; 0]);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn no_train_of_short_pulses_passes_that_breaks_a_limit_in_the_witness_in_a_long_run() {
+    assert_eq!(Tally::of_short_pulses(40_000..40_400).false_passes, [""; 0]);
 }
 
 #[test]

@@ -60,11 +60,23 @@ impl Board {
 
     /// An even train, in which the gates differ a little in their delays and widths.
     pub(crate) fn random(rng: &mut StdRng, design: &Design) -> Self {
+        Self::random_outlasting(rng, design, 1e-6, 20e-6)
+    }
+
+    /// The same, with pulses that outlast the delays by 0.4 to 4 radians of the snubbers' ring.
+    pub(crate) fn random_and_short(rng: &mut StdRng, design: &Design) -> Self {
+        let stack = &design.stack;
+        let series_f = stack.capacitance_f / stack.devices.len() as f64;
+        let radian_s = (stack.inductance_h * series_f).sqrt();
+        Self::random_outlasting(rng, design, 0.4 * radian_s, 4.0 * radian_s)
+    }
+
+    fn random_outlasting(rng: &mut StdRng, design: &Design, least_s: f64, most_s: f64) -> Self {
         let delay_s = log_uniform(rng, 0.2e-6, 20e-6);
         let skew_s = log_uniform(rng, 10e-9, 500e-9);
         let devices = design.stack.devices.iter();
         let delays_s: Vec<_> = devices.map(|_| delay_s + rng.random_range(0.0..skew_s)).collect();
-        let width_s = design.stack.delay_max_s + 2.0 * skew_s + log_uniform(rng, 1e-6, 20e-6);
+        let width_s = design.stack.delay_max_s + 2.0 * skew_s + log_uniform(rng, least_s, most_s);
         let period_s = width_s + log_uniform(rng, 5e-6, 100e-6);
         let mut board = Self::even(&delays_s, width_s, period_s, rng.random_range(1e-3..4e-3));
         for gate in &mut board.gates {

@@ -53,7 +53,8 @@ pub(crate) struct Measured {
     pub(crate) stack_reverse_v: f64,
     /// At the node.
     pub(crate) node_reverse_v: f64,
-    /// Into and out of any snubber, while some device conducts.
+    /// Into and out of any snubber, from the arc until the stack is on, and later while some device
+    /// conducts. That leaves out the ring of a current zero, which is not judged.
     pub(crate) charge_a: f64,
     pub(crate) discharge_a: f64,
     pub(crate) load_j: f64,
@@ -122,7 +123,7 @@ impl Witness {
                 stack_v += voltage_v;
                 measured.forward_v = measured.forward_v.max(voltage_v);
                 measured.reverse_v = measured.reverse_v.max(-voltage_v);
-                if conducts {
+                if conducts || !has_conducted {
                     measured.charge_a = measured.charge_a.max(loop_a - device.current_a);
                     measured.discharge_a = measured.discharge_a.max(device.current_a - loop_a);
                 }

@@ -13,6 +13,14 @@ pub(crate) fn event_check(worst: &WorstCheck, remedy: Option<&Remedy>) -> Option
     let check = &worst.check;
     match (check.verdict, check.condition) {
         (Verdict::Pass, _) => None,
+        (
+            _,
+            Some(
+                Condition::Refiring { time_s, .. }
+                | Condition::EarlyRefiring { time_s, .. }
+                | Condition::Open { time_s, .. },
+            ),
+        ) if check.doubt == Some(Doubt::Latching) => Some(not_latching(worst, time_s)),
         (_, Some(Condition::Refiring { time_s, voltage_v })) => {
             Some(refiring(worst, time_s, voltage_v, None))
         }
@@ -146,16 +154,37 @@ fn refiring(worst: &WorstCheck, time_s: f64, voltage_v: f64, early: Option<usize
     } else if !check.value.is_finite() {
         format!("{gate} is out of step, so {name} has no bound.")
     } else if check.margin() < 0.0 {
-        format!("{gate} is {side}: {name} reaches {value}, and the limit is {limit}.")
+        let reaches = if check.verdict == Verdict::Fail { "reaches" } else { "may reach" };
+        format!("{gate} is {side}: {name} {reaches} {value}, and the limit is {limit}.")
     } else {
         format!("{gate} is too {side} for {name} to be proved under {limit}.")
     };
     format!(
-        "The pulses {} after the arc in shot {index} {} the stack open at {}, and must fire it \
+        "The pulses {} after the arc in shot {index} {} {}, and must fire it \
          as well as the first did. {finding}",
         si::time(time_s),
-        if check.verdict == Verdict::Fail { "find" } else { "may find" },
+        match check.verdict {
+            Verdict::Fail => "find the stack open at",
+            _ => "may find the stack open at up to",
+        },
         si::format(voltage_v, "V"),
+    )
+}
+
+/// Later pulses that may fire the open stack and not latch it.
+fn not_latching(worst: &WorstCheck, time_s: f64) -> String {
+    let WorstCheck { check, index, .. } = worst;
+    let (kind, value) = (check.kind, show(check.kind, check.value));
+    let finding = if kind.is_minimum() {
+        format!("The gates are all high for {value}; make that {}.", at_least(check.limit))
+    } else {
+        let (name, limit) = (named(kind, ""), show(kind, check.limit));
+        format!("Then {name} may reach {value}, and the limit is {limit}. Lengthen the pulses.")
+    };
+    format!(
+        "About {} after the arc in shot {index}, pulses may fire the open stack without latching \
+         it, which pumps the snubbers' ring. {finding}",
+        si::time(time_s)
     )
 }
 

@@ -313,6 +313,7 @@ impl Solver {
             )?,
             slope_v_per_s: node.steepest(),
             ring_v,
+            excess_v: 0.0,
             is_before_closing: self.progress.outcome.stresses.crowbar_current_a == 0.0,
         }))
     }
