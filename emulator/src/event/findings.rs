@@ -220,11 +220,20 @@ impl Findings {
                 Thyristors::Slowest => &WAITS[..1],
                 Thyristors::Fastest => &[],
             };
+            // Every wait begins from the first return of forward voltage, which is solved once.
+            let mut returned = None;
             for &wait in waits {
-                solver.progress = first_discharge;
                 let drive = &self.cases[case].drive;
-                OutOfStep { drive, snubbed: &self.snubbed, spread: self.spread, wait }
-                    .solve(solver, &mut self.log)?;
+                let train = OutOfStep { drive, snubbed: &self.snubbed, spread: self.spread };
+                if wait == 0.0 {
+                    solver.progress = first_discharge;
+                    train.solve_held(solver)?;
+                } else {
+                    solver.progress = returned.unwrap_or(first_discharge);
+                    train.solve_until_forward(solver, &mut self.log)?;
+                    returned = Some(solver.progress);
+                    train.solve(solver, wait, &mut self.log)?;
+                }
                 self.note(case, parts, solver, &solver.outcome()?.stresses);
             }
         }

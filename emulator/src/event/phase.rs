@@ -39,35 +39,54 @@ pub(super) struct OutOfStep<'a> {
     pub(super) snubbed: &'a SnubbedStack,
     /// The factor by which the tolerances can move the time of a current zero, either way.
     pub(super) spread: f64,
-    /// The share of a gap for which the stack waits.
-    pub(super) wait: f64,
 }
 
 impl OutOfStep<'_> {
-    /// Solves the rest of the event, for a solver whose stack has closed and latched once.
-    pub(super) fn solve(&self, solver: &mut Solver, log: &mut BlockingLog) -> Result<(), Error> {
+    /// Solves the rest of the event with a train that never keeps the stack waiting, which is a
+    /// gate that is held.
+    pub(super) fn solve_held(&self, solver: &mut Solver) -> Result<(), Error> {
+        let first_s = self.drive.overlaps.first().map_or(0.0, |first| first.start_s);
+        let overlaps = vec![Window::new(first_s, self.last_end_s())];
+        solver.follow(&Drive { overlaps, ..*self.drive }, f64::INFINITY)
+    }
+
+    /// Solves a stack that has latched until forward voltage next finds it open, or the event ends.
+    pub(super) fn solve_until_forward(
+        &self,
+        solver: &mut Solver,
+        log: &mut BlockingLog,
+    ) -> Result<(), Error> {
         let end_s = solver.circuit().duration_s;
-        let last_end_s = self.drive.overlaps.last().map_or(0.0, |last| last.end_s);
-        if let Some(first) = self.drive.overlaps.first().filter(|_| self.wait == 0.0) {
-            // A train that never keeps the stack waiting is a gate that is held.
-            let overlaps = vec![Window::new(first.start_s, last_end_s)];
-            return solver.follow(&Drive { overlaps, ..*self.drive }, end_s);
+        while !solver.is_finished() && solver.conduction() != Conduction::Forward {
+            let next_s = solver.next_switching_s();
+            let is_held =
+                next_s < self.last_end_s() && self.train_near(next_s).longest_gap_s == 0.0;
+            solver.set_drive(is_held)?;
+            if solver.conduction() == Conduction::Reverse {
+                self.advance_open(solver, end_s, log)?;
+            } else if solver.is_conducting() {
+                solver.advance_to_switching(end_s)?;
+            }
         }
-        while !solver.is_finished() {
-            if solver.conduction() != Conduction::Forward {
-                let next_s = solver.next_switching_s();
-                let is_held = next_s < last_end_s && self.train_near(next_s).longest_gap_s == 0.0;
-                solver.set_drive(is_held)?;
-                if solver.conduction() == Conduction::Reverse {
-                    self.advance_open(solver, end_s, log)?;
-                } else if solver.is_conducting() {
-                    solver.advance_to_switching(end_s)?;
-                }
-                continue;
+        Ok(())
+    }
+
+    /// Solves the rest of the event from there. The stack always waits for the share `wait` of a gap.
+    pub(super) fn solve(
+        &self,
+        solver: &mut Solver,
+        wait: f64,
+        log: &mut BlockingLog,
+    ) -> Result<(), Error> {
+        let end_s = solver.circuit().duration_s;
+        loop {
+            self.solve_until_forward(solver, log)?;
+            if solver.is_finished() {
+                return Ok(());
             }
             solver.set_drive(false)?;
             let open = solver.progress;
-            let Wait { until_s, window_s, excess_v } = self.find_wait(solver, log, last_end_s)?;
+            let Wait { until_s, window_s, excess_v } = self.find_wait(solver, wait, log)?;
             solver.rewind(open);
             let logged = log.spans.len();
             self.wait_until(solver, until_s.min(end_s), log)?;
@@ -80,17 +99,15 @@ impl OutOfStep<'_> {
             }
             solver.set_drive(false)?;
         }
-        Ok(())
+    }
+
+    fn last_end_s(&self) -> f64 {
+        self.drive.overlaps.last().map_or(0.0, |last| last.end_s)
     }
 
     /// Runs `solver` on from the return of forward voltage, with its stack open.
-    fn find_wait(
-        &self,
-        solver: &mut Solver,
-        log: &BlockingLog,
-        last_end_s: f64,
-    ) -> Result<Wait, Error> {
-        let circuit = *solver.circuit();
+    fn find_wait(&self, solver: &mut Solver, wait: f64, log: &BlockingLog) -> Result<Wait, Error> {
+        let (circuit, last_end_s) = (*solver.circuit(), self.last_end_s());
         let damping_per_s = self.snubbed.damping_per_s(circuit.crowbar_inductance_h);
         let radian_s = self.snubbed.latching.radian_s(&circuit);
         let start_s = solver.time_s();
@@ -105,7 +122,7 @@ impl OutOfStep<'_> {
                 return Ok(Wait { until_s: last.time_s, window_s, excess_v });
             }
             let step_s = if was_sure {
-                self.wait * local.longest_gap_s
+                wait * local.longest_gap_s
             } else {
                 radian_s.max(SEARCH_STEP * (last.time_s - start_s))
             };

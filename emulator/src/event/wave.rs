@@ -58,6 +58,7 @@ fn integral_of_decay(rate: Complex64, at_end: Complex64, length_s: f64) -> Compl
 
 impl Wave {
     /// The wave with these terms that starts from `start`.
+    #[inline]
     pub(super) fn starting_from(start: f64, terms: impl Iterator<Item = Term>) -> Self {
         let mut wave = Self { constant: start, ..Self::default() };
         for term in terms {

@@ -22,30 +22,31 @@ pub(super) struct Recharged {
     pub(super) stack: Stack,
     /// What the ring can add to each stress.
     pub(super) ring: PerStress<f64>,
-    /// The most that each stress can be however the devices fire, without the ring.
-    energy: PerStress<f64>,
+    /// The most that each stress can be without the ring.
+    at_rest: PerStress<f64>,
     /// The most that a snubber discharges through its own device.
     own_discharge_a: f64,
 }
 
 impl Recharged {
-    pub(super) fn new(stack: &Stack, open: &Blocking, start_v: f64) -> Self {
+    /// The devices all fire within `spread_s` of each other.
+    pub(super) fn new(stack: &Stack, open: &Blocking, start_v: f64, spread_s: f64) -> Self {
         let stack = starting_from(stack, start_v);
         let parts = Extremes::of(&stack);
         let series_f = parts.high_f / stack.working() as f64;
         let ring = parts.stresses(open.ring_v * (series_f / stack.inductance_h).sqrt());
-        let energy = energy_bounds(&stack, &parts);
-        Self { stack, ring, energy, own_discharge_a: parts.high_f * parts.fall_v_per_s }
+        let at_rest = bounds_at_rest(&stack, &parts, spread_s);
+        Self { stack, ring, at_rest, own_discharge_a: parts.high_f * parts.fall_v_per_s }
     }
 
-    /// Bounds that hold however the devices fire. They are close when the voltage is low.
+    /// Bounds with the ring. They are close when the voltage is low.
     pub(super) fn bounds(&self) -> PerStress<f64> {
-        self.raise(self.energy)
+        self.raise(self.at_rest)
     }
 
     /// From the stresses of the stack at rest to those with the ring.
     pub(super) fn raise(&self, at_rest: PerStress<f64>) -> PerStress<f64> {
-        let at_rest = Stress::ALL.map(|it| at_rest[it as usize].min(self.energy[it as usize]));
+        let at_rest = Stress::ALL.map(|it| at_rest[it as usize].min(self.at_rest[it as usize]));
         let mut raised = Stress::ALL.map(|it| at_rest[it as usize] + self.ring[it as usize]);
         // A snubber carries the loop's current or follows its device's fall, and not both at once.
         let [_, charge_a, discharge_a, ..] = &mut raised;
@@ -69,15 +70,20 @@ fn starting_from(stack: &Stack, start_v: f64) -> Stack {
 }
 
 /// Measure the loop's energy from the state in which one device holds the whole supply. Firing the
-/// others cannot add to it, so it bounds the current, and that device's overshoot.
-fn energy_bounds(stack: &Stack, parts: &Extremes) -> PerStress<f64> {
+/// others cannot add to it, so it bounds the current, and that device's overshoot. So does the time
+/// until the last device fires, in which no more than the whole supply drives the inductor.
+fn bounds_at_rest(stack: &Stack, parts: &Extremes, spread_s: f64) -> PerStress<f64> {
     let others = stack.working() as f64 - 1.0;
     let energy_j = 0.5 * parts.high_f * stack.share_v().powi(2) * others * (others + 1.0);
-    let [overshoot_v, current_a, _, dv_dt, di_dt, _] =
+    let [overshoot_v, current_a, _, _, di_dt, _] =
         parts.stresses((2.0 * energy_j / stack.inductance_h).sqrt());
+    let driven_a_per_s = stack.supply_voltage_v / stack.inductance_h;
+    let current_a = current_a.min(driven_a_per_s * spread_s);
+    let charged_v = stack.share_v() + current_a * (spread_s / parts.low_f + parts.resistance_ohm);
+    let voltage_v = charged_v.min(stack.supply_voltage_v + overshoot_v);
     let discharge_a = current_a.max(parts.high_f * parts.fall_v_per_s);
-    let voltage_v = stack.supply_voltage_v + overshoot_v;
-    let di_dt = di_dt + stack.supply_voltage_v / stack.inductance_h;
+    let di_dt = di_dt + driven_a_per_s;
+    let dv_dt = current_a / parts.low_f + parts.resistance_ohm * di_dt;
     [voltage_v, current_a, discharge_a, dv_dt, di_dt, voltage_v]
 }
 

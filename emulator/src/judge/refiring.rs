@@ -184,7 +184,10 @@ impl Refirings<'_> {
     /// The checks of one firing in which each device starts from up to `start_v`, and its stresses.
     fn judge(&self, firing: &Firing, open: Blocking, start_v: f64) -> (Vec<Check>, WorstCase) {
         let shot = firing.as_shot(self.gates.arc_s() + open.from_s);
-        let recharged = Recharged::new(self.stack, &open, start_v);
+        let first_s = shot.gates.iter().map(|gate| gate.rise_s.low).fold(f64::INFINITY, f64::min);
+        let last_s = shot.gates.iter().map(|gate| gate.rise_s.high).fold(first_s, f64::max);
+        let spread_s = last_s - first_s + self.stack.longest_delay_s();
+        let recharged = Recharged::new(self.stack, &open, start_v, spread_s);
         // Most later firings find so little voltage that they cannot be the worst.
         let bounds = recharged.bounds();
         let may_break = |&(kind, limit): &(CheckKind, f64)| {

@@ -97,6 +97,18 @@ impl Solver {
         let voltage = network.voltage_wave(&progress.response);
         let current = |branch| network.current_wave(&progress.response, branch);
 
+        // The arc usually switches first, and each switching that is found shortens the next search.
+        if let Fault::Arc { voltage_v } = circuit.fault {
+            if progress.arc_sign > 0.0 {
+                search.watch(current(LOAD), *tolerance_a, Switching::Arc(0.0))?;
+            } else if progress.arc_sign < 0.0 {
+                search.watch(-current(LOAD), *tolerance_a, Switching::Arc(0.0))?;
+            } else {
+                search.watch(-voltage + voltage_v, *tolerance_v, Switching::Arc(1.0))?;
+                search.watch(voltage + voltage_v, *tolerance_v, Switching::Arc(-1.0))?;
+            }
+        }
+
         let threshold_v = circuit.threshold_voltage_v;
         let latching_a = circuit.latching_current_a;
         let stack = Switching::Stack;
@@ -109,17 +121,6 @@ impl Solver {
             }
             Latched => {
                 search.watch(current(CROWBAR) - latching_a, *tolerance_a, stack(Unlatched))?
-            }
-        }
-
-        if let Fault::Arc { voltage_v } = circuit.fault {
-            if progress.arc_sign > 0.0 {
-                search.watch(current(LOAD), *tolerance_a, Switching::Arc(0.0))?;
-            } else if progress.arc_sign < 0.0 {
-                search.watch(-current(LOAD), *tolerance_a, Switching::Arc(0.0))?;
-            } else {
-                search.watch(-voltage + voltage_v, *tolerance_v, Switching::Arc(1.0))?;
-                search.watch(voltage + voltage_v, *tolerance_v, Switching::Arc(-1.0))?;
             }
         }
 
