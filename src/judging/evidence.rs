@@ -181,6 +181,10 @@ impl Evidence {
         }
         if judged.judgement.current_reverses {
             self.not_judged.extend([NotJudged::ReverseRecovery, NotJudged::ReverseVoltage]);
+            self.not_judged.insert(NotJudged::RecoveryCurrent);
+        }
+        if judged.judgement.may_refire && judged.drive.is_some() {
+            self.not_judged.insert(NotJudged::LaterGateDrive);
         }
         if judged.drive.as_ref().is_some_and(|drive| drive.is_zeroed()) {
             self.not_judged.insert(NotJudged::GateRest);

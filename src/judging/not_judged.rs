@@ -33,6 +33,8 @@ pub(crate) enum NotJudged {
     GateRest,
     /// A gate's top is clipped, so an open lead would look like the other gates.
     GateSpread,
+    /// A later pulse may have to fire the stack, and only the first has its height and rise judged.
+    LaterGateDrive,
     /// Devices share gate lines, so the drive and the delay from a line to its gates are not seen.
     FanOut,
     /// Delays were measured, and nothing says how far they move with temperature and drive.
@@ -49,6 +51,8 @@ pub(crate) enum NotJudged {
     ReverseRecovery,
     /// The crowbar's current reverses, and `limits.reverse_voltage` is not set.
     ReverseVoltage,
+    /// The crowbar's current reverses, and the limits on snubber currents cover only turn-on.
+    RecoveryCurrent,
     /// The configuration has a breaker or names a trip line, and the shots have no such line.
     Trip,
     /// There is a trip line, and `limits.min_trip_width` is not set.

@@ -18,12 +18,14 @@ pub(crate) const FILE_NAME: &str = "report.json";
 const MOST_BYTES: u64 = 256 << 20;
 
 /// Each pair is a name in `not_judged`, and a broader one that includes it.
-const PARTS_OF_GAPS: [(&str, &str); 7] = [
+const PARTS_OF_GAPS: [(&str, &str); 9] = [
     ("gate_current", "gate_drive"),
     ("gate_peak", "gate_drive"),
     ("gate_rise_time", "gate_drive"),
     ("gate_rest", "gate_drive"),
     ("gate_spread", "gate_drive"),
+    ("later_gate_drive", "gate_drive"),
+    ("recovery_current", "load_protection"),
     ("reverse_recovery", "load_protection"),
     ("reverse_voltage", "load_protection"),
 ];

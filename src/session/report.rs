@@ -92,9 +92,16 @@ pub(super) fn conclude(
         unjudged_steps(report, evidence),
     ];
     let unjudged = evidence.not_judged.iter().copied().chain(unjudged.into_iter().flatten());
+    let limits = &report.config.limits;
     let unjudged = unjudged.filter(|part| match part {
         NotJudged::ReverseRecovery => report.config.thyristor.recovery_charge_max.is_none(),
-        NotJudged::ReverseVoltage => report.config.limits.reverse_voltage.is_none(),
+        NotJudged::ReverseVoltage => limits.reverse_voltage.is_none(),
+        NotJudged::RecoveryCurrent => {
+            limits.charge_current.is_some() || limits.discharge_current.is_some()
+        }
+        NotJudged::LaterGateDrive => {
+            limits.min_gate_peak.is_some() || limits.max_gate_rise_time.is_some()
+        }
         _ => true,
     });
     report.not_judged = unjudged.map(|part| part.name().to_owned()).collect();

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use test_support::Ran;
+use test_support::{Ran, check};
 
-use crate::commands::{EXACT, PROMPT, RINGS_HARD, with_supplies};
+use crate::commands::{EXACT, PROMPT, RINGS_HARD, not_judged, with_supplies};
 
 /// Replays pulses of 5 us every 30 us, until 2 ms. Each of gate 3's pulses that rises in `span` is
 /// replaced by `pulses`, which are offsets and widths. Times are in ns.
@@ -105,4 +105,32 @@ fn pulses_that_are_too_short_to_turn_the_ring_are_a_doubt_and_no_gate_is_blamed(
 #[test]
 fn pulses_that_only_just_overlap_may_reclose_the_stack_and_so_are_a_doubt() {
     replay(20_000..1_000_000, &[(3600, 5000)], "").exits(3).says("Gate 3");
+}
+
+#[test]
+fn the_worst_case_includes_a_later_firing() {
+    let report = replay(OPEN, &[(0, 1200), (8000, 5000)], "--json").exits(1).json();
+    let peak_v = check(&report, "peak_voltage")["value"].as_f64().unwrap();
+    let worst_v = report["worst_shot"]["worst_case"]["peak_voltage_v"].as_f64().unwrap();
+    assert!(peak_v > 3e3 && worst_v >= peak_v, "{peak_v} and {worst_v}");
+}
+
+#[test]
+fn limits_on_gate_drive_are_said_not_to_cover_pulses_that_fire_the_stack_again() {
+    // Pulses of 8 V and 12 us every 50 us until 1 ms, sampled every 100 ns.
+    let mut text = "time,TRIGGER,G1,G2,G3,G4,G5,G6\n".to_owned();
+    for sample in -200..25_000 {
+        let volts = |is_high| if is_high { ",8" } else { ",0" };
+        let gates = volts((6..10_000).contains(&sample) && (sample - 6) % 500 < 120).repeat(6);
+        writeln!(text, "{sample}e-7{}{gates}", volts((0..50).contains(&sample))).unwrap();
+    }
+    let bench = with_supplies();
+    bench.write("in.csv", text);
+    for (supply, is_gap) in [(RINGS_HARD, true), ("", false)] {
+        let replay = format!(
+            "replay in.csv --config supply.toml {EXACT} {supply} --json \
+             --set limits.min_gate_peak=5V"
+        );
+        assert_eq!(not_judged(&bench.run(&replay).exits(0).json(), "later_gate_drive"), is_gap);
+    }
 }

@@ -42,3 +42,17 @@ fn a_reverse_voltage_with_no_limit_is_named_as_not_judged() {
         assert_eq!(not_judged(&with_supplies().run(&simulate).json(), "reverse_voltage"), is_gap);
     }
 }
+
+#[test]
+fn limits_on_snubber_currents_are_said_not_to_cover_recovery() {
+    for (supply, limit, is_gap) in
+        [(RINGS_HARD, "200A", true), (RINGS_HARD, "none", false), ("", "200A", false)]
+    {
+        let simulate = format!(
+            "simulate --config supply.toml {EXACT} {supply} {PROMPT} --json \
+             --set limits.discharge_current={limit}"
+        );
+        let report = with_supplies().run(&simulate).exits(0).json();
+        assert_eq!(not_judged(&report, "recovery_current"), is_gap);
+    }
+}

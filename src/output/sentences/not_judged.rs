@@ -18,6 +18,10 @@ pub(super) fn words(key: &str) -> Option<[&'static str; 2]> {
         NotJudged::GateRiseTime => ["Gate rise time", "Set limits.max_gate_rise_time."],
         NotJudged::GateRest => ["Gate level at rest", "Null the probes, and leave out --zero."],
         NotJudged::GateSpread => ["Open gate leads", "Use a range on which no gate is clipped."],
+        NotJudged::LaterGateDrive => [
+            "Height and rise of later pulses",
+            "Check on the scope that the train's later pulses are as strong as its first.",
+        ],
         NotJudged::FanOut => ["Fan-out of shared gate lines", "Record each device's own gate."],
         NotJudged::DelayDrift => {
             ["Drift of measured delays", "Set thyristor.measured_delay_tolerance."]
@@ -38,6 +42,10 @@ pub(super) fn words(key: &str) -> Option<[&'static str; 2]> {
         }
         NotJudged::ReverseRecovery => ["Reverse recovery", "Set thyristor.recovery_charge_max."],
         NotJudged::ReverseVoltage => ["Reverse voltage", "Set limits.reverse_voltage."],
+        NotJudged::RecoveryCurrent => [
+            "Snubber current in recovery",
+            "Check the snubbers against the thyristors' reverse recovery current.",
+        ],
         NotJudged::Trip => ["Breaker trip", "Record the board's trip line."],
         NotJudged::TripWidth => ["Trip pulse width", "Set limits.min_trip_width."],
         NotJudged::ClosedLoop => {
