@@ -13,6 +13,7 @@ pub(crate) use args::ReportArgs;
 
 use crate::config::Config;
 use crate::judging::{Evidence, Judged, NotJudged, Rules, Tally, Unfinished, Warning};
+use crate::output::sentences::folded;
 use crate::output::{Folder, terminal};
 use crate::report::{Report, Source};
 use crate::support::{Error, Exit, console};
@@ -106,7 +107,8 @@ impl Session {
             self.record_lost_output(Err(error));
             report = self.conclude();
         }
-        report.warnings.iter().for_each(|warning| console::warn(warning));
+        let warnings = if self.verbose { &report.warnings } else { &folded(&report.warnings) };
+        warnings.iter().for_each(|warning| console::warn(warning));
         self.evidence.errors.iter().for_each(|error| console::say("error", error));
         if json {
             console::print_json(&report)?;

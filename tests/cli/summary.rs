@@ -110,6 +110,18 @@ fn the_summary_says_which_stack_it_is_for() {
 }
 
 #[test]
+fn a_warning_that_many_files_share_is_printed_once_and_hides_no_other() {
+    let bench = Bench::new();
+    for number in 1..=5 {
+        bench.write(&format!("all/{number}.vcd"), Logic::board(&[500.0], 10.0, 900.0).vcd());
+    }
+    let replay = "replay all --resolution 10ns --threshold 1V --set limits.peak_voltage=20kV";
+    let ran = bench.run(replay).says("1.vcd and 4 more: --threshold is ignored").says("Check both");
+    assert_eq!(ran.stderr.matches("is ignored").count(), 1);
+    assert_eq!(bench.run(&format!("{replay} --verbose")).stderr.matches("is ignored").count(), 5);
+}
+
+#[test]
 fn an_error_is_printed_once() {
     let ran = run("replay absent.vcd").exits(2);
     assert_eq!((ran.stdout + &ran.stderr).matches("absent.vcd").count(), 1);

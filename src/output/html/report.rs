@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{drive, event_charts, page, provenance, run_charts, shot_charts, table};
-use crate::output::sentences::title;
+use crate::output::sentences::{folded, title};
 use crate::report::{Check, CheckVerdict, Origin, Report, Verdict, tags_text};
 use crate::support::console::printable;
 
@@ -48,7 +48,7 @@ pub(in crate::output) fn render(report: &Report) -> String {
             "The uncertainty is how much better it is with the edges in the board's favour."
         }
         @for sentence in report.scope_sentences() { p { (sentence) } }
-        (sentences(&report.warnings, "warning"))
+        (sentences(&folded(&report.warnings), "warning"))
         (not_judged(report))
 
         @if event_is_to_blame { (event) }
