@@ -105,6 +105,15 @@ pub(crate) fn is_line(name: &str) -> bool {
     is_gate(name) || is_trigger(name)
 }
 
+/// Whether `name` is that of an instrument's input, such as `CH2`, `C2`, `2` or `Channel B`.
+pub(crate) fn is_input(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let prefixes = ["channel", "kanal", "chan", "ch", "c", "d"];
+    let rest = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let is_letter = rest.len() == 2 && rest.starts_with(' ');
+    is_letter || rest.trim_start_matches([' ', '_']).parse::<u8>().is_ok()
+}
+
 fn is_affixes(text: &str) -> bool {
     let mut rests = AFFIXES.iter().chain(&TRIGGER_WORDS).filter_map(|it| text.strip_prefix(it));
     text.is_empty() || (text.len() <= LONGEST_AFFIXES && rests.any(is_affixes))

@@ -202,6 +202,20 @@ impl Catalogue {
 
     /// The entries that `wanted` could mean, by the strictest rule that gives any.
     pub(super) fn matches(&self, wanted: &str) -> Vec<usize> {
+        self.matches_among(self.all(), wanted)
+    }
+
+    /// The same for each file alone, since two files may spell an input differently.
+    pub(super) fn matches_by_file(&self, wanted: &str) -> Vec<usize> {
+        let mut first = 0;
+        let files = self.recordings.iter().map(|recording| {
+            first += recording.channels().len();
+            first - recording.channels().len()..first
+        });
+        files.flat_map(|entries| self.matches_among(entries, wanted)).collect()
+    }
+
+    fn matches_among(&self, entries: Range<usize>, wanted: &str) -> Vec<usize> {
         let wanted = wanted.trim();
         let lower = wanted.to_lowercase();
         let rules: [&dyn Fn(&usize) -> bool; 4] = [
@@ -210,7 +224,7 @@ impl Catalogue {
             &|&entry| self.answers_to(entry, &lower, str::to_lowercase),
             &|&entry| self.channel(entry).heading().to_lowercase() == lower,
         ];
-        let mut lists = rules.into_iter().map(|rule| Vec::from_iter(self.all().filter(rule)));
+        let mut lists = rules.into_iter().map(|rule| Vec::from_iter(entries.clone().filter(rule)));
         let mut found = lists.find(|found| !found.is_empty()).unwrap_or_default();
         if found.iter().all(|&entry| self.is_same_line(entry, found[0])) {
             found.truncate(1);

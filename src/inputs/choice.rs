@@ -50,13 +50,8 @@ impl Choice {
 
         if gates.is_empty() {
             taken.extend(given.or(usual).iter().chain(&trigger_copies));
-            gates = named::gates(catalogue, count, &taken).ok_or_else(|| {
-                catalogue.refusal(format!(
-                    "cannot tell which channels are the stack's {count} gates; name them with \
-                     --gates, and any trigger with --trigger. The channels are {}",
-                    catalogue.list_nearest("gate")
-                ))
-            })?;
+            gates = named::gates(catalogue, count, &taken)
+                .ok_or_else(|| no_evident_gates(catalogue, count, &taken))?;
         } else if gates.len() != count {
             let channels = si::count(gates.len() as u64, "channel");
             let problem =
@@ -135,6 +130,25 @@ impl Choice {
         }
         Ok(self)
     }
+}
+
+/// The error for a recording whose `count` gates cannot be told from the lines that are not `taken`.
+fn no_evident_gates(catalogue: &Catalogue, count: usize, taken: &[usize]) -> Error {
+    let others = catalogue.all().filter(|&entry| !catalogue.is_among(entry, taken));
+    let found = catalogue.distinct_lines(others).take(count).count();
+    let problem = if found < count {
+        format!(
+            "it has {} for the stack's {count} gates; if the others are in further files, name \
+             them all and pass --merge, and otherwise correct stack.devices",
+            si::count(found as u64, "channel")
+        )
+    } else {
+        format!(
+            "cannot tell which channels are the stack's {count} gates; name them with --gates, and \
+             any trigger with --trigger, as `crowbar-hil inspect` may suggest"
+        )
+    };
+    catalogue.refusal(format!("{problem}. The channels are {}", catalogue.list_nearest("gate")))
 }
 
 /// Whether the configuration judges a trip line, if there is one.

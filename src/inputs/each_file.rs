@@ -56,7 +56,9 @@ pub(super) fn triggers(catalogue: &Catalogue, names: &str) -> Result<Vec<usize>,
 
 /// The channel called `name` in each file that has one. There is at least one.
 fn in_each_file(catalogue: &Catalogue, flag: &str, name: &str) -> Result<Vec<usize>, Error> {
-    let mut found = catalogue.matches(name);
+    let is_whole_name = catalogue.all().any(|entry| catalogue.name_of(entry) == name);
+    let mut found =
+        if is_whole_name { catalogue.matches(name) } else { catalogue.matches_by_file(name) };
     found = catalogue.distinct_lines(found.into_iter()).collect();
     sort_by_file(catalogue, &mut found);
     if found.is_empty() || !have_a_file_each(catalogue, &found) {

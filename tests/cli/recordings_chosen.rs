@@ -48,8 +48,18 @@ fn any_other_choice_is_left_to_the_user() {
         bench.write("a.csv", renamed(names));
         bench.run("replay a.csv").exits(2).says("name them with --gates");
     }
+    bench.run("replay a.csv --set stack.devices=8").exits(2).says("6 channels for the stack's 8");
     let report = bench.run("replay a.csv --json --gates spare,G5,G4,G3,G2,G1").exits(0).json();
     assert_delays(&report, [60, 210, 380, 40, 120, 0]);
+}
+
+#[test]
+fn the_trigger_does_not_stand_in_for_an_input_that_cannot_be_read() {
+    let bench = Bench::new();
+    let table = renamed("CH1,CH2,CH3,CH4,CH5,CH6,CH7");
+    bench.write("a.csv", table.replace("0\n", "0 V\n"));
+    bench.run("replay a.csv").exits(2).says("name them with --gates");
+    bench.run("replay a.csv --trigger CH1").exits(2).says("`0.00 V` in column `CH7`");
 }
 
 #[test]

@@ -176,7 +176,7 @@ impl Recording {
     pub fn has_telling_names(&self) -> bool {
         let [only] = self.channels() else { return true };
         let is_stated = self.contents.reader.provenance().names_channels;
-        roles::is_line(only.name()) || (is_stated && is_input(only.name()))
+        roles::is_line(only.name()) || (is_stated && roles::is_input(only.name()))
     }
 
     /// An acquisition has each input once, and one trigger.
@@ -211,7 +211,7 @@ impl Recording {
 fn input_and_counter(path: &str) -> Option<(&str, &str)> {
     const COUNTER_DIGITS: usize = 5;
     let stem = Path::new(path).file_stem()?.to_str()?;
-    if stem.starts_with(char::is_alphabetic) && is_input(stem) {
+    if stem.starts_with(char::is_alphabetic) && roles::is_input(stem) {
         return Some((stem, ""));
     }
     let (input, title) = stem.split_at_checked(2)?;
@@ -220,13 +220,4 @@ fn input_and_counter(path: &str) -> Option<(&str, &str)> {
         && !title.starts_with(|first: char| first.is_ascii_digit())
         && counter.bytes().all(|byte| byte.is_ascii_digit());
     is_lecroy.then_some((input, counter))
-}
-
-/// Whether `name` is that of an instrument's input, such as `CH2`, `C2`, `2` or `Channel B`.
-fn is_input(name: &str) -> bool {
-    let name = name.to_lowercase();
-    let prefixes = ["channel", "kanal", "chan", "ch", "c", "d"];
-    let rest = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
-    let is_letter = rest.len() == 2 && rest.starts_with(' ');
-    is_letter || rest.trim_start_matches([' ', '_']).parse::<u8>().is_ok()
 }

@@ -168,6 +168,9 @@ fn a_star_takes_channels_from_each_file_in_natural_order() {
     shots(&files, "inspect").exits(0).says("--gates '*:CH2,*:CH3,*:CH4' --trigger CH1");
     shots(&files, &format!("replay {flags} --set stack.devices=5")).exits(2).says("`s10:CH4`");
 
+    let lower: Columns = &[("ch1", 500), ("ch2", 1010), ("ch3", 1020), ("ch4", 1030)];
+    shots(&[("a", FIRST), ("b", lower)], &format!("replay {flags}")).exits(0);
+
     let spare: Columns = &[("CH1", 500), ("CH2", 1010), ("CH3", 1020), ("CH4", NEVER)];
     let ran = shots(&[("a", FIRST), ("b", spare)], "inspect --set stack.devices=5");
     ran.says("--gates a:CH2,a:CH3,a:CH4,b:CH2,b:CH3 --trigger CH1");

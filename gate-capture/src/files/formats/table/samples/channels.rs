@@ -61,7 +61,7 @@ pub(super) fn find(
             let unit = unit.to_owned();
             warnings.push(Warning::UnitUnclear { channel: index, name: name.clone(), unit });
         }
-        if roles::is_line(&column.name) || column.has_unit() {
+        if roles::is_line(&column.name) {
             continue;
         }
         if let Some(line) = column.first_text_line {

@@ -18,6 +18,7 @@ use crate::files::text::bits::split_range;
 use crate::files::text::scale::Scale;
 use crate::files::timebase::grid::Grid;
 use crate::files::timebase::segment::Segment;
+use crate::roles;
 
 /// What one column turned out to hold.
 #[derive(Debug)]
@@ -172,13 +173,11 @@ impl ColumnSurvey {
         spice_probe(&self.name).is_some()
     }
 
-    pub(super) fn has_unit(&self) -> bool {
-        self.heading.unit != Unit::None
-    }
-
-    /// A column with a few words among its numbers is still a channel. Reading it reports them.
+    /// A column with a few words among its numbers is still a channel, and reading it reports them.
+    /// So is an instrument's input whatever it holds, or another line might be taken in its place.
     pub(super) fn is_text(&self) -> bool {
-        self.texts > self.numbers
+        let is_input = self.heading.is_level() || roles::is_input(&self.name);
+        self.texts > self.numbers && (!is_input || roles::is_line(&self.name))
     }
 
     pub(super) fn is_analog(&self) -> bool {
