@@ -51,6 +51,14 @@ impl Data {
         Self { start: self.start + bytes.start, length, position: 0, ..self.clone() }
     }
 
+    /// Moves on by `bytes`, which count as progress.
+    pub(crate) fn skip(&mut self, bytes: u64) {
+        self.position += bytes;
+        if let Some(share) = bytes.checked_div(self.passes) {
+            self.progress.fetch_add(share, Ordering::Relaxed);
+        }
+    }
+
     pub(crate) fn length(&self) -> u64 {
         self.length
     }
@@ -90,10 +98,8 @@ impl Read for Data {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.start + self.position.min(self.length)))?;
         let count = (&mut *file).take(self.length.saturating_sub(self.position)).read(buffer)?;
-        self.position += count as u64;
-        if let Some(share) = (count as u64).checked_div(self.passes) {
-            self.progress.fetch_add(share, Ordering::Relaxed);
-        }
+        drop(file);
+        self.skip(count as u64);
         Ok(count)
     }
 }

@@ -201,20 +201,27 @@ impl Edges {
     pub(crate) fn rows(&mut self, times: &[Instant], columns: &[&[f64]]) {
         // For each line, the first row that it has not taken.
         let mut next_rows = vec![0; columns.len()];
-        let mut first_due = 0;
-        for (row, &now) in times.iter().enumerate() {
-            self.advance(now);
-            if row < first_due {
-                continue;
-            }
-            first_due = times.len();
+        let mut row = 0;
+        while row < times.len() {
+            self.advance_over(&times[..=row]);
             for (line, next_row) in next_rows.iter_mut().enumerate() {
                 if *next_row == row {
                     *next_row += self.take_until_change(line, &columns[line][row..], &times[row..]);
                 }
-                first_due = first_due.min(*next_row);
             }
+            row = next_rows.iter().copied().min().unwrap_or(times.len());
         }
+        self.advance_over(times);
+    }
+
+    /// The same as [`Self::advance`] for each of `times`, of which only the last two that differ matter.
+    #[inline]
+    fn advance_over(&mut self, times: &[Instant]) {
+        let Some(&last) = times.last().filter(|&&last| last > self.now) else { return };
+        if let Some(&before) = times.iter().rfind(|&&time| time < last) {
+            self.advance(before);
+        }
+        self.advance(last);
     }
 
     /// Takes a line's value for now, and those after it that change nothing. Gives how many.

@@ -1,4 +1,4 @@
-//! Calls on device files.
+//! Calls on open files, most of them devices.
 
 use std::ffi::c_int;
 use std::fs::File;
@@ -13,6 +13,21 @@ use super::call::{checked, handle_signal};
 pub(crate) fn lock(file: &File) -> io::Result<()> {
     // SAFETY: the descriptor is open.
     checked(unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) }).map(drop)
+}
+
+/// The free space where `file` lies. `None` if that is not known, or is memory and no disk.
+#[allow(clippy::unnecessary_cast, reason = "these fields' types differ between targets")]
+pub(crate) fn free_disk_bytes(file: &File) -> Option<u64> {
+    /// The numbers of tmpfs and ramfs.
+    const IN_MEMORY: [u32; 2] = [0x0102_1994, 0x8584_58f6];
+    // SAFETY: all zeros is a valid `statfs`, the descriptor is open, and the pointer outlives the call.
+    let found = unsafe {
+        let mut found: libc::statfs = std::mem::zeroed();
+        checked(libc::fstatfs(file.as_raw_fd(), &mut found)).ok()?;
+        found
+    };
+    let bytes = (found.f_bavail as u64).saturating_mul(found.f_bsize as u64);
+    (!IN_MEMORY.contains(&(found.f_type as u32))).then_some(bytes)
 }
 
 /// Calls the RP1 PIO driver. An address in `argument` must be that of `buffer`, and a length in it

@@ -37,7 +37,7 @@ fn table(rows: &[[String; 4]], separator: &str, quote: &str, ending: &str) -> St
 }
 
 /// All that a caller can learn of the table.
-fn outcome(table: &str, threads: usize) -> String {
+fn outcome(table: impl AsRef<[u8]>, threads: usize) -> String {
     let mut options = with_rate(1e8);
     options.threads = NonZero::new(threads);
     let recording = try_open(table, &options).unwrap();
@@ -63,10 +63,10 @@ fn plain_rows_give_what_quoted_rows_do_on_any_number_of_threads() {
     let dialects = [(",", "\n"), (", ", ",\r\n"), ("\t", "\n"), ("  ", " \n")];
     for (clock, (separator, ending)) in clocks.into_iter().zip(dialects) {
         let rows = rows(clock);
-        let expected = outcome(&table(&rows, separator, "\"", ending), 1);
+        let expected = outcome(table(&rows, separator, "\"", ending), 1);
         assert!(expected.starts_with("None") && expected.contains("High"));
         for threads in [1, 3] {
-            let found = outcome(&table(&rows, separator, "", ending), threads);
+            let found = outcome(table(&rows, separator, "", ending), threads);
             assert!(found == expected, "{separator:?} on {threads} threads");
         }
     }
@@ -77,9 +77,9 @@ fn damage_deep_in_a_table_names_its_line() {
     for (column, cell) in [(1, "1.2.3"), (1, "1,2"), (0, "1e-9"), (3, "1e"), (2, "1\r1")] {
         let mut rows = rows(seconds);
         rows[19_998][column] = cell.to_owned();
-        let expected = outcome(&table(&rows, ",", "", "\n"), 1);
+        let expected = outcome(table(&rows, ",", "", "\n"), 1);
         assert_says(&expected[..100], "line 20000:");
-        assert!(outcome(&table(&rows, ",", "", "\n"), 3) == expected);
+        assert!(outcome(table(&rows, ",", "", "\n"), 3) == expected);
     }
 }
 
@@ -110,9 +110,9 @@ fn a_converter_s_few_codes_give_what_quoted_rows_do() {
     };
     let rows: Vec<_> = (0..ROWS).map(row).collect();
     for (separator, ending) in [(";", ";;\n"), (" ", "\r\n")] {
-        let expected = outcome(&table(&rows, separator, "\"", ending), 1);
+        let expected = outcome(table(&rows, separator, "\"", ending), 1);
         assert!(expected.starts_with("None") && expected.contains("High"));
-        assert!(outcome(&table(&rows, separator, "", ending), 2) == expected, "{separator:?}");
+        assert!(outcome(table(&rows, separator, "", ending), 2) == expected, "{separator:?}");
     }
 }
 
@@ -141,8 +141,43 @@ fn times_in_any_notation_give_what_quoted_ones_do() {
         let table = |quote| {
             table(&rows, ",", quote, "\n").replacen("Time", "Time (s)", usize::from(index < 3))
         };
-        let expected = outcome(&table("\""), 1);
+        let expected = outcome(table("\""), 1);
         assert!(expected.starts_with("None") && expected.contains("High"));
-        assert!(outcome(&table(""), 1) == expected, "clock {index}");
+        assert!(outcome(table(""), 1) == expected, "clock {index}");
     }
+}
+
+/// Long enough for its numbers to be kept from the first pass for the second.
+#[test]
+fn a_deep_table_gives_what_quoted_rows_do() {
+    let mut random = StdRng::seed_from_u64(3);
+    let row = |row: usize| {
+        let high = u8::from(row % 5000 > 3000);
+        let code = f64::from(i32::from(high) * 190 + random.random_range(-2..=2));
+        let unquantised = f64::from(high) + random.random_range(-0.01..0.01);
+        let time = format!("{:.11e}", row as f64 * 1e-8);
+        [time, format!("{:.14}", code * 0.078125), high.to_string(), format!("{unquantised:.12}")]
+    };
+    let mut rows: Vec<_> = (0..45_000).map(row).collect();
+    rows[30_000][1] = "x".to_owned();
+    let expected = outcome(table(&rows, ",", "\"", "\n"), 1);
+    assert!(expected.starts_with("None") && expected.contains("High"));
+    let plain = table(&rows, ",", "", "\n");
+    assert!(plain.len() > 2 << 20);
+    assert!(outcome(&plain, 2) == expected);
+    let wide: Vec<u8> = plain.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(outcome(wide, 1) == expected);
+
+    // Where too many chunks are not plain, only the numbers of the first few are kept.
+    let mut broken = rows.clone();
+    (9000..36_000).step_by(2000).for_each(|row| broken[row][3] = "x".to_owned());
+    assert!(
+        outcome(table(&broken, ",", "", "\n"), 2) == outcome(table(&broken, ",", "\"", "\n"), 1)
+    );
+
+    // Only the second pass sees that one time is off the clock, and it needs that row's text.
+    rows[40_001][0] = "4.00010150000e-4".to_owned();
+    rows[40_002][0] = "4.00020300000e-4".to_owned();
+    rows[40_003][0] = "4.00030150000e-4".to_owned();
+    assert_says(&outcome(table(&rows, ",", "", "\n"), 2)[..150], "line 40004: ");
 }

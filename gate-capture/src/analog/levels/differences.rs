@@ -32,9 +32,20 @@ pub(super) struct Sequence {
 
 impl Sequence {
     #[inline(always)]
-    pub(super) fn add(&mut self, previous: f64, sample: Sample) {
+    fn add(&mut self, previous: f64, sample: Sample) {
         self.fingerprint.add(previous, sample, self.reversals);
-        let volts = sample.value;
+        self.count_reversal(previous, sample.value);
+    }
+
+    /// What [`Differences::add_usual`] leaves to be done for each sample.
+    #[inline(always)]
+    pub(super) fn add_usual(&mut self, previous: f64, volts: f64) {
+        self.fingerprint.add_to_whole(volts);
+        self.count_reversal(previous, volts);
+    }
+
+    #[inline(always)]
+    fn count_reversal(&mut self, previous: f64, volts: f64) {
         let rising = u64::from(volts > previous) | (self.rising & !u64::from(volts < previous));
         self.reversals += rising ^ self.rising;
         self.rising = rising;
@@ -70,47 +81,42 @@ impl Differences {
         let has_moved = step.abs() > 0.0;
         self.count += u64::from(has_moved);
         self.flickers += u64::from(has_moved & (step == -self.previous_step));
-        self.note_size(step);
-        self.previous = volts;
-        self.previous_step = step;
-    }
-
-    #[inline]
-    fn note_size(&mut self, step: f64) {
         // Positive floats sort as their bits do. Less one, zero wraps round to the largest.
         if step.abs().to_bits().wrapping_sub(1) < self.least.to_bits() - 1 {
             self.least = step.abs();
         }
+        self.previous = volts;
+        self.previous_step = step;
     }
 
-    /// Whether all `samples` lie in the range that has been seen.
-    pub(super) fn spans(&self, samples: &[f64]) -> bool {
-        let is_inside = |volts: f64| (volts >= self.lowest) & (volts <= self.highest);
-        samples.iter().fold(true, |all, &volts| all & is_inside(volts))
-    }
-
-    /// A faster [`Self::add`] for all but the first two `samples`, which have been added. They must
-    /// lie in the range that has been seen, and the caller adds them to the `sequence`.
-    pub(super) fn add_sizes(&mut self, samples: &[f64]) {
-        let [.., before_last, last] = *samples else { return };
+    /// A faster [`Self::add`] for all but the first two `samples`, which are finite and have been
+    /// added. False, with nothing done, if they hold a new extreme or a new least or steepest step.
+    /// Otherwise the caller must still give each to [`Sequence::add_usual`].
+    pub(super) fn add_usual(&mut self, samples: &[f64]) -> bool {
+        let [.., before_last, last] = *samples else { return false };
+        let [steepest_rise, steepest_fall] = self.sequence.fingerprint.steepest_steps();
         let mut count = 0;
         let mut flickers = 0;
-        let mut smaller = 0;
+        let mut usual = 0;
         // With no branch, this compiles to vector instructions.
-        for ((first, second), third) in samples.iter().zip(&samples[1..]).zip(&samples[2..]) {
+        for ((first, second), &third) in samples.iter().zip(&samples[1..]).zip(&samples[2..]) {
             let step = third - second;
             let has_moved = step != 0.0;
             count += u64::from(has_moved);
             flickers += u64::from(has_moved & (step == first - second));
-            smaller += u64::from(has_moved & (step.abs() < self.least));
+            let is_inside = (third >= self.lowest) & (third <= self.highest);
+            let is_gentle = (step <= steepest_rise) & (step >= -steepest_fall);
+            usual += u64::from(is_inside & is_gentle & !(has_moved & (step.abs() < self.least)));
         }
-        if smaller > 0 {
-            samples.windows(2).for_each(|pair| self.note_size(pair[1] - pair[0]));
+        if usual < samples.len() as u64 - 2 {
+            return false;
         }
-        self.samples += samples.len() as u64 - 2;
+        self.sequence.fingerprint.add_usual(&samples[1..]);
+        self.samples += usual;
         self.count += count;
         self.flickers += flickers;
         self.previous = last;
         self.previous_step = last - before_last;
+        true
     }
 }

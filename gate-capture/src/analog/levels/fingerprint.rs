@@ -20,13 +20,9 @@ impl Fingerprint {
     /// Takes the next sample. `reversals` is how often the channel has turned round so far.
     #[inline(always)]
     pub(super) fn add(&mut self, previous: f64, sample: Sample, reversals: u64) {
-        // Adding zero makes -0.000 and 0.000 the same.
-        let bits = u64::from((sample.value as f32 + 0.0).to_bits());
-        self.whole = (self.whole ^ bits).wrapping_mul(0x100_0000_01b3);
+        self.add_to_whole(sample.value);
+        self.add_to_recent(previous, sample.value);
         let step = sample.value - previous;
-        let shift = u64::from(step != 0.0) * (u64::from(u64::BITS) / HASHED_CHANGES);
-        let mixed = bits.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32);
-        self.recent = (self.recent << shift).wrapping_add(mixed);
         for (side, step) in [step, -step].into_iter().enumerate() {
             if step > self.steepest_steps[side] {
                 self.steepest_steps[side] = step;
@@ -35,9 +31,44 @@ impl Fingerprint {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn add_to_whole(&mut self, value: f64) {
+        self.whole = (self.whole ^ bits(value)).wrapping_mul(0x100_0000_01b3);
+    }
+
+    #[inline(always)]
+    fn add_to_recent(&mut self, previous: f64, value: f64) {
+        let shift = u64::from(value != previous) * (u64::from(u64::BITS) / HASHED_CHANGES);
+        let mixed = bits(value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32);
+        self.recent = (self.recent << shift).wrapping_add(mixed);
+    }
+
+    /// The steepest rise and the steepest fall so far.
+    pub(super) fn steepest_steps(&self) -> [f64; 2] {
+        self.steepest_steps
+    }
+
+    /// Takes all `samples` but the first, if none is a steeper step than those so far. The caller
+    /// adds them to the whole.
+    pub(super) fn add_usual(&mut self, samples: &[f64]) {
+        let mut changes = 0;
+        let is_far_enough = |pair: &[f64]| {
+            changes += u64::from(pair[0] != pair[1]);
+            changes == HASHED_CHANGES
+        };
+        let first = samples.windows(2).rposition(is_far_enough).unwrap_or(0);
+        samples[first..].windows(2).for_each(|pair| self.add_to_recent(pair[0], pair[1]));
+    }
+
     /// Whether both agree sample for sample, throughout or up to an edge at the same time.
     pub(crate) fn matches(&self, other: &Self) -> bool {
         let mut edges = self.edges.iter().zip(&other.edges);
         self.whole == other.whole || edges.any(|(own, other)| own.is_some() && own == other)
     }
+}
+
+#[inline(always)]
+fn bits(value: f64) -> u64 {
+    // Adding zero makes -0.000 and 0.000 the same.
+    (value as f32 + 0.0).to_bits().into()
 }

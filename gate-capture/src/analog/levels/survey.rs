@@ -128,51 +128,54 @@ impl ChannelSurvey {
 
     /// A run with no new extreme, gap or overload, which is nearly every run, needs few checks.
     fn add_run(&mut self, samples: &[f64], times: &[Instant]) {
+        let mut each = samples.iter().zip(times).map(|(&value, &at)| Sample { at, value });
+        // The fast path needs two samples before it, to take differences from.
+        each.by_ref().take(2).for_each(|sample| self.add(sample.at, sample.value));
         let is_usual = samples.len() > 2
             && !self.are_changes
             && !self.are_pairs
+            && samples[..2].iter().all(|volts| volts.abs() < OVER_RANGE)
             && self.values.has_room_for([self.seen.lowest, self.seen.highest])
-            && self.seen.spans(samples);
-        // The fast path needs two samples before it, to take differences from.
-        let singly = if is_usual { 2 } else { samples.len() };
-        for (&volts, &at) in samples[..singly].iter().zip(times) {
-            self.add(at, volts);
+            && self.seen.add_usual(samples);
+        if !is_usual {
+            return each.for_each(|sample| self.add(sample.at, sample.value));
         }
-        if is_usual {
-            self.seen.add_sizes(samples);
-            self.follow(&samples[1..], &times[1..]);
-            if !self.repeats.is_cleared {
-                let rest = samples.iter().zip(times).skip(singly);
-                rest.for_each(|(&value, &at)| self.repeats.add(Sample { at, value }));
+        let mut last = 1;
+        while last + 1 < samples.len() {
+            last += self.fill_block(&samples[last..], &times[last..]);
+            if self.block.length >= self.block_length {
+                self.end_block(samples[last - 1], times[last] - times[last - 1]);
             }
+        }
+        self.previous = Some(Sample { at: times[last], value: samples[last] });
+        if !self.repeats.is_cleared {
+            each.for_each(|sample| self.repeats.add(sample));
         }
     }
 
-    /// The part of [`Self::add`] that depends on order, for all `samples` but the first.
-    fn follow(&mut self, samples: &[f64], times: &[Instant]) {
+    /// The part of [`Self::add`] that depends on order, for the `samples` after the first, until the
+    /// block is full. Gives how many it took.
+    #[inline]
+    fn fill_block(&mut self, samples: &[f64], times: &[Instant]) -> usize {
         // Local values stay in registers.
-        let mut values = std::mem::take(&mut self.values);
-        let mut count = values.counter();
+        let mut count = self.values.counter();
         let mut sequence = self.seen.sequence;
         let mut block = self.block;
         let mut previous = Sample { at: times[0], value: samples[0] };
+        let mut taken = 0;
         for (&volts, &at) in samples[1..].iter().zip(&times[1..]) {
-            let wait = Duration::from_picos(at.picos() - previous.at.picos());
-            sequence.add(previous.value, Sample { at, value: volts });
-            block.add(previous.value, wait);
-            if block.length >= self.block_length {
-                self.block = std::mem::take(&mut block);
-                self.seen.sequence.reversals = sequence.reversals;
-                self.end_block(previous.value, wait);
-            }
+            sequence.add_usual(previous.value, volts);
+            block.add(previous.value, Duration::from_picos(at.picos() - previous.at.picos()));
             count(volts);
             previous = Sample { at, value: volts };
+            taken += 1;
+            if block.length >= self.block_length {
+                break;
+            }
         }
-        drop(count);
-        self.values = values;
         self.seen.sequence = sequence;
         self.block = block;
-        self.previous = Some(previous);
+        taken
     }
 
     /// Notes that nothing was recorded from the last value until the next.

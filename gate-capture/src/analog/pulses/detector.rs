@@ -82,9 +82,8 @@ impl Detector {
         if !matches!(self.state, State::Resting) {
             return 0;
         }
-        let resting = self.undershoot..=self.idle;
-        let values = samples.iter().map(|&volts| self.levels.convert(volts));
-        let count = self.tracer.pass_over(values.take_while(|value| resting.contains(value)));
+        let convert = |volts| self.levels.convert(volts);
+        let count = self.tracer.pass_over(samples, convert, [self.undershoot, self.idle]);
         if let Some(last) = count.checked_sub(1) {
             self.previous = Sample { at: time_of(last), value: self.levels.convert(samples[last]) };
         }

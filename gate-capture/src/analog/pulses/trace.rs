@@ -8,6 +8,8 @@ use crate::{Duration, Instant};
 const LEAST_RUN: u64 = 16;
 /// A move of less than this share of the swing does not show in a plot.
 const VISIBLE_SHARE: f64 = 0.01;
+/// How many samples at rest are examined together.
+const GROUP: usize = 8;
 
 /// Keeps a sample, and the one before it, whenever the line has moved visibly.
 #[derive(Debug)]
@@ -46,12 +48,30 @@ impl Tracer {
         }
     }
 
-    /// Adds `values` for as long as none would be kept, and gives how many that was.
+    /// Adds `samples` for as long as their values lie in `resting` and none would be kept, and gives
+    /// how many that was.
     #[inline]
-    pub(super) fn pass_over(&mut self, values: impl Iterator<Item = f64>) -> usize {
-        let mut sum = self.sum;
+    pub(super) fn pass_over(
+        &mut self,
+        samples: &[f64],
+        value_of: impl Fn(f64) -> f64,
+        [lowest, highest]: [f64; 2],
+    ) -> usize {
+        let Self { last, tolerance, mut sum, .. } = *self;
+        let stays = |value: &f64| {
+            (*value >= lowest) & (*value <= highest) & ((value - last.value).abs() <= tolerance)
+        };
         let mut count = 0;
-        for value in values.take_while(|value| (value - self.last.value).abs() <= self.tolerance) {
+        // With no branch inside a group, this compiles to vector instructions.
+        for group in samples.as_chunks::<GROUP>().0 {
+            let values: [f64; GROUP] = std::array::from_fn(|index| value_of(group[index]));
+            if !values.iter().fold(true, |all, value| all & stays(value)) {
+                break;
+            }
+            sum = values.iter().fold(sum, |sum, value| sum + value);
+            count += GROUP;
+        }
+        for value in samples[count..].iter().map(|&sample| value_of(sample)).take_while(stays) {
             sum += value;
             count += 1;
         }

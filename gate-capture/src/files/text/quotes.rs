@@ -41,7 +41,9 @@ pub(super) fn whole_rows(text: &[u8]) -> usize {
 }
 
 pub(super) fn count(text: &[u8]) -> usize {
-    memchr::memchr_iter(b'"', text).count()
+    // Most tables have none, and searching is faster than counting.
+    let first = memchr::memchr(b'"', text).unwrap_or(text.len());
+    memchr::memchr_iter(b'"', &text[first..]).count()
 }
 
 /// What comes before the closing quote. Two quotes in a row stand for one.

@@ -15,7 +15,7 @@ const BUFFER_BYTES: usize = 64 << 10;
 
 /// UTF-16 is turned into UTF-8. Other bytes pass unchanged, since only names need decoding.
 pub(crate) struct Text {
-    reader: Box<dyn Read + Send>,
+    reader: Bytes,
     buffer: Vec<u8>,
     position: usize,
     /// Line feeds in the text that has left the buffer.
@@ -24,23 +24,40 @@ pub(crate) struct Text {
     unterminated: bool,
 }
 
+/// Where a text's bytes come from.
+enum Bytes {
+    File(Data),
+    Other(Box<dyn Read + Send>),
+}
+
+impl Read for Bytes {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::File(data) => data.read(buffer),
+            Self::Other(reader) => reader.read(buffer),
+        }
+    }
+}
+
 impl Text {
     pub(crate) fn new(mut data: Data) -> Result<Self> {
         let head = data.head(64)?;
         let (encoding, mark_bytes) =
             Encoding::for_bom(&head).unwrap_or((encoding_without_mark(&head), 0));
         data.seek(SeekFrom::Start(mark_bytes as u64))?;
-        let reader: Box<dyn Read + Send> = if encoding == UTF_8 {
-            Box::new(data)
+        let reader = if encoding == UTF_8 {
+            Bytes::File(data)
         } else {
-            Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(data))
+            Bytes::Other(Box::new(
+                DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(data),
+            ))
         };
         Ok(Self { reader, buffer: Vec::new(), position: 0, line_feeds: 0, unterminated: false })
     }
 
     /// Text that is in memory, and was [taken](Self::take_lines) from another.
     pub(crate) fn of_lines(buffer: Vec<u8>) -> Self {
-        let reader = Box::new(io::empty());
+        let reader = Bytes::Other(Box::new(io::empty()));
         Self { reader, buffer, position: 0, line_feeds: 0, unterminated: false }
     }
 
@@ -66,6 +83,20 @@ impl Text {
         self.buffer.extend_from_slice(&lines[end..length]);
         self.position = 0;
         lines.truncate(end);
+        Ok(())
+    }
+
+    /// Moves past `bytes` of text that are known to be so many whole `lines`.
+    pub(crate) fn skip_lines(&mut self, bytes: usize, lines: usize) -> Result<()> {
+        self.line_feeds += self.line_feeds_consumed() + lines as u64;
+        let buffered = bytes.min(self.buffer.len() - self.position);
+        self.buffer.drain(..self.position + buffered);
+        self.position = 0;
+        let rest = (bytes - buffered) as u64;
+        match &mut self.reader {
+            Bytes::File(data) => data.skip(rest),
+            Bytes::Other(reader) => _ = io::copy(&mut reader.take(rest), &mut io::sink())?,
+        }
         Ok(())
     }
 

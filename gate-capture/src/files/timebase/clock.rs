@@ -65,6 +65,11 @@ impl Period {
         }
     }
 
+    /// Whether it is a whole number of picoseconds.
+    pub(crate) fn is_whole(self) -> bool {
+        self.per == 1
+    }
+
     /// Rounded up to a picosecond.
     pub(crate) fn duration(self) -> Duration {
         duration((self.picos + self.per - 1) / self.per)

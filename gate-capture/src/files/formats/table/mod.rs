@@ -2,7 +2,8 @@
 //!
 //! The first lines are cut into `cells`, and give the `layout`. A table is then either one of
 //! `gate_times` or one of `samples`. Both read its `rows` twice: once to measure the `time` base and
-//! the levels, and once to stream the chosen columns. `fast` parses plain rows in bulk.
+//! the levels, and once to stream the chosen columns. `fast` parses plain rows in bulk, and
+//! keeps their numbers for the second time.
 
 mod cells;
 mod fast;

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::cells::Cell;
 use super::cells::dialect::Separator;
 use super::cells::preview::starts_page;
+use super::fast::cache::{Cache, CacheReader, CacheWriter};
 use super::fast::chunks::Chunks;
 use super::fast::{Chunk, PlainParser, Use};
 use super::layout::Layout;
@@ -29,10 +30,19 @@ pub(super) enum Next {
     End,
 }
 
+/// What a pass over the rows does with the cache of their numbers.
+#[derive(Clone, Copy)]
+pub(super) enum Caching<'a> {
+    None,
+    Write,
+    Read(&'a Cache),
+}
+
 pub(super) struct Rows {
     /// The lines to read one by one: the current chunk's, or else all that are left.
     text: Text,
     chunks: Option<Chunks>,
+    cache_writer: Option<CacheWriter>,
     /// Whether a page of a printout had other columns than the first page.
     pub(super) has_other_columns: bool,
     pub(super) layout: Layout,
@@ -62,6 +72,7 @@ impl Rows {
         Ok(Self {
             text: Text::new(data)?,
             chunks: None,
+            cache_writer: None,
             has_other_columns: false,
             layout: layout.clone(),
             line_number: 0,
@@ -89,17 +100,34 @@ impl Rows {
     }
 
     /// Lets [`Self::next`] give many rows at once, with these `uses` of the columns.
-    pub(super) fn parse_ahead(&mut self, uses: Vec<Use>, threads: Option<NonZero<usize>>) {
+    pub(super) fn parse_ahead(
+        &mut self,
+        uses: Vec<Use>,
+        caching: Caching,
+        threads: Option<NonZero<usize>>,
+    ) {
         let separator = self.layout.separator;
         // Between spaces, a cell that is passed over might not be there at all.
         let may_lack_cells = separator == Separator::SPACE && uses.last() == Some(&Use::Nothing);
-        if let Some(parser) = PlainParser::new(&uses, separator.byte(), self.layout.mark)
+        if let Some(mut parser) = PlainParser::new(&uses, separator.byte(), self.layout.mark)
             && self.own_columns.is_empty()
             && !may_lack_cells
         {
             let text = std::mem::replace(&mut self.text, Text::of_lines(Vec::new()));
-            self.chunks = Some(Chunks::new(text, parser, threads));
+            let mut reader = None;
+            match caching {
+                Caching::None => {}
+                Caching::Write => self.cache_writer = CacheWriter::new(&uses),
+                Caching::Read(cache) => reader = Some(CacheReader::new(cache, &uses)),
+            }
+            parser.makes_records = self.cache_writer.is_some();
+            self.chunks = Some(Chunks::new(text, parser, reader, threads));
         }
+    }
+
+    /// The numbers of the rows so far, if this pass was to keep them and could.
+    pub(super) fn into_cache(self) -> Option<Cache> {
+        self.cache_writer?.finish()
     }
 
     /// Moves on to the next row or rows of samples.
@@ -107,11 +135,15 @@ impl Rows {
     pub(super) fn next(&mut self) -> Result<Next> {
         while !self.next_samples()? {
             let Some(chunks) = &mut self.chunks else { return Ok(Next::End) };
-            match chunks.next()? {
+            let chunk = chunks.next()?;
+            if let Some((writer, chunk)) = self.cache_writer.as_mut().zip(chunk.as_ref()) {
+                writer.add(chunk);
+            }
+            match chunk {
                 Some(chunk) if chunk.is_plain && self.line_number >= self.layout.first_line => {
                     return Ok(Next::Plain(chunk));
                 }
-                Some(chunk) => self.read_again(chunk),
+                Some(chunk) => self.read_again(chunk)?,
                 None => {
                     if let Some(chunks) = self.chunks.take() {
                         self.text = chunks.into_rest();
@@ -123,16 +155,17 @@ impl Rows {
     }
 
     /// Moves past the rows of a chunk.
-    pub(super) fn accept(&mut self, chunk: Chunk) {
+    pub(super) fn accept(&mut self, chunk: Chunk) -> Result<()> {
         self.line_number += chunk.rows as u64;
-        if let Some(chunks) = &mut self.chunks {
-            chunks.recycle(chunk);
-        }
+        self.chunks.as_mut().map_or(Ok(()), |chunks| chunks.accept(chunk))
     }
 
     /// Puts a chunk back, so that its rows are read one by one.
-    pub(super) fn read_again(&mut self, chunk: Chunk) {
-        self.text = Text::of_lines(chunk.text);
+    pub(super) fn read_again(&mut self, chunk: Chunk) -> Result<()> {
+        if let Some(chunks) = &mut self.chunks {
+            self.text = chunks.text_of(chunk)?;
+        }
+        Ok(())
     }
 
     /// Moves to the next row that is neither blank nor a comment. False at the end.

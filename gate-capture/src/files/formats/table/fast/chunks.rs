@@ -8,6 +8,7 @@ use std::num::NonZero;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
+use super::cache::CacheReader;
 use super::{Chunk, PlainParser};
 use crate::files::error::Result;
 use crate::files::text::Text;
@@ -16,6 +17,8 @@ use crate::files::text::Text;
 /// short, and would never get past the first chunk.
 #[allow(unexpected_cfgs, reason = "cargo-fuzz sets it")]
 const CHUNK_BYTES: usize = if cfg!(fuzzing) { 128 } else { 128 << 10 };
+/// A shorter table is parsed again about as soon as a temporary file is made for it.
+pub(crate) const LEAST_CACHED_BYTES: u64 = 16 * CHUNK_BYTES as u64;
 /// More threads would only wait for the one thread that takes the rows in order.
 const MOST_THREADS: usize = 4;
 /// How many chunks each thread may be ahead by.
@@ -25,6 +28,8 @@ const CHUNKS_WITHOUT_THREADS: usize = 2;
 
 pub(crate) struct Chunks {
     text: Text,
+    /// The numbers of the chunks that come next, if an earlier pass kept them.
+    cache: Option<CacheReader>,
     parser: PlainParser,
     threads: usize,
     parsers: Vec<ParserThread>,
@@ -59,10 +64,16 @@ impl ParserThread {
 
 impl Chunks {
     /// With no number of `threads`, there is one for each core.
-    pub(crate) fn new(text: Text, parser: PlainParser, threads: Option<NonZero<usize>>) -> Self {
+    pub(crate) fn new(
+        text: Text,
+        parser: PlainParser,
+        cache: Option<CacheReader>,
+        threads: Option<NonZero<usize>>,
+    ) -> Self {
         let threads = threads.or_else(|| thread::available_parallelism().ok());
         Self {
             text,
+            cache,
             parser,
             threads: threads.map_or(1, NonZero::get).min(MOST_THREADS),
             parsers: Vec::new(),
@@ -73,8 +84,21 @@ impl Chunks {
         }
     }
 
-    /// `None` once no whole lines are left.
+    /// `None` once no whole lines are left. The chunk before must have been given back.
     pub(crate) fn next(&mut self) -> Result<Option<Chunk>> {
+        if let Some(cache) = &mut self.cache {
+            let mut chunk = self.spare.pop().unwrap_or_default();
+            if !cache.next(&mut chunk)? {
+                self.cache = None;
+            } else if chunk.is_plain {
+                return Ok(Some(chunk));
+            } else {
+                // It may be plain in the columns that are wanted now.
+                self.read_text(&mut chunk)?;
+                self.parser.parse(&mut chunk);
+                return Ok(Some(chunk));
+            }
+        }
         if self.threads == 1 || self.count < CHUNKS_WITHOUT_THREADS {
             let Some(mut chunk) = self.cut()? else { return Ok(None) };
             self.parser.parse(&mut chunk);
@@ -105,8 +129,31 @@ impl Chunks {
         Ok((!self.has_ended).then_some(chunk))
     }
 
-    pub(crate) fn recycle(&mut self, chunk: Chunk) {
+    /// Reads the text of a chunk that came from the cache.
+    fn read_text(&mut self, chunk: &mut Chunk) -> Result<()> {
+        let bytes = std::mem::take(&mut chunk.unread_bytes);
+        if bytes > 0 {
+            self.text.take_lines(CHUNK_BYTES, &mut chunk.text)?;
+            if chunk.text.len() != bytes {
+                return Err(io::Error::other("it changed while it was being read").into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes back a chunk whose numbers have been used.
+    pub(crate) fn accept(&mut self, mut chunk: Chunk) -> Result<()> {
+        if chunk.unread_bytes > 0 {
+            self.text.skip_lines(std::mem::take(&mut chunk.unread_bytes), chunk.rows)?;
+        }
         self.spare.push(chunk);
+        Ok(())
+    }
+
+    /// Takes back a chunk whose numbers are of no use, and gives its text.
+    pub(crate) fn text_of(&mut self, mut chunk: Chunk) -> Result<Text> {
+        self.read_text(&mut chunk)?;
+        Ok(Text::of_lines(chunk.text))
     }
 
     /// What follows the last chunk.

@@ -20,10 +20,17 @@ pub(crate) struct Times {
     pub(crate) values: Vec<i64>,
     /// How they were printed. Most repeats are left out.
     pub(crate) precisions: Vec<Precision>,
+    pattern: Option<Pattern>,
 }
 
 impl Times {
-    /// Reads a column's `cells`. With no `scale` to give picoseconds, they must be whole numbers.
+    pub(crate) fn clear(&mut self) {
+        self.values.clear();
+        self.precisions.clear();
+        self.pattern = None;
+    }
+
+    /// Reads more of a column's `cells`. With no `scale` to give picoseconds, they must be whole numbers.
     #[inline(never)]
     pub(crate) fn read(
         &mut self,
@@ -32,9 +39,7 @@ impl Times {
         syntax: &Syntax,
         scale: Option<Scale>,
     ) -> Option<()> {
-        self.values.clear();
-        self.precisions.clear();
-        let mut pattern: Option<Pattern> = None;
+        let mut pattern = self.pattern.take();
         for (row, cell) in cells.enumerate() {
             let text = &text[cell.start..];
             if let Some(time) = pattern.as_ref().and_then(|it| it.read(text, cell.len())) {
@@ -48,6 +53,7 @@ impl Times {
                 pattern = Pattern::of(&text[..cell.len()], &number, scale);
             }
         }
+        self.pattern = pattern;
         Some(())
     }
 
@@ -71,6 +77,7 @@ impl Times {
 
 /// A time's text, of which only the last few digits may vary. Its first significant digit is
 /// fixed, so every cell that matches has the same precision.
+#[derive(Debug)]
 struct Pattern {
     length: usize,
     /// The bytes that must be the same, and their bits.
@@ -88,22 +95,27 @@ struct Pattern {
 impl Pattern {
     fn of(cell: &[u8], number: &Number, scale: Scale) -> Option<Self> {
         let mantissa = cell.split(|byte| byte.eq_ignore_ascii_case(&b'e')).next()?;
-        let end = mantissa.iter().rposition(u8::is_ascii_digit)? + 1;
+        let mut end = mantissa.iter().rposition(u8::is_ascii_digit)? + 1;
+        let mut size = number.size;
+        let mut places = number.exponent + scale.as_power_of_ten()?;
+        // Zeros finer than a picosecond are taken as fixed, which spares a division for each time.
+        while places < 0 && mantissa[..end].ends_with(b"0") {
+            (end, size, places) = (end - 1, size / 10, places + 1);
+        }
         let run = mantissa[..end].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
-        let count = run.min(number.size.checked_ilog10()? as usize).min(8);
+        let count = run.min(size.checked_ilog10()? as usize).min(8);
         if count == 0 || cell.len() > LONGEST || end - count + 8 > LONGEST {
             return None;
         }
         let mut bytes = [0; LONGEST];
         bytes[..cell.len()].copy_from_slice(cell);
         bytes[end - count..end].fill(0);
-        let places = number.exponent + scale.as_power_of_ten()?;
         Some(Self {
             length: cell.len(),
             fixed: words(&bytes),
             masks: words(&bytes.map(|byte| if byte == 0 { 0 } else { 0xff })),
             free_digits: end - count..end,
-            base: (number.size - number.size % 10_u64.pow(count as u32)).try_into().ok()?,
+            base: (size - size % 10_u64.pow(count as u32)).try_into().ok()?,
             sign: if number.is_negative { -1 } else { 1 },
             multiplier: power_of_ten(places).try_into().ok()?,
             divisor: power_of_ten(-places).try_into().ok()?,

@@ -10,7 +10,7 @@ use crate::files::formats::table::rows::{Next, Rows};
 use crate::files::formats::table::time::Timeline;
 use crate::files::text::excerpt;
 use crate::files::text::scale::Scale;
-use crate::{Flow, Instant, Level};
+use crate::{Duration, Flow, Instant, Level};
 
 struct SelectedColumn {
     index: usize,
@@ -125,31 +125,29 @@ impl Samples {
     }
 
     /// Takes a chunk to stream, unless something in its times needs a closer look.
-    fn start_chunk(&mut self, chunk: Chunk) {
+    fn start_chunk(&mut self, chunk: Chunk) -> Result<()> {
         let Self { timing, start, count, .. } = *self;
         let put_on_clock = |times: &mut [Instant]| {
             let Some(clock) = timing.clock else { return true };
-            (count..).zip(times).all(|(row, time)| {
-                let printed = std::mem::replace(time, clock.time_of(row, start));
-                printed.picos().abs_diff(time.picos()) <= clock.tolerance.picos().unsigned_abs()
-            })
+            clock.replace(times, count, start)
         };
         if self.timeline.read_chunk(&chunk, &mut self.times, put_on_clock) {
             self.chunk = Some(chunk);
             self.streamed = 0;
         } else {
-            self.rows.read_again(chunk);
+            self.rows.read_again(chunk)?;
         }
+        Ok(())
     }
 
     /// Streams up to `most` more rows of the chunk, and gives how many.
-    fn plain_rows(&mut self, chunk: Chunk, most: usize, edges: &mut Edges) -> usize {
+    fn plain_rows(&mut self, chunk: Chunk, most: usize, edges: &mut Edges) -> Result<usize> {
         let first = self.streamed;
         let end = chunk.rows.min(first + most.min(edges.room_in_rows()));
         let times = &self.times[first..end];
         let is_gap = |before: Instant, after: Instant| after - before > self.timing.longest_step;
-        let has_gap =
-            is_gap(self.previous, times[0]) || times.windows(2).any(|it| is_gap(it[0], it[1]));
+        let has_gap = self.timing.longest_step < Duration::MAX
+            && (is_gap(self.previous, times[0]) || times.windows(2).any(|it| is_gap(it[0], it[1])));
         if has_gap || self.timing.paired {
             for row in first..end {
                 for column in &mut self.columns {
@@ -165,11 +163,11 @@ impl Samples {
         }
         self.streamed = end;
         if self.streamed == chunk.rows {
-            self.rows.accept(chunk);
+            self.rows.accept(chunk)?;
         } else {
             self.chunk = Some(chunk);
         }
-        self.streamed - first
+        Ok(self.streamed - first)
     }
 
     /// Gives the columns' latest values to `edges`.
@@ -203,12 +201,12 @@ impl Scan for Samples {
         let mut count = 0;
         while count < BATCH {
             if let Some(chunk) = self.chunk.take() {
-                count += self.plain_rows(chunk, BATCH - count, edges);
+                count += self.plain_rows(chunk, BATCH - count, edges)?;
             } else {
                 match self.rows.next()? {
                     Next::Row => self.row(edges)?,
                     Next::Plain(chunk) => {
-                        self.start_chunk(chunk);
+                        self.start_chunk(chunk)?;
                         continue;
                     }
                     Next::End => return Ok(Flow::End),

@@ -12,7 +12,7 @@ use crate::files::formats::table::layout::unit::{Unit, nominal_level};
 use crate::files::formats::table::layout::unit_search::spice_probe;
 use crate::files::formats::table::rows::{Next, Rows};
 use crate::files::formats::table::time::blocks::Blocks;
-use crate::files::formats::table::time::spacing::Spacing;
+use crate::files::formats::table::time::spacing::{Spacing, steady_step};
 use crate::files::formats::table::time::{RowTime, Timeline};
 use crate::files::text::bits::split_range;
 use crate::files::text::scale::Scale;
@@ -134,7 +134,7 @@ impl ColumnSurvey {
     }
 
     /// Adds a plain chunk, whose times are cut into `runs` with no repeats. Returns the change in
-    /// its first row, and makes `changes` non-zero for each later row with an edge.
+    /// its first row, and makes `changes` non-zero for each later row with an edge, as far as it goes.
     fn add_chunk(&mut self, chunk: &Chunk, runs: &[&[Instant]], changes: &mut [u64]) -> Change {
         let values = &chunk.levels[self.index];
         let mut start = 0;
@@ -148,7 +148,7 @@ impl ColumnSurvey {
             values.iter().for_each(|&value| self.whole_numbers.add(value));
         }
         // A plain zero has no sign, so equal values have equal bits.
-        for ((bits, before), after) in changes[1..].iter_mut().zip(values).zip(&values[1..]) {
+        for ((bits, before), after) in changes.iter_mut().skip(1).zip(values).zip(&values[1..]) {
             *bits |= before.to_bits() ^ after.to_bits();
         }
         let previous = std::mem::replace(&mut self.previous, values[values.len() - 1]);
@@ -233,7 +233,7 @@ impl RowSurvey {
     /// Reads up to the end or the first error. The second pass reports that error after the events
     /// before it, so this fails only if there is no good row, or some columns cannot be reached.
     pub(super) fn take(
-        mut rows: Rows,
+        rows: &mut Rows,
         timeline: &mut Timeline,
         columns: &[ChannelColumn],
         empty: &ChannelSurvey,
@@ -245,7 +245,7 @@ impl RowSurvey {
             column.signal = empty.clone();
         }
         let mut survey = Self { columns, ..Self::default() };
-        let outcome = survey.read(&mut rows, timeline);
+        let outcome = survey.read(rows, timeline);
         survey.is_complete = outcome.is_ok();
         survey.dropped_last = rows.dropped_last;
         if survey.spacing.rows == 0 || rows.has_other_columns {
@@ -277,9 +277,9 @@ impl RowSurvey {
                     for &precision in timeline.precisions(&chunk) {
                         self.spacing.add_precision(precision);
                     }
-                    rows.accept(chunk);
+                    rows.accept(chunk)?;
                 }
-                Next::Plain(chunk) => rows.read_again(chunk),
+                Next::Plain(chunk) => rows.read_again(chunk)?,
                 Next::End => return Ok(()),
             }
         }
@@ -287,13 +287,22 @@ impl RowSurvey {
 
     /// Takes the `change` of the row before the chunk, and gives that of its last row.
     fn add_chunk(&mut self, chunk: &Chunk, times: &[Instant], mut change: Change) -> Change {
-        let runs: Vec<&[Instant]> = times.chunk_by(|before, after| before != after).collect();
-        let mut changes = vec![0; times.len()];
+        // Analog rows are samples, and which of them change then says nothing more. Where their
+        // steps are all alike too, the first two rows tell all that there is to know.
+        let step = steady_step(times).filter(|_| {
+            self.edges_over_time > 0 && self.columns.iter().any(ColumnSurvey::is_analog)
+        });
+        let (singly, steady) = times.split_at(if step.is_some() { 2 } else { times.len() });
+        let runs: Vec<&[Instant]> = match step {
+            Some(_) => vec![times],
+            None => times.chunk_by(|before, after| before != after).collect(),
+        };
+        let mut changes = vec![0; singly.len()];
         let mut first_change = Change::Same;
         for column in &mut self.columns {
             first_change = first_change.max(column.add_chunk(chunk, &runs, &mut changes));
         }
-        for (row, &at) in times.iter().enumerate() {
+        for (row, &at) in singly.iter().enumerate() {
             self.unchanged_rows += u64::from(change == Change::Same);
             change = match (row, changes[row] != 0) {
                 (0, _) => first_change,
@@ -301,6 +310,13 @@ impl RowSurvey {
                 (_, false) => Change::Same,
             };
             self.add_row(at, false, change);
+        }
+        if let (Some(step), Some(&last), Some(segment)) =
+            (step, steady.last(), self.segments.last_mut())
+        {
+            self.spacing.add_steady(steady, step);
+            self.blocks.add_steady(steady.len() as u64, last);
+            segment.end = last;
         }
         change
     }

@@ -3,7 +3,7 @@
 use super::survey::{ColumnSurvey, RowSurvey};
 use crate::files::edges::Uncertainty;
 use crate::files::formats::table::time::column::{TimeColumn, TimeKind};
-use crate::files::formats::table::time::spacing::Spacing;
+use crate::files::formats::table::time::spacing::{Spacing, steady_step};
 use crate::files::options::Options;
 use crate::files::timebase::clock::{Period, duration};
 use crate::files::timebase::resolution::{Resolution, ResolutionOrigin};
@@ -44,6 +44,20 @@ impl Clock {
     #[inline]
     pub(super) fn time_of(self, row: u64, start: Instant) -> Instant {
         start + duration(self.period.times(row.into()))
+    }
+
+    /// Replaces the printed `times` of the rows from `first_row` on with its own, and gives whether
+    /// all were within its tolerance.
+    pub(super) fn replace(self, times: &mut [Instant], first_row: u64, start: Instant) -> bool {
+        // Most tables print the clock's own times, which two rows and the steps then prove.
+        let is_exact = |row: usize| times[row] == self.time_of(first_row + row as u64, start);
+        if self.period.is_whole() && steady_step(times).is_some() && is_exact(0) && is_exact(1) {
+            return true;
+        }
+        (first_row..).zip(times).all(|(row, time)| {
+            let printed = std::mem::replace(time, self.time_of(row, start));
+            printed.picos().abs_diff(time.picos()) <= self.tolerance.picos().unsigned_abs()
+        })
     }
 }
 

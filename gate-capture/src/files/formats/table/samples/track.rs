@@ -10,9 +10,11 @@ use crate::analog::levels::ChannelSurvey;
 use crate::files::data::Data;
 use crate::files::error::{Problem, Result};
 use crate::files::formats::table::fast::Use;
+use crate::files::formats::table::fast::cache::Cache;
+use crate::files::formats::table::fast::chunks::LEAST_CACHED_BYTES;
 use crate::files::formats::table::layout::Layout;
 use crate::files::formats::table::layout::columns::{ChannelColumn, Columns};
-use crate::files::formats::table::rows::Rows;
+use crate::files::formats::table::rows::{Caching, Rows};
 use crate::files::formats::table::time::Timeline;
 use crate::files::formats::table::time::column::TimeClues;
 use crate::files::limits;
@@ -28,18 +30,30 @@ pub(super) struct Track {
     /// How many tracks the table has.
     count: u64,
     threads: Option<NonZero<usize>>,
+    /// The numbers that its first pass parsed.
+    cache: Option<Cache>,
 }
 
 impl Track {
-    /// Starts one of this track's two passes over the rows, for the levels in `columns`.
+    /// Starts a pass that streams the levels in `columns`.
     pub(super) fn rows(&self, data: &Data, layout: &Layout, columns: &[usize]) -> Result<Rows> {
+        self.pass(data, layout, columns, self.cache.as_ref().map_or(Caching::None, Caching::Read))
+    }
+
+    fn pass(
+        &self,
+        data: &Data,
+        layout: &Layout,
+        columns: &[usize],
+        caching: Caching,
+    ) -> Result<Rows> {
         let mut rows = Rows::open(data.pass(2 * self.count), layout)?;
         if self.count > 1 {
             let channels = self.channels.iter().map(|column| column.index);
             rows.keep_to(channels.chain(self.timeline.column.index).collect());
         }
         if let Some(uses) = self.plain_uses(layout, columns) {
-            rows.parse_ahead(uses, self.threads);
+            rows.parse_ahead(uses, caching, self.threads);
         }
         Ok(rows)
     }
@@ -81,6 +95,7 @@ impl SurveyedTrack {
                 channels: group.channels.clone(),
                 count: columns.groups.len() as u64,
                 threads: clues.options.threads,
+                cache: None,
             });
         }
         if let Some(joined) = joined(&tracks) {
@@ -111,10 +126,15 @@ impl SurveyedTrack {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let columns: Vec<usize> = track.channels.iter().map(|column| column.index).collect();
-        let take = |track: &Track, empty: &ChannelSurvey| -> Result<(RowSurvey, Timeline)> {
+        let mut cache = None;
+        let mut take = |track: &Track, empty: &ChannelSurvey| -> Result<(RowSurvey, Timeline)> {
             let mut timeline = track.timeline.clone();
-            let rows = track.rows(data, clues.layout, &columns)?;
-            Ok((RowSurvey::take(rows, &mut timeline, &track.channels, empty)?, timeline))
+            let is_to_cache = cache.is_none() && data.length() >= LEAST_CACHED_BYTES;
+            let caching = if is_to_cache { Caching::Write } else { Caching::None };
+            let mut rows = track.pass(data, clues.layout, &columns, caching)?;
+            let survey = RowSurvey::take(&mut rows, &mut timeline, &track.channels, empty)?;
+            cache = cache.take().or(rows.into_cache());
+            Ok((survey, timeline))
         };
         let mut empty = ChannelSurvey::default();
         let (mut survey, mut timeline) = take(&track, &empty)?;
@@ -142,6 +162,7 @@ impl SurveyedTrack {
         if clues.settings.is_peak_detect && !timing.paired {
             timing.take_rows_in_pairs();
         }
+        track.cache = cache;
         Ok(Self { track, survey, timing, axis: timeline.axis })
     }
 

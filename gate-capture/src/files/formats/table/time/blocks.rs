@@ -33,6 +33,12 @@ impl Blocks {
         self.rows += 1;
     }
 
+    /// Takes `rows` that each repeat the last step, and so cannot jump. The `last` is given.
+    pub(crate) fn add_steady(&mut self, rows: u64, last: Instant) {
+        self.last = last;
+        self.rows += rows;
+    }
+
     /// The rows in each block, if there are several and all are alike.
     pub(crate) fn length(&self) -> Option<u64> {
         self.length.filter(|&length| !self.uneven && length == self.rows)

@@ -77,14 +77,32 @@ impl Spacing {
             }
         }
         if self.rows & (self.stride - 1) == 0 {
-            if self.checkpoints.len() == CHECKPOINTS {
-                self.checkpoints = self.checkpoints.iter().copied().step_by(2).collect();
-                self.stride *= 2;
-            }
-            self.checkpoints.push(at);
+            self.add_checkpoint(at);
         }
         self.last = at;
         self.rows += 1;
+    }
+
+    /// A quicker [`Self::add`] for `times` that each repeat the last `step`, which is not zero.
+    pub(crate) fn add_steady(&mut self, times: &[Instant], step: Duration) {
+        let end = self.rows + times.len() as u64;
+        let mut row = self.rows.next_multiple_of(self.stride);
+        while row < end {
+            self.add_checkpoint(times[(row - self.rows) as usize]);
+            row = (row + 1).next_multiple_of(self.stride);
+        }
+        self.octaves[step.picos().ilog2() as usize].steps += times.len() as u64;
+        self.paired = false;
+        self.last = times.last().copied().unwrap_or(self.last);
+        self.rows = end;
+    }
+
+    fn add_checkpoint(&mut self, at: Instant) {
+        if self.checkpoints.len() == CHECKPOINTS {
+            self.checkpoints = self.checkpoints.iter().copied().step_by(2).collect();
+            self.stride *= 2;
+        }
+        self.checkpoints.push(at);
     }
 
     #[inline]
@@ -154,4 +172,13 @@ impl Spacing {
                 (time - expected).max(expected - time) <= tolerance
             })
     }
+}
+
+/// The step between `times`, if there are several steps, all alike and none zero.
+pub(crate) fn steady_step(times: &[Instant]) -> Option<Duration> {
+    let [first, second, _, ..] = *times else { return None };
+    let step = second - first;
+    let steps = times.iter().zip(&times[1..]).map(|(a, b)| b.picos().wrapping_sub(a.picos()));
+    let unlike = steps.fold(0, |bits, picos| bits | (picos ^ step.picos()));
+    (unlike == 0 && step > Duration::ZERO).then_some(step)
 }
