@@ -126,7 +126,7 @@ impl Stack {
     }
 
     /// The gate line that fires device `k`.
-    pub fn gate_of(&self, k: usize) -> usize {
+    pub(crate) fn gate_of(&self, k: usize) -> usize {
         k / self.devices_per_gate.max(1)
     }
 
