@@ -78,15 +78,26 @@ impl Config {
     }
 
     pub(crate) fn shot_limits(&self) -> Limits {
-        self.limits.for_shots()
+        self.limits_for(&self.stack())
+    }
+
+    fn limits_for(&self, stack: &Stack) -> Limits {
+        let mut limits = self.limits.for_shots();
+        // A shot that starts from equal shares would hide a device that is over its peak voltage
+        // at rest.
+        if limits.static_voltage_v.is_none() && !self.document.turns_off("limits.static_voltage") {
+            let at_rest_v = stack.worst_static_voltage_v();
+            limits.static_voltage_v = limits.peak_voltage_v.filter(|&it| at_rest_v > Some(it));
+        }
+        limits
     }
 
     /// A judge of this supply and these limits, for another stack.
     pub(crate) fn judge_of(&self, stack: Stack) -> Result<Judge, emulator::Error> {
-        let step_s = self.solver.step.0;
+        let (limits, step_s) = (self.limits_for(&stack), self.solver.step.0);
         match self.supply() {
-            Some(supply) => Judge::with_supply(stack, &supply, self.shot_limits(), step_s),
-            None => Judge::new(stack, self.shot_limits(), step_s),
+            Some(supply) => Judge::with_supply(stack, &supply, limits, step_s),
+            None => Judge::new(stack, limits, step_s),
         }
     }
 

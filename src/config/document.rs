@@ -77,6 +77,11 @@ impl Document {
         Ok(table)
     }
 
+    /// Whether a `--set` turns `key` off.
+    pub(super) fn turns_off(&self, key: &str) -> bool {
+        self.overrides.iter().any(|(set, text)| set == key && text == "none")
+    }
+
     /// The configuration as TOML, less one table. Comments are kept if nothing else must change.
     pub(super) fn text_without(&self, key: &str) -> Result<String, Error> {
         let mut table = self.table()?;

@@ -116,6 +116,21 @@ fn static_sharing_needs_no_range_where_every_part_is_measured() {
 }
 
 #[test]
+fn a_device_that_is_over_its_peak_voltage_at_rest_fails_with_no_static_limit() {
+    let bench = Bench::new();
+    bench.run("init stack.toml").exits(0);
+    bench.write("stack.toml", bench.read("stack.toml").replace("static_voltage =", "#"));
+    let leaky = "--config stack.toml --set snubber.static_resistance=10M --json";
+    let report = bench.run(&format!("simulate --delays 0,0,0,0,0,0 {leaky}")).exits(1).json();
+    // The paper's formula: 1.05 (12 kV + 5 × 9.5 MΩ × 250 µA) / 5.8.
+    assert_near(&check(&report, "static_voltage")["value"], 4322.2, 0.1);
+    assert_eq!(check(&report, "static_voltage")["limit"], 3000.0);
+    // The same formula gives 3 kV at 3.85 MΩ.
+    let design = bench.run(&format!("design {leaky}")).exits(0).json();
+    assert_eq!(design["standard"]["static_resistance_ohm"], 3.6e6);
+}
+
+#[test]
 fn a_recording_may_have_64_lines_and_its_tables_are_in_order() {
     let bench = Bench::new();
     let row = |cell: fn(usize) -> String| (1..=64).map(cell).collect::<Vec<_>>().join(",");
