@@ -107,11 +107,29 @@ pub(crate) fn is_line(name: &str) -> bool {
 
 /// Whether `name` is that of an instrument's input, such as `CH2`, `C2`, `2` or `Channel B`.
 pub(crate) fn is_input(name: &str) -> bool {
+    input(name).is_some()
+}
+
+/// One spelling of an input's name: `CH2` for `C2` and for `Channel 2`.
+pub(crate) fn input(name: &str) -> Option<String> {
     let name = name.to_lowercase();
     let prefixes = ["channel", "kanal", "chan", "ch", "c", "d"];
     let rest = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
-    let is_letter = rest.len() == 2 && rest.starts_with(' ');
-    is_letter || rest.trim_start_matches([' ', '_']).parse::<u8>().is_ok()
+    if rest.len() == 2 && rest.starts_with(' ') {
+        return Some(format!("CH{}", rest[1..].to_uppercase()));
+    }
+    let number: u8 = rest.trim_start_matches([' ', '_']).parse().ok()?;
+    Some(format!("{}{number}", if name.starts_with('d') { "D" } else { "CH" }))
+}
+
+/// The input that `name` is or holds: `CH2` for `G1 (CH2)` and for `tek0000CH2`.
+pub(crate) fn input_within(name: &str) -> Option<String> {
+    let lower = name.to_lowercase();
+    let at_each = lower.match_indices("ch").filter_map(|(at, _)| {
+        let number = lower[at + 2..].split(|it: char| !it.is_ascii_digit()).next()?;
+        input(number).filter(|_| !lower[..at].ends_with(char::is_alphabetic))
+    });
+    input(name).into_iter().chain(at_each).next()
 }
 
 fn is_affixes(text: &str) -> bool {

@@ -119,31 +119,39 @@ impl Recording {
             Some("were triggered at different times".to_owned())
         } else if let Some(name) = self.channel_shared_with(other) {
             Some(format!("both hold {name}"))
-        } else if let Some(sign) = self.sign_in_file_names(other) {
-            Some(sign)
+        } else if let Some(input) = self.inputs().iter().find(|it| other.inputs().contains(it)) {
+            Some(format!("are both of the input {input}"))
         } else if !own.is_empty() && !others.is_empty() && own != others {
             Some("come from different instruments".to_owned())
         } else if let Some(row) = self.row_against(other).or_else(|| other.row_against(self)) {
             Some(format!(
                 "differ in their headers' `{row}`, which may be a time or a shot's number"
             ))
+        } else if let Some(row) = self.remark_against(other) {
+            Some(format!("differ in their headers' `{row}`"))
         } else {
             (!self.has_time_axis_of(other)).then(|| "differ in their time axes".to_owned())
         }
     }
 
-    /// A file of one channel may give its input only in its own name.
-    fn sign_in_file_names(&self, other: &Self) -> Option<String> {
-        let [own, others] = [self, other]
-            .map(|it| (it.channels().len() == 1).then(|| input_and_counter(it.name())).flatten());
-        let ((input, counter), (other_input, other_counter)) = own.zip(others)?;
-        if input.eq_ignore_ascii_case(other_input) {
-            return Some(format!("are both named for the input {input}"));
+    /// The instrument's inputs that it holds, by its header or its channels' names. Failing those, a
+    /// file of one channel may give its input in its own name.
+    fn inputs(&self) -> Vec<String> {
+        let mut inputs = self.contents.reader.provenance().inputs;
+        if self.has_telling_names() {
+            inputs.extend(self.channels().iter().filter_map(|it| roles::input_within(it.name())));
         }
-        // Channels of one shot that are saved one by one have different counters too.
-        let is_renumbered = counter != other_counter && !self.has_same_trigger_as(other);
-        (is_renumbered && !self.has_samples_of(other))
-            .then(|| "differ in the numbers in their names, and in their time axes".to_owned())
+        if inputs.is_empty() && self.channels().len() == 1 {
+            inputs.extend(input_in_file_name(self.name()));
+        }
+        inputs
+    }
+
+    /// The name of a header row whose words differ, unless one trigger time outranks that.
+    fn remark_against(&self, other: &Self) -> Option<String> {
+        let [own, others] = [self, other].map(|it| it.contents.reader.provenance().remarks);
+        let mut rows = own.into_iter().filter(|_| self.has_trigger_time_of(other).is_none());
+        rows.find(|(key, text)| others.get(key).is_some_and(|it| it != text)).map(|(key, _)| key)
     }
 
     /// The name of a row of this file's header that may put it at another time than `other`.
@@ -207,17 +215,16 @@ impl Recording {
     }
 }
 
-/// `C2` and `00003` for a file that LeCroy names `C2Trace00003.txt`, and `C2` alone for `C2.csv`.
-fn input_and_counter(path: &str) -> Option<(&str, &str)> {
+/// `CH2` for `C2.csv`, for Tektronix's `tek0000CH2.csv` and for LeCroy's `C2Trace00003.txt`.
+fn input_in_file_name(path: &str) -> Option<String> {
     const COUNTER_DIGITS: usize = 5;
-    let stem = Path::new(path).file_stem()?.to_str()?;
-    if stem.starts_with(char::is_alphabetic) && roles::is_input(stem) {
-        return Some((stem, ""));
-    }
-    let (input, title) = stem.split_at_checked(2)?;
-    let counter = title.get(title.len().checked_sub(COUNTER_DIGITS)?..)?;
-    let is_lecroy = matches!(input.as_bytes(), [b'C', b'1'..=b'8'])
-        && !title.starts_with(|first: char| first.is_ascii_digit())
-        && counter.bytes().all(|byte| byte.is_ascii_digit());
-    is_lecroy.then_some((input, counter))
+    let stem = Path::new(path).file_stem()?.to_str().filter(|it| it.parse::<u8>().is_err())?;
+    roles::input_within(stem).or_else(|| {
+        let (input, title) = stem.split_at_checked(2)?;
+        let counter = title.get(title.len().checked_sub(COUNTER_DIGITS)?..)?;
+        let is_lecroy = input.starts_with('C')
+            && !title.starts_with(|first: char| first.is_ascii_digit())
+            && counter.bytes().all(|byte| byte.is_ascii_digit());
+        roles::input(input).filter(|_| is_lecroy)
+    })
 }

@@ -1,15 +1,14 @@
 //! Sorts merged files into acquisitions. Files are one acquisition only if nothing says otherwise.
 
-use std::path::Path;
-
+use super::file_names::FileNames;
 use crate::inputs::catalogue::Catalogue;
 
 /// The files of each acquisition. Where that is in doubt, each file is an acquisition of its own.
 pub(super) fn group(catalogue: &Catalogue) -> Vec<Vec<usize>> {
     let files = Vec::from_iter(0..catalogue.files.len());
-    let fit = |a: usize, b: usize| a == b || sign_of_two(catalogue, a, b).is_none();
+    let names = file_names(catalogue);
+    let fit = |a: usize, b: usize| a == b || sign_of_two(catalogue, &names, a, b).is_none();
     let all_fit = |files: &[usize]| files.iter().all(|&a| files.iter().all(|&b| fit(a, b)));
-    let folder = |file: usize| Path::new(&catalogue.files[file].path).parent();
     let mut groups = Vec::new();
     for linked in linked_by(&files, fit) {
         if all_fit(&linked) {
@@ -17,7 +16,7 @@ pub(super) fn group(catalogue: &Catalogue) -> Vec<Vec<usize>> {
             continue;
         }
         // Files of one channel each could belong to either shot, unless folders keep them apart.
-        for in_folder in linked_by(&linked, |a, b| folder(a) == folder(b)) {
+        for in_folder in linked_by(&linked, |a, b| names.folder(a) == names.folder(b)) {
             if all_fit(&in_folder) {
                 groups.push(in_folder);
             } else {
@@ -28,10 +27,23 @@ pub(super) fn group(catalogue: &Catalogue) -> Vec<Vec<usize>> {
     groups
 }
 
-/// A clause that says why two files are separate acquisitions, if they are.
-pub(super) fn sign_of_two(catalogue: &Catalogue, a: usize, b: usize) -> Option<String> {
-    let [a, b] = [a, b].map(|file| &catalogue.recordings[file]);
-    a.sign_of_other_acquisition(b).map(|sign| format!("{} and {} {sign}", a.name(), b.name()))
+/// A clause that says why some two of the files are separate acquisitions, if any are.
+pub(super) fn first_sign(catalogue: &Catalogue) -> Option<String> {
+    let names = file_names(catalogue);
+    let all = || 0..catalogue.files.len();
+    let mut pairs = all().flat_map(|a| all().skip(a + 1).map(move |b| (a, b)));
+    pairs.find_map(|(a, b)| sign_of_two(catalogue, &names, a, b))
+}
+
+fn file_names(catalogue: &Catalogue) -> FileNames<'_> {
+    FileNames::new(catalogue.files.iter().map(|file| file.path.as_str()))
+}
+
+fn sign_of_two(catalogue: &Catalogue, names: &FileNames, a: usize, b: usize) -> Option<String> {
+    let [own, other] = [a, b].map(|file| &catalogue.recordings[file]);
+    let by_name = || names.sign_of_two(a, b).filter(|_| !own.has_same_trigger_as(other));
+    let sign = own.sign_of_other_acquisition(other).or_else(|| by_name().map(str::to_owned))?;
+    Some(format!("{} and {} {sign}", own.name(), other.name()))
 }
 
 /// Splits `files` into the sets that a chain of links joins.

@@ -5,6 +5,7 @@
 
 mod acquisitions;
 mod copies;
+mod file_names;
 
 use std::collections::HashMap;
 
@@ -59,9 +60,7 @@ pub(super) fn align(
         return merge;
     }
     if repeatability.is_none() {
-        let all = || 0..catalogue.files.len();
-        let mut pairs = all().flat_map(|a| all().skip(a + 1).map(move |b| (a, b)));
-        let sign = pairs.find_map(|(a, b)| acquisitions::sign_of_two(catalogue, a, b));
+        let sign = acquisitions::first_sign(catalogue);
         let sign = sign.unwrap_or("--trigger names a channel in more than one file".to_owned());
         catalogue.warnings.push(Warning::SeparateAcquisitions { sign });
     }

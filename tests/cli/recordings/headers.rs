@@ -42,6 +42,10 @@ fn a_row_that_may_be_a_time_and_differs_is_a_doubt() {
         ("Offset (samples)", "0", "110"),
         ("Lag", "0 samples", "110 samples"),
         ("Frame number", "7", "8"),
+        ("Deskew", "0", "1.1u"),
+        ("Delay", "0 div", "0.5 div"),
+        ("Date", "05-Jan-2026", "06-Jan-2026"),
+        ("Start", "10h00m00s", "10h00m07s"),
     ] {
         with_row(name, usual, usual, DELAYS_NS).exits(0);
         // The row could as well cancel a skew as cause one.
@@ -59,7 +63,10 @@ fn a_row_that_may_be_a_time_and_differs_is_a_doubt() {
 #[test]
 fn a_row_of_levels_or_measurements_may_differ() {
     let names = "Vertical Offset,VResolution,VPlusOverData,YData center,yOffset,Volts/div,Probe,\
-        Probe (x),Trigger level,Rise time,Offset (V),Max,Pk-Pk,Termination,Points,Record Length";
+        Probe (x),Trigger level,Rise time,Offset (V),Max,Pk-Pk,Termination,Points,Record Length,\
+        Bandwidth Limit,Sensitivity,Position (div)";
+    with_row("Position", "-3 div", "1 div", DELAYS_NS).exits(0);
+    with_row("Offset", "0.0V", "-120 mV", DELAYS_NS).exits(0);
     for name in names.split(',') {
         with_row(name, "1", "2", DELAYS_NS).exits(0);
     }
@@ -150,6 +157,7 @@ fn a_row_counts_though_some_channels_have_no_value() {
         "Delay,?",
         "Delay,?,,,,,,",
         "Start,0,0,0,?",
+        "Delay,CH1:0 CH2:0 CH3:? CH4:0",
         "Delay,0,auto,0,0,?,0,0",
     ] {
         with(&row.replace('?', "0")).exits(0);

@@ -88,6 +88,26 @@ fn file_names_tell_two_shots_of_one_second_apart() {
     }
 }
 
+#[test]
+fn file_names_and_folders_that_count_shots_are_a_doubt() {
+    for (names, code) in [
+        ("tek0000CH1 tek0000CH2 tek0000CH3 tek0001CH1 tek0001CH2 tek0001CH3", 3),
+        ("C1Trace00000 C2Trace00000 C3Trace00000 C4Trace00001 C5Trace00001 C6Trace00001", 3),
+        ("scope_0_1 scope_0_2 scope_0_3 scope_1_1 scope_1_2 scope_1_3", 3),
+        ("a/G1 a/G2 a/G3 b/G4 b/G5 b/G6", 3),
+        ("a_CH1 b_CH2 c_CH3 d_CH4 e_CH1 f_CH2", 3),
+        // Channels that were saved one by one.
+        ("tek0000CH1 tek0001CH2 tek0002CH3 tek0003CH4 tek0004CH5 tek0005CH6", 0),
+        ("sn42_1 sn42_2 sn42_3 sn42_4 sn42_5 sn42_6", 0),
+    ] {
+        let bench = Bench::new();
+        for (name, &(_, rise, volts)) in names.split(' ').zip(&board(DELAYS_NS)[1..]) {
+            bench.write(&format!("all/{name}.csv"), scope(&[("Ampl", rise, volts)], 0));
+        }
+        bench.run("replay --merge all").exits(code);
+    }
+}
+
 /// A channel's name, and when it rises. What rises before 800 ns is a trigger of 5 V.
 type Columns<'a> = &'a [(&'a str, u32)];
 
@@ -183,6 +203,15 @@ fn one_header_that_may_shift_its_file_is_a_doubt() {
         ("", "Deskew,0\n", 0),
         ("Position,0\n", "Position,1.1e-6\n", 3),
         ("Offset,0\n", "Offset,1100\n", 3),
+        ("Date,5 Jan 2026\n", "Date,6 Jan 2026\n", 3),
+        ("Instrument,left\n", "Instrument,right\n", 3),
+        ("Trigger Source,G1\n", "Trigger Source,G4\n", 3),
+        ("Trigger Level,2V\n", "Trigger Level,3V\n", 3),
+        ("Comment,shot 1\n", "Comment,shot 2\n", 3),
+        ("Shot 1\n", "Shot 2\n", 3),
+        ("Source,CH1\n", "Source,CH2\n", 3),
+        ("Comment,gate 1 of board 7\n", "Comment,gate 4 of board 7\n", 0),
+        ("Coupling,DC1M\nLabel,a\nOffset,0V\n", "Coupling,DC50\nLabel,b\nOffset,1V\n", 0),
         ("Offset (V),0\n", "Offset (V),0.2\n", 0),
         ("LECROYHDO4104,301,Waveform\n", "LECROYHDO4104,302,Waveform\n", 3),
         ("Acquisition number,40\n", "Acquisition number,41\n", 3),

@@ -8,6 +8,10 @@ pub(crate) struct Provenance {
     pub(crate) trigger_time: Option<String>,
     /// Every row of the header that may be a date, a time or the number of the acquisition, by name.
     pub(crate) times: BTreeMap<String, StatedTime>,
+    /// The words of its other rows, by name, except those that are each channel's own.
+    pub(crate) remarks: BTreeMap<String, String>,
+    /// The inputs that the header says were recorded.
+    pub(crate) inputs: Vec<String>,
     /// The instrument's model and serial number, as far as the header gives them.
     pub(crate) instrument: String,
     /// Whether the channels' names are the file's own, and not made up by the reader.

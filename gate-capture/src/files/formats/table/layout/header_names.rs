@@ -37,8 +37,9 @@ const TIME_PARTS: [&str; 5] = ["time", "date", "horiz", "trig", "clock"];
 const INSTRUMENT_PARTS: [&str; 5] = ["horiz", "timebase", "main", "sweep", "acq"];
 /// Last words of a setting or a statistic, which is no time unless its name or unit speaks of time.
 const SETTING_WORDS: &str = "channel channels ch source input gate device probe ratio coupling \
-    impedance termination bandwidth bw filter range scale bits number id version length size \
-    blocksize frequency period min max minimum maximum mean average rms pk peak";
+    impedance termination bandwidth bw filter range scale bits number id length size \
+    blocksize frequency period min max minimum maximum mean average rms pk peak limit sensitivity \
+    label name tracename unit units type color colour invert inverted serial";
 /// A name with one of these may count samples from the trigger, as `Offset (samples)` does.
 const SAMPLE_WORDS: [&str; 4] = ["sample", "samples", "point", "points"];
 /// The words of a name for how many samples there are.
@@ -89,6 +90,10 @@ impl RowName {
         self.words.concat()
     }
 
+    pub(super) fn into_words(self) -> Vec<String> {
+        self.words
+    }
+
     /// `has_time_values` says that a value has a unit of time.
     pub(super) fn meaning(&self, has_time_values: bool) -> Meaning {
         let heading = Heading::parse(&self.text);
@@ -112,6 +117,12 @@ impl RowName {
         } else {
             Meaning::MayBeTime
         }
+    }
+
+    /// Whether a row of divisions with this name is on the vertical axis. Only that axis is each
+    /// channel's own, unless the name says otherwise.
+    pub(super) fn is_vertical_in_divisions(&self) -> bool {
+        ["position", "pos", "offset"].contains(&self.key().trim_end_matches("div"))
     }
 
     /// Whether it is a delay that may be one channel's, though it names none.

@@ -5,8 +5,8 @@
 use super::Layout;
 use super::header::is_units;
 use super::header_names::{Meaning, RowName};
+use super::header_remarks::{self, is_level};
 use super::heading::Heading;
-use super::names;
 use super::settings::Settings;
 use super::unit::Unit;
 use crate::files::formats::table::cells::preview::{Line, Preview};
@@ -18,13 +18,6 @@ use crate::files::timebase::provenance::{Provenance, StatedTime};
 
 /// What stands in a cell that has no value, apart from dashes and the like.
 const BLANK_WORDS: [&str; 6] = ["n/a", "na", "nan", "none", "null", "off"];
-/// What a time may be counted in, other than seconds.
-const COUNTING_UNITS: [&str; 12] = [
-    "samples", "sample", "sa", "points", "pts", "ticks", "clocks", "clk", "cycles", "min", "div",
-    "%",
-];
-/// First words of the rows that say which instrument this is.
-const INSTRUMENT_WORDS: [&str; 3] = ["model", "serial", "lecroy"];
 
 /// Far more than any header has. It bounds the search for a name that came before.
 const MOST_ENTRIES: usize = 1000;
@@ -48,7 +41,8 @@ pub(crate) struct Difference {
 pub(crate) struct HeaderTimes {
     entries: Vec<Entry>,
     channels: usize,
-    instrument: String,
+    /// What the header says in words.
+    remarks: Provenance,
 }
 
 impl HeaderTimes {
@@ -57,27 +51,28 @@ impl HeaderTimes {
         let side = layout.columns().next().map_or(0, |(first, _)| first);
         let mut entries: Vec<Entry> = Vec::new();
         let mut above: &[String] = &[];
-        let mut instrument = String::new();
+        let mut remarks = Provenance::default();
         for line in &preview.lines {
             let is_above = line.number < layout.first_line;
             let cells =
                 if is_above { &line.cells } else { &line.cells[..side.min(line.cells.len())] };
-            if !(is_above && is_heading_row(line, layout))
-                && let Some(entry) = Entry::parse(cells, above, channels)
-            {
-                let key = entry.name.key();
-                if let Some(earlier) = entries.iter_mut().find(|it| it.name.key() == key) {
-                    earlier.values.extend(entry.values);
-                } else if entries.len() < MOST_ENTRIES {
-                    entries.push(entry);
+            if !(is_above && is_heading_row(line, layout)) {
+                let entry = Entry::parse(cells, above, channels);
+                if remarks.remarks.len() < MOST_ENTRIES {
+                    header_remarks::add(&mut remarks, cells, entry.is_some(), channels);
                 }
-            }
-            if is_above && names_instrument(line) {
-                instrument += &line.cells[..line.width().min(2)].concat();
+                if let Some(entry) = entry {
+                    let key = entry.name.key();
+                    if let Some(earlier) = entries.iter_mut().find(|it| it.name.key() == key) {
+                        earlier.values.extend(entry.values);
+                    } else if entries.len() < MOST_ENTRIES {
+                        entries.push(entry);
+                    }
+                }
             }
             above = cells;
         }
-        Self { entries, channels: channels.len(), instrument }
+        Self { entries, channels: channels.len(), remarks }
     }
 
     /// The rows that differ between the channels, and are not known to be anything but times.
@@ -121,8 +116,7 @@ impl HeaderTimes {
 
     /// What must be the same in every file of one acquisition.
     pub(crate) fn provenance(&self) -> Provenance {
-        let mut provenance =
-            Provenance { instrument: self.instrument.clone(), ..Provenance::default() };
+        let mut provenance = self.remarks.clone();
         for entry in &self.entries {
             let meaning = entry.meaning();
             if meaning == Meaning::NoTime || entry.name.is_about_saving() {
@@ -148,12 +142,6 @@ impl HeaderTimes {
         }
         provenance
     }
-}
-
-/// LeCroy's first cell is its name and model, and its second a serial number.
-fn names_instrument(line: &Line) -> bool {
-    let words = names::words(line.cell(0));
-    words.first().is_some_and(|first| INSTRUMENT_WORDS.iter().any(|it| first.starts_with(it)))
 }
 
 /// Whether `line` gives the columns' names or units. Some instruments call their channels 1 and 2.
@@ -186,6 +174,15 @@ impl Entry {
                 if is_list { value.split_whitespace().collect() } else { vec![value.trim()] };
             cells.splice(..1, [name].into_iter().chain(values));
         }
+        // Siglent puts every channel's value in one cell: `CH1:0.0 CH2:1.1`.
+        let is_list = |cell: &str| cell.split_whitespace().all(|it| without_channel(it) != it);
+        let has_list = cells[1..].iter().any(|cell| is_list(cell) && cell.contains(' '));
+        if has_list {
+            let parts = |cell| {
+                if is_list(cell) { Vec::from_iter(str::split_whitespace(cell)) } else { vec![cell] }
+            };
+            cells = cells.into_iter().flat_map(parts).collect();
+        }
         let name_cells = cells.iter().position(|cell| is_value(without_channel(cell)))?;
         let (name_cells, rest) = cells.split_at(name_cells);
         let mut name = name_cells.join(" ");
@@ -208,7 +205,7 @@ impl Entry {
             return None;
         }
         let name = RowName::new(name, channels);
-        let is_by_channel = name.names_channel || skips_channels || words > 0;
+        let is_by_channel = name.names_channel || skips_channels || has_list || words > 0;
         let values = values.into_iter().map(str::to_owned).collect();
         Some(Self { name, values, is_by_channel })
     }
@@ -218,9 +215,17 @@ impl Entry {
             Meaning::SamplePeriod
         } else if self.values.iter().all(|value| is_date(value)) {
             Meaning::Start
+        } else if self.is_in_divisions() && self.name.is_vertical_in_divisions() {
+            Meaning::NoTime
         } else {
             self.name.meaning(self.values.iter().any(|value| is_time_with_unit(value)))
         }
+    }
+
+    fn is_in_divisions(&self) -> bool {
+        let has_unit =
+            |text: &String| text.to_lowercase().trim_end_matches([')', ']']).ends_with("div");
+        has_unit(&self.name.text) || self.values.iter().all(has_unit)
     }
 
     /// Whether the channels for which it has no value may have a value of 0. A lone delay that the
@@ -276,18 +281,13 @@ fn is_blank(cell: &str) -> bool {
         || BLANK_WORDS.iter().any(|it| cell.eq_ignore_ascii_case(it))
 }
 
+/// Whether `cell` is a date, or starts with a number and is no level. Its unit need not be known,
+/// as in `1.1u` or `10h00m07s`.
 fn is_value(cell: &str) -> bool {
-    let is_count = || {
-        let cell = cell.to_lowercase();
-        COUNTING_UNITS
-            .iter()
-            .any(|unit| cell.strip_suffix(unit).is_some_and(|it| is_number(it.trim())))
-    };
+    let digits = cell.trim_start_matches(['+', '-', '.']);
     is_number(cell)
-        || is_time_with_unit(cell)
         || is_date(cell)
-        || units::rate(cell).is_some()
-        || is_count()
+        || (digits.starts_with(|first: char| first.is_ascii_digit()) && !is_level(cell))
 }
 
 /// Whether `cell` is a date, a time of day, or both.

@@ -3,6 +3,7 @@
 pub(super) mod columns;
 pub(super) mod header;
 mod header_names;
+mod header_remarks;
 pub(super) mod header_times;
 pub(super) mod heading;
 pub(super) mod names;
