@@ -100,6 +100,13 @@ fn mentions(name: &str, wanted: &[&str]) -> bool {
     })
 }
 
+/// Whether it is the name of a scope's reference memory, such as `REF1` or `Memory 2`.
+pub fn is_stored_waveform(name: &str) -> bool {
+    let name = without_unit(name).to_lowercase();
+    let word = name.trim_end_matches(|it: char| it.is_ascii_digit());
+    word.len() < name.len() && ["ref", "reference", "mem", "memory"].contains(&word.trim_end())
+}
+
 /// Whether the name is a gate's or a trigger's, so that its column holds one line.
 pub(crate) fn is_line(name: &str) -> bool {
     is_gate(name) || is_trigger(name)

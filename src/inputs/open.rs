@@ -58,6 +58,7 @@ impl Input {
         let args = &self.channel_args;
         let repeatability = args.repeatability.map(Seconds::duration);
         let merge = merge::align(&mut catalogue, &choice, &framing, repeatability);
+        catalogue.warnings.extend(merge::doubt_stored_waveform(&catalogue, &choice, &merge));
         let unused = unused::account_for(&mut catalogue, &choice, &merge.copies, args, config);
         if args.trigger.is_none() && !args.no_trigger {
             let doubt = unused_trigger::find(&mut catalogue, &choice, &framing);

@@ -81,6 +81,7 @@ impl Objection {
             // Merged files.
             IdenticalFiles { .. } => DOUBT,
             SeparateAcquisitions { .. } => DOUBT.until("--repeatability"),
+            StoredWaveform { .. } => DOUBT,
             TriggersDiffer { .. } => MISREADING,
             SharedGateDiffers { .. } => DOUBT.until("--repeatability"),
             Unaligned { .. } => MISREADING.until("--trigger"),

@@ -53,6 +53,11 @@ pub(crate) enum Warning {
     SeparateAcquisitions {
         sign: String,
     },
+    /// A chosen line is named as a scope's reference memory, which may hold an earlier shot.
+    StoredWaveform {
+        recording: String,
+        channel: String,
+    },
     /// Merged files each hold the trigger, but not the same pulses of it.
     TriggersDiffer {
         trigger: String,

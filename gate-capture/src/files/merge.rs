@@ -170,10 +170,14 @@ impl Recording {
                 let by = row.picos.zip(twin.picos).map(|(a, b)| a.saturating_sub(b));
                 row.differs_from(twin) && !by.is_some_and(is_applied)
             }
-            // A row that only repeats where the time column starts shifts nothing.
-            None => row.picos.is_some_and(|by| {
-                row.is_start && by != 0 && by.abs_diff(start) > period && !is_applied(by)
-            }),
+            // A date in one file alone is another instrument's. A number that only repeats where
+            // the time column starts shifts nothing.
+            None => {
+                row.is_start
+                    && row
+                        .picos
+                        .is_none_or(|by| by != 0 && by.abs_diff(start) > period && !is_applied(by))
+            }
         };
         own.into_iter().find(is_against).map(|(key, _)| key)
     }

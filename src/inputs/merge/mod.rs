@@ -69,6 +69,23 @@ pub(super) fn align(
     Aligner { catalogue, choice, framing, repeatability, groups, errors, merge }.run()
 }
 
+/// A doubt if one of a file's chosen lines may have been stored in the scope from another shot.
+pub(super) fn doubt_stored_waveform(
+    catalogue: &Catalogue,
+    choice: &Choice,
+    merge: &Merge,
+) -> Option<Warning> {
+    let file = |entry: usize| catalogue.place(entry).0;
+    let is_taken_for_one_shot = |entry: usize| {
+        merge.corrections.is_empty()
+            || choice.all_lines().any(|it| it != entry && file(it) == file(entry))
+    };
+    let mut stored =
+        choice.all_lines().filter(|&it| roles::is_stored_waveform(catalogue.channel(it).name()));
+    let channel = catalogue.name_of(stored.find(|&it| is_taken_for_one_shot(it))?).to_owned();
+    Some(Warning::StoredWaveform { recording: catalogue.name.clone(), channel })
+}
+
 /// How far the files of one acquisition lie apart at both ends.
 fn deskew(catalogue: &Catalogue, files: &[usize]) -> Duration {
     let spans = || files.iter().map(|&file| catalogue.recordings[file].span());

@@ -73,6 +73,11 @@ fn describe(warning: &Warning) -> String {
             "{sign}. So they are separate shots, and the skew between them was never seen. Give \
              --repeatability, a bound on the board's shot-to-shot jitter."
         ),
+        Warning::StoredWaveform { recording, channel } => format!(
+            "{recording}: {channel} is named as a scope's reference memory, so it may be of an \
+             earlier shot. Save each shot in its own file and pass --merge or, if all are of one \
+             shot, rename it."
+        ),
         Warning::TriggersDiffer { trigger, twin } => format!(
             "{trigger} and {twin} do not show the same trigger pulses, so the files cannot be \
              aligned. Save one shot in each file."

@@ -89,6 +89,15 @@ fn file_names_tell_two_shots_of_one_second_apart() {
 }
 
 #[test]
+fn a_scope_s_reference_memory_may_hold_an_earlier_shot() {
+    let bench = Bench::new();
+    let names = ["CH1", "CH2", "CH3", "CH4", "REF1", "REF2", "REF3"].into_iter();
+    let columns = names.zip(board(DELAYS_NS)).map(|(name, (_, rise, volts))| (name, rise, volts));
+    bench.write("a.csv", scope(&Vec::from_iter(columns), 0));
+    bench.run("replay a.csv --trigger CH1").exits(3).says("REF1 is named as");
+}
+
+#[test]
 fn file_names_and_folders_that_count_shots_are_a_doubt() {
     for (names, code) in [
         ("tek0000CH1 tek0000CH2 tek0000CH3 tek0001CH1 tek0001CH2 tek0001CH3", 3),
@@ -204,6 +213,7 @@ fn one_header_that_may_shift_its_file_is_a_doubt() {
         ("Position,0\n", "Position,1.1e-6\n", 3),
         ("Offset,0\n", "Offset,1100\n", 3),
         ("Date,5 Jan 2026\n", "Date,6 Jan 2026\n", 3),
+        ("", "Time,10:00:00\n", 3),
         ("Instrument,left\n", "Instrument,right\n", 3),
         ("Trigger Source,G1\n", "Trigger Source,G4\n", 3),
         ("Trigger Level,2V\n", "Trigger Level,3V\n", 3),
