@@ -58,6 +58,14 @@ impl Quantity {
 pub(super) struct Case {
     pub(super) drive: Drive,
     pub(super) thyristors: Thyristors,
+    /// Whether it only bounds what a stack can do, and so cannot prove a failure.
+    pub(super) is_bound: bool,
+}
+
+impl Case {
+    pub(super) fn new(drive: Drive, thyristors: Thyristors) -> Self {
+        Self { drive, thyristors, is_bound: false }
+    }
 }
 
 /// The highest value of one quantity, under ever wider assumptions.
@@ -202,7 +210,7 @@ impl Findings {
         for case in 0..self.cases.len() {
             self.include_snubbed(case, parts, solver)?;
             let (seen, first_discharge) = self.include_as_seen(case, parts, solver)?;
-            let Case { drive, thyristors } = &self.cases[case];
+            let Case { drive, thyristors, .. } = &self.cases[case];
             let meets_drive = |zero_s: &f64| *zero_s < drive.end_s() * self.spread;
             let ends_in_event = drive.end_s() < solver.circuit().duration_s;
             let is_met = seen.current_zeros_s().first().is_some_and(meets_drive);
@@ -247,7 +255,7 @@ impl Findings {
         parts: Parts,
         solver: &mut Solver,
     ) -> Result<(), Error> {
-        let Case { drive, thyristors } = &self.cases[case];
+        let Case { drive, thyristors, .. } = &self.cases[case];
         let is_slowest = *thyristors == Thyristors::Slowest;
         let Some(fires_s) = drive.overlaps.first().map(|first| first.start_s) else {
             return Ok(());
@@ -303,7 +311,7 @@ impl Findings {
             && outcome.stresses.reverse_voltage_v > solver.circuit().threshold_voltage_v;
         for (highest, quantity) in self.highest.iter_mut().zip(Quantity::ALL) {
             let value = quantity.of(&outcome.stresses);
-            if value > highest.seen {
+            if value > highest.seen && !self.cases[case].is_bound {
                 *highest = Highest { seen: value, parts, case, ..*highest };
             }
             let before = before_zero.map_or(value, |stresses| quantity.of(&stresses));

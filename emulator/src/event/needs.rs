@@ -163,7 +163,7 @@ impl Trials<'_> {
 
     pub(crate) fn protects(&mut self, pattern: Pattern) -> Result<bool, Error> {
         let cases = [Thyristors::Slowest, Thyristors::Fastest]
-            .map(|thyristors| Case { drive: self.drive(pattern, thyristors), thyristors });
+            .map(|thyristors| Case::new(self.drive(pattern, thyristors), thyristors));
         let breaks = |findings: &Findings| {
             self.limits.iter().any(|&(quantity, limit)| findings.highest(quantity).bound > limit)
         };

@@ -77,15 +77,23 @@ impl Corners {
         Ok(Self { stack: stack.clone(), supply: *supply, solvers, blank })
     }
 
-    /// Solves every corner, with the edges placed against the board.
-    pub(crate) fn solve(&mut self, gates: &Gates<'_>) -> Result<Findings, Error> {
+    /// Solves every corner, with the edges placed against the board. Turn-on may take a device to
+    /// `peak_v`.
+    pub(crate) fn solve(&mut self, gates: &Gates<'_>, peak_v: f64) -> Result<Findings, Error> {
+        // A late device that was charged past its share falls for longer. A straight fall acts
+        // like a closing half way through it, or later if it starts above the supply's voltage.
+        let above_supply = (peak_v / self.stack.supply_voltage_v).max(1.0);
+        let falls = 0.5 * above_supply * peak_v / self.stack.share_v();
         let mut cases = Vec::new();
         for &hidden in gates.hidden() {
-            for (edges, thyristors) in
-                [(Edges::Narrow, Thyristors::Slowest), (Edges::Wide, Thyristors::Fastest)]
-            {
-                cases.push(Case { drive: gates.drive(edges, thyristors, hidden), thyristors });
-            }
+            let slowest = gates.drive(Edges::Narrow, Thyristors::Slowest, hidden);
+            let overcharged =
+                (falls > 1.0).then(|| Drive { lag_s: falls * slowest.lag_s, ..slowest.clone() });
+            let fastest = gates.drive(Edges::Wide, Thyristors::Fastest, hidden);
+            cases.push(Case::new(slowest, Thyristors::Slowest));
+            cases.push(Case::new(fastest, Thyristors::Fastest));
+            let bound = |drive| Case { drive, thyristors: Thyristors::Slowest, is_bound: true };
+            cases.extend(overcharged.map(bound));
         }
         self.solve_until(cases, |_| false)
     }

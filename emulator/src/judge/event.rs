@@ -26,15 +26,16 @@ impl EventStage {
     }
 
     /// Makes the event's checks. Also returns what the solves found, and when the stack may be
-    /// open with forward voltage.
+    /// open with forward voltage. `peak_v` is the most that a device takes at turn-on.
     fn check(
         &mut self,
         limits: &[(CheckKind, f64)],
         gates: &Gates<'_>,
         shot: &Observation,
+        peak_v: f64,
         effort: Effort,
     ) -> Result<(Vec<Check>, Findings, Vec<Blocking>), Error> {
-        let mut findings = self.corners.solve(gates)?;
+        let mut findings = self.corners.solve(gates, peak_v)?;
         let shortfall_s = self.corners.first_firing(&mut findings, gates)?;
         // What is reported is taken before the searches, since the limits decide which are made.
         let blockings = findings.take_blockings();
@@ -166,7 +167,8 @@ impl Judge {
         let supply = *stage.corners.supply();
         let gates = Gates::new(&self.stack, &supply, shot);
         let effort = Effort { detail: false, may_search: true };
-        let (_, findings, _) = stage.check(&self.limits, &gates, shot, effort)?;
+        let (_, findings, _) =
+            stage.check(&self.limits, &gates, shot, self.stack.share_v(), effort)?;
         Ok(Some(stage.corners.worst(&findings, quantity)))
     }
 
@@ -190,7 +192,9 @@ impl Judge {
         let Some(stage) = self.event.as_mut().filter(|_| shot.has_event()) else { return Ok(()) };
         let supply = *stage.corners.supply();
         let gates = Gates::new(&self.stack, &supply, shot);
-        let (of_event, findings, possible) = stage.check(&self.limits, &gates, shot, effort)?;
+        let peak_v = decision.worst_case.peak_voltage_v;
+        let (of_event, findings, possible) =
+            stage.check(&self.limits, &gates, shot, peak_v, effort)?;
         of_event.into_iter().for_each(|check| check.merge_into(&mut decision.checks));
         decision.current_reverses = findings.current_reverses;
         let refirings = Refirings {

@@ -286,7 +286,7 @@ fn no_train_passes_that_breaks_a_limit_in_the_witness() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_train_passes_that_breaks_a_limit_in_the_witness_in_a_long_run() {
-    Tally::of(30_000..33_000).assert_passes(0.88);
+    Tally::of(50_000..53_000).assert_passes(0.88);
 }
 
 #[test]
@@ -302,6 +302,12 @@ fn gates_that_fire_in_turn_and_so_pump_the_ring_do_not_pass() {
 #[test]
 fn a_slow_snubber_that_the_arc_is_already_discharging_does_not_pass() {
     assert_eq!(Tally::of(11_756..11_757).false_passes, [""; 0]);
+}
+
+#[test]
+fn a_late_device_that_is_charged_so_high_that_it_falls_late_does_not_pass() {
+    assert_eq!(Tally::of(30_691..30_692).false_passes, [""; 0]);
+    assert_eq!(Tally::of(31_851..31_852).false_passes, [""; 0]);
 }
 
 #[test]
