@@ -18,6 +18,7 @@ const LIST_KEYS: [&str; 3] = ["virtual.delays", "rig.gate_pins", "rig.active_low
 pub(super) struct Document {
     name: String,
     text: String,
+    pub(super) is_built_in: bool,
     /// Each `--set`, as its key and its value's text.
     overrides: Vec<(String, String)>,
 }
@@ -27,7 +28,11 @@ impl Document {
         // TOML knows LF and CRLF, but not the lone CR of older Macs.
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let text = with_plain_spaces(&text);
-        Self { name: name.to_owned(), text, overrides: Vec::new() }
+        Self { name: name.to_owned(), text, ..Self::default() }
+    }
+
+    pub(super) fn built_in(text: &str) -> Self {
+        Self { is_built_in: true, ..Self::new("the built-in prototype", text) }
     }
 
     pub(super) fn read(path: &Path) -> Result<Self, Error> {

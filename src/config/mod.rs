@@ -44,7 +44,7 @@ impl ConfigArgs {
     pub(crate) fn load(&self) -> Result<Config, Error> {
         let mut document = match &self.config {
             Some(path) => Document::read(path)?,
-            None => Document::new("the built-in prototype", PROTOTYPE),
+            None => Document::built_in(PROTOTYPE),
         };
         self.set.iter().try_for_each(|assignment| document.add_override(assignment))?;
         let table = document.table()?;

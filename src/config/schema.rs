@@ -84,6 +84,11 @@ impl Config {
         self.require(self.gates() <= most, "stack.devices", &message)
     }
 
+    /// Whether no file was given.
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.document.is_built_in
+    }
+
     /// An error that points at where `key` was set. `message` follows the key's name in a sentence.
     pub(crate) fn problem(&self, key: &str, message: &str) -> Error {
         self.document.problem(key, message)

@@ -106,7 +106,7 @@ fn the_page_gives_the_configuration_in_its_units() {
 #[test]
 fn the_summary_says_which_stack_it_is_for() {
     run("simulate --delays 0,0,0,0 --set stack.devices=4 --set stack.supply_voltage=7.5kV")
-        .says("Stack: 4 devices at 7.5 kV, and snubbers of 47 nF.");
+        .says("Built-in stack (no --config): 4 devices at 7.5 kV, and snubbers of 47 nF.");
 }
 
 #[test]
@@ -119,6 +119,21 @@ fn a_warning_that_many_files_share_is_printed_once_and_hides_no_other() {
     let ran = bench.run(replay).says("1.vcd and 4 more: --threshold is ignored").says("Check both");
     assert_eq!(ran.stderr.matches("is ignored").count(), 1);
     assert_eq!(bench.run(&format!("{replay} --verbose")).stderr.matches("is ignored").count(), 5);
+}
+
+#[test]
+fn a_failure_is_explained_first_and_blames_the_right_limit() {
+    let late = "--set virtual.delays=0,0,0,0,0,1us --set limits.skew=600ns";
+    let ran = run(&format!("{FAST} --shots 100000 --fail-fast {late}")).exits(1);
+    let reason = ran.stdout.lines().nth(2).unwrap();
+    assert!(reason.ends_with("The limit on skew is 600 ns."), "{reason}");
+    ran.says("The run stopped after");
+}
+
+#[test]
+fn design_says_if_the_configured_parts_will_do() {
+    let will_do = |skew| run(&format!("design --driver-skew {skew}")).stdout.contains("already");
+    assert_eq!(["700ns", "710ns"].map(will_do), [true, false]);
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub(super) struct Needs {
     delay_budget_s: Option<f64>,
     train: Option<Train>,
     /// The skew budget for the worst delay from the arc to the gates.
-    skew_budget_at_any_delay_s: Option<f64>,
+    pub(super) skew_budget_at_any_delay_s: Option<f64>,
 }
 
 impl Needs {

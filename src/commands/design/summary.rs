@@ -46,6 +46,14 @@ pub(super) fn sentences(design: &Design, config: &Config) -> [Vec<String>; 2] {
                 .to_owned(),
         );
     }
+    let after_arc_s = design.needs.as_ref().map(|needs| needs.skew_budget_at_any_delay_s);
+    let budget_s = after_arc_s.unwrap_or(design.skew_budget_s);
+    if design.feasible && budget_s.is_some_and(|budget_s| budget_s >= design.driver_skew_s) {
+        advice.push(
+            "The configured parts already tolerate that skew. Those below are the smallest that do."
+                .to_owned(),
+        );
+    }
     advice.extend(resistor_advice(design, config.snubber.resistance.0));
     advice.extend(conflict_advice(design, config));
     advice.extend(

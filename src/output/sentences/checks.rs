@@ -25,7 +25,7 @@ pub(crate) fn check(worst: &WorstCheck, stack: &StackAlone, report: &Report) -> 
     match worst.check.verdict {
         Verdict::Pass => None,
         Verdict::Inconclusive => Some(undecided(worst, report)),
-        Verdict::Fail => Some(failure(worst, stack)),
+        Verdict::Fail => Some(failure(worst, stack, report)),
     }
 }
 
@@ -47,7 +47,7 @@ pub(crate) fn spurious_pulses(first: &Spurious, pulses: u64, report: &Report) ->
     text
 }
 
-fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
+fn failure(worst: &WorstCheck, stack: &StackAlone, report: &Report) -> String {
     let WorstCheck { check, index, shot } = worst;
     let kind = check.kind;
     let name = kind.name();
@@ -84,7 +84,12 @@ fn failure(worst: &WorstCheck, stack: &StackAlone) -> String {
         } else {
             (early_by(shot, &early), "Whichever gate is out of step, the stack tolerates")
         };
-        let budget = stack.budget_s.map(|budget_s| format!(" {budget} {}.", si::time(budget_s)));
+        let is_own_limit = report.skew_budget_set_by.as_deref() == Some(CheckKind::Skew.name());
+        let budget = if is_own_limit { "The limit on skew is" } else { budget };
+        let budget = stack
+            .budget_s
+            .filter(|_| kind != CheckKind::Skew || !is_own_limit)
+            .map(|budget_s| format!(" {budget} {}.", si::time(budget_s)));
         format!("{blame} in shot {index}: {}.{}", excess(check), budget.unwrap_or_default())
     } else {
         let owner = gate.map_or("The".to_owned(), |gate| format!("{gate}'s"));

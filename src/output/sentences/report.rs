@@ -10,6 +10,7 @@ use crate::support::console::printable;
 use crate::units::si;
 
 impl Report {
+    pub(crate) const UNFINISHED: &str = "The run did not finish.";
     pub(crate) const RECORDING_HEADINGS: [&str; 4] =
         ["Recording", "Result", "Shot numbers", "Gates"];
 
@@ -61,7 +62,7 @@ impl Report {
             caveats.push("No board was tested: these shots came from the virtual board.");
         }
         if !self.complete {
-            caveats.push("The run did not finish.");
+            caveats.push(Self::UNFINISHED);
         }
         caveats
     }
@@ -78,9 +79,16 @@ impl Report {
             self.delay_budget_sentence(),
             self.loop_sentence(),
             Some(self.sharing_sentence()),
+            self.current_probe_sentence(),
             journal,
         ];
         sentences.into_iter().flatten().collect()
+    }
+
+    fn current_probe_sentence(&self) -> Option<String> {
+        let sentence =
+            "A shorted gate would carry the same current, so check the gates' voltages too.";
+        self.gate_drive.iter().any(|drive| drive.unit == "A").then(|| sentence.to_owned())
     }
 
     /// `None` if there was no trigger.
@@ -106,8 +114,13 @@ impl Report {
             .source
             .resolution_s
             .map_or(String::new(), |s| format!(", resolution {}", si::time(s)));
+        let only_passes = pass > 0 && pass == shots;
+        let doubt = match self.verdict {
+            Verdict::Inconclusive if only_passes => ", but the test as a whole is in doubt",
+            _ => "",
+        };
         format!(
-            "{}{judged}{apart} ({}{resolution})",
+            "{}{judged}{apart} ({}{resolution}){doubt}",
             si::count(shots, "shot"),
             self.source.kind.name()
         )
@@ -150,13 +163,13 @@ impl Report {
         match (assumed_equal, rest, peak) {
             (true, Some(rest), Some(peak)) => {
                 format!(
-                    "Assumes equal static sharing. From the worst ({rest} at rest), even zero skew \
-                     would give {peak}."
+                    "The peak assumes equal static sharing. From the worst ({rest} at rest), zero \
+                     skew gives {peak}."
                 )
             }
             (false, Some(rest), _) => format!("Starts from the worst static sharing ({rest})."),
             _ => {
-                "Assumes equal static sharing; give leakage and static resistors to see the worst."
+                "The peak assumes equal static sharing. Leakage and static resistors were not given."
                     .to_owned()
             }
         }

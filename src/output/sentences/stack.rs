@@ -38,7 +38,9 @@ impl Report {
     pub(super) fn stack_sentence(&self) -> String {
         let stack = &self.config.stack;
         let supply = si::format(stack.supply_voltage.0, "V");
-        let mut text = format!("Stack: {} devices at {supply}", stack.devices);
+        let which =
+            if self.config.is_built_in() { "Built-in stack (no --config)" } else { "Stack" };
+        let mut text = format!("{which}: {} devices at {supply}", stack.devices);
         if stack.shorted_devices > 0 {
             let devices = si::count(stack.shorted_devices as u64, "device");
             text += &format!(", with up to {devices} failed short");

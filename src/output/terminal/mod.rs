@@ -51,7 +51,10 @@ fn headline(report: &Report) -> Vec<String> {
     let mut lines =
         vec![format!("{style}{}{style:#}{board}  {}", report.headline(), report.counts_sentence())];
     let strong = Style::new().bold();
-    lines.extend(report.caveats().iter().map(|caveat| format!("{strong}{caveat}{strong:#}")));
+    let mut caveats = report.caveats();
+    // A failure stands however the run ended, so its reasons come first. The last says why it ended.
+    caveats.retain(|caveat| *caveat != Report::UNFINISHED || report.verdict != Verdict::Fail);
+    lines.extend(caveats.iter().map(|caveat| format!("{strong}{caveat}{strong:#}")));
     lines
 }
 
