@@ -29,7 +29,7 @@ fn an_open_gate_lead_is_a_doubt_whatever_is_set() {
 
 #[test]
 fn a_gate_that_clips_alone_is_a_doubt() {
-    for (noise, step) in [(0.03, 0.001), (0.035, 0.0625)] {
+    for (noise, step) in [(0.03, 0.001), (0.035, 0.0625), (0.016, 0.0625)] {
         let scope = Scope { noise, step, ceiling: 7.2, ..loaded() };
         for flags in ["", LEVELS] {
             replay(&scope, flags).exits(0);
@@ -132,6 +132,8 @@ fn a_low_pulse_on_the_trigger_may_or_may_not_need_an_answer() {
     replay(&answered, "--threshold TRIG=0.9V").exits(0);
     // With no gate moving, a brief spike is not pickup.
     replay(&with(pulse(200.0, 0.15, 1.5)), "").exits(3).says("The trigger has a pulse of only");
+    // Nor is one that comes before the gates move.
+    replay(&with(pulse(296.0, 0.15, 1.5)), "").exits(3).says("The trigger has a pulse of only");
     let low_at = |at| with(pulse(at, 5.0, 1.2));
     for (scope, exit) in [(low_at(150.0), 3), (low_at(250.2), 3), (board.clone(), 0)] {
         let bench = Bench::new();

@@ -64,6 +64,18 @@ fn a_runt_with_no_sample_clear_of_the_noise_is_no_pass() {
 }
 
 #[test]
+fn a_good_board_does_not_fail_for_slow_samples_that_are_repeated_or_joined() {
+    for seed in [200_994, 201_108, 201_164, 202_484, 204_060] {
+        assert_eq!(drawn::trial(seed, None, true).run(None).code, 3, "seed {seed}");
+    }
+}
+
+#[test]
+fn slow_edges_are_not_taken_for_columns_of_times() {
+    assert_eq!(drawn::trial(203_735, Some(Fault::AllEdgesSlow), false).run(None).code % 2, 1);
+}
+
+#[test]
 fn no_faulty_board_passes_proven_faults_fail_and_no_good_board_fails() {
     let first_seed = number_from("BENCH_SEED");
     let count = number_from("BENCHES").unwrap_or(if first_seed.is_some() { 1 } else { SHORT_RUN });

@@ -40,6 +40,8 @@ impl Scores {
         match (fault, outcome.code) {
             (None, 0) | (Some(_), 1) => {}
             (None, 3) if files.leave_doubt => {}
+            // An inverted board whose record ends early never rises, which is rightly an error.
+            (Some(_), 2) if !must_fail && outcome.reason.contains("no shot was found") => {}
             (_, 3) if !must_fail => {
                 _ = self.undecided[usize::from(fault.is_some())].insert(*seed, description)
             }

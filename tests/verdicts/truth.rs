@@ -154,7 +154,7 @@ fn is_within(
                 || firings.iter().any(|firing| answers(firing, trigger))
         };
         let was_asked_for = |firing: &Span| {
-            firing.rise - WINDOW < recorded.rise
+            firing.rise - QUIET < recorded.rise
                 || triggers.iter().any(|trigger| answers(firing, trigger))
         };
         if !triggers.iter().all(is_answered) || !firings.iter().all(was_asked_for) {
@@ -165,7 +165,10 @@ fn is_within(
     firings.iter().all(|firing| {
         // What seems an untriggered firing may be the end of a train from before the record.
         let is_before_triggers = triggers.is_some_and(|all| firing.fall < all[0].rise);
-        if is_before_triggers && firing.rise - WINDOW < recorded.rise {
+        let may_be_tail = is_before_triggers && firing.rise - QUIET < recorded.rise;
+        // With no trigger, a stray pulse at the record's end may be the start of a good shot.
+        let is_later = triggers.is_none() && firing.rise > firings[0].rise;
+        if may_be_tail || (is_later && firing.rise + WINDOW > recorded.fall) {
             return true;
         }
         let may_fire = during(firing, &may_fire);

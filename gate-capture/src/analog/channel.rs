@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::levels::{Levels, Ramp, RealSamples};
+use super::levels::{Levels, Ramp, RealSamples, Steps};
 use super::pulses::PulseLevels;
 use super::thresholds::*;
 
@@ -147,14 +147,19 @@ impl Channel {
     }
 }
 
-/// Marks a file's channels as joined by straight lines, if the edges of all that pulse show it.
-pub(crate) fn find_joined_samples(channels: &mut [Channel]) {
-    let analog = channels.iter_mut().filter_map(|channel| channel.levels.as_deref_mut());
-    let pulsed: Vec<&mut Levels> = analog.filter(|levels| levels.states.is_some()).collect();
-    let ramps: Option<Vec<Ramp>> = pulsed.iter().map(|levels| levels.main_ramp).collect();
+/// Finds the real samples of a file's channels, where only all of them together show that the rows
+/// hold or join those.
+pub(crate) fn find_real_samples(channels: &mut [Channel]) {
+    let mut analog: Vec<&mut Levels> =
+        channels.iter_mut().filter_map(|channel| channel.levels.as_deref_mut()).collect();
+    let steps: Vec<Steps> = analog.iter().filter_map(|levels| levels.steps).collect();
+    let held = Steps::held_samples(&steps);
+    let pulsed = analog.iter().filter(|levels| levels.states.is_some());
+    let ramps: Option<Vec<Ramp>> = pulsed.map(|levels| levels.main_ramp).collect();
     let joined = ramps.and_then(|ramps| Ramp::joined_samples(&ramps));
-    for levels in pulsed {
-        levels.real_samples = levels.real_samples.or(joined);
+    for levels in &mut analog {
+        let found = if levels.steps.is_some() { held } else { levels.states.and(joined) };
+        levels.real_samples = levels.real_samples.or(found);
     }
 }
 

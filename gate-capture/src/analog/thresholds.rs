@@ -59,7 +59,8 @@ pub(super) const HOLD_TIME: Duration = Duration::from_nanos(200);
 pub(super) const SETTLING_TIME: Duration = Duration::from_nanos(1000);
 /// Ringing dies away within this many lobes. What goes on for longer is reported.
 pub(super) const MOST_LOBES: u32 = 20;
-/// A runt that answers a trigger may seem to begin this much before it, through noise or sampling.
+/// A runt or a spike may seem to begin this much before the edge that causes it, through noise,
+/// sampling or that edge's slope.
 pub(super) const RUNT_LEAD: Duration = Duration::from_nanos(500);
 
 // Noise.
@@ -151,5 +152,5 @@ pub(super) const LEAST_GROWING_RUNS: usize = 2;
 pub(super) const QUICKEST_JOINED_EDGE: f64 = 2.0;
 /// Steps that differ by less than this share are equal, but for the rounding of printed values.
 pub(super) const STRAIGHT_SHARE: f64 = 0.05;
-/// A pulse with a shelf or a back porch has fewer even stairs than this.
-pub(super) const LEAST_STAIRS: u64 = 4;
+/// A simulation's square pulses make fewer small steps than this, even with a low runt.
+pub(super) const LEAST_SMALL_STEPS: usize = 4;

@@ -207,8 +207,10 @@ fn with_no_noise_the_real_samples_show_in_the_shape_of_the_pulses() {
         };
         let held_us = resolution_us(&[&|time| sample(&droop, time / period)]);
         let joined_us = resolution_us(&[&|it| joined(&square, it), &|it| joined(&droop, it)]);
-        for found_us in [held_us, joined_us] {
-            assert!((found_us - period).abs() < 0.06, "{period}: {held_us}, {joined_us}");
+        let flickers = |index: f64| 0.02 * f64::from(index.floor() % 7.0 == 3.0);
+        let quiet = |time: f64| sample(&square, time / period) + flickers(time / period);
+        for found_us in [held_us, joined_us, resolution_us(&[&quiet])] {
+            assert!((found_us - period).abs() < 0.06, "{period}: {found_us}");
         }
     }
 

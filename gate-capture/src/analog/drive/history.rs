@@ -88,10 +88,16 @@ impl History {
         begun.iter().rev().take(2).find(|pulse| pulse.edge.is_some_and(|edge| edge.at == at))
     }
 
-    /// Takes out the first runt that began within a span.
-    pub(super) fn take_runt(&mut self, from: Instant, to: Instant) -> Option<Pulse> {
+    /// Takes out the first runt that began within a span, and may have lasted for `shortest`.
+    pub(super) fn take_runt(
+        &mut self,
+        from: Instant,
+        to: Instant,
+        shortest: Duration,
+    ) -> Option<Pulse> {
         let span = self.in_file(from)..=self.in_file(to);
-        let is_wanted = |pulse: &Pulse| pulse.edge.is_none() && span.contains(&pulse.began);
+        let may_last = |it: &Pulse| it.length >= shortest || it.lacks_start || it.lacks_top;
+        let is_wanted = |it: &Pulse| it.edge.is_none() && span.contains(&it.began) && may_last(it);
         let index = self.pulses.iter().position(is_wanted)?;
         Some(self.pulses.remove(index))
     }

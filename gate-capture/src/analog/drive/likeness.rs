@@ -89,12 +89,18 @@ fn doubt_clipping(one: &FirstPulse, others: &[&FirstPulse]) -> Option<DriveDoubt
     let is_whole = |it: &&FirstPulse| {
         !it.plan.levels.may_have_clipped(it.pulse) && !it.pulse.clipping.is_flat_topped()
     };
+    // A still top is suspect even there, if most gates flicker and none of those goes higher.
+    let flickering = others.iter().filter(|it| is_whole(it) && it.plan.line.fingerprint.is_some());
+    let peaks: Vec<f64> = flickering.map(|it| it.pulse.peak).collect();
+    let is_ceiling = clipping.is_flat_topped()
+        && 2 * peaks.len() > others.len()
+        && peaks.iter().all(|peak| *peak <= one.pulse.peak);
     // Where all the overshoots or peaks clip, an open lead is the one that stays there.
     let is_lower = |it: &&FirstPulse| is_whole(it) || clipping.outlasts(&it.pulse.clipping);
     let level = one.plan.line.as_probed(one.pulse.peak);
     // An inverted line is not the gate, and its low level often lies at the end of the range.
     let is_alone = !one.plan.line.active_low && others.iter().any(is_lower);
-    ((clipping.is_known || is_too_still) && is_alone)
+    ((clipping.is_known || is_too_still || is_ceiling) && is_alone)
         .then_some(DriveDoubt::ClipsAlone { gate: one.gate, level })
 }
 

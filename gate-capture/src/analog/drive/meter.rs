@@ -23,6 +23,8 @@ use crate::{Answer, Bounds, Duration, Event, Framing, GateRecord, Instant, Shot}
 pub struct DriveMeter {
     framing: Framing,
     rules: DriveRules,
+    /// False if the rows repeat or join slower samples. The noise then measures far too low.
+    is_noise_known: bool,
     trigger: Option<History>,
     spikes: trigger::Spikes,
     /// `None` for a logic gate.
@@ -68,6 +70,7 @@ impl DriveMeter {
         Self {
             framing: framing.clone(),
             rules,
+            is_noise_known: channels.iter().all(|(channel, _)| channel.real_samples().is_none()),
             trigger,
             spikes: trigger::Spikes::default(),
             gates: lines.into_iter().map(|plan| plan.map(History::new)).collect(),
@@ -298,7 +301,10 @@ impl DriveMeter {
         let record = shot.gates.get_mut(gate).filter(|it| it.rise.value == Instant::MAX)?;
         let start = shot.start + offset;
         let reach = if shot.trigger.is_some() { RUNT_LEAD } else { self.framing.window };
-        let runt = history.take_runt(start - reach, start + self.framing.window)?;
+        // A spike, such as crosstalk, would be too short a pulse even if it fired the device.
+        let has_levels = history.plan.method == Method::DataSheet;
+        let shortest = if has_levels { self.rules.least_width } else { Duration::ZERO };
+        let runt = history.take_runt(start - reach, start + self.framing.window, shortest)?;
 
         let at = history.in_stream(runt.began);
         record.rise.low = record.rise.low.min(at - offset);
@@ -329,7 +335,8 @@ impl DriveMeter {
         let is_judged_as_train = plan.method.is_swept()
             && pulse.is_in_train
             && (pulse.edge.is_some() || !pulse.lacks_top);
-        if plan.method == Method::DataSheet && is_whole && plan.line.probe_error.is_none() {
+        let is_sure = is_whole && self.is_noise_known && plan.line.probe_error.is_none();
+        if plan.method == Method::DataSheet && is_sure {
             let new = Runts { gate, count: 0, first_at: at, first_peak: peak };
             let runts = self.runts.entry(gate).or_insert(new);
             let first = if at < runts.first_at { new } else { *runts };

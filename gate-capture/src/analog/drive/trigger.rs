@@ -26,7 +26,7 @@ pub(super) fn levels(line: &Line) -> PulseLevels {
     levels
 }
 
-/// Judges the trigger's low pulses. A brief one is pickup only if a gate moved near it.
+/// Judges the trigger's low pulses. A brief one is pickup only if a gate has just moved.
 #[derive(Debug, Default)]
 pub(super) struct Spikes {
     gate_levels: BTreeMap<usize, Level>,
@@ -61,7 +61,7 @@ impl Spikes {
         None
     }
 
-    /// The doubts about spikes with no gate's move within `near`, as far as that is known by `now`.
+    /// The doubts about spikes that follow no gate's move within `near`, as far as is known by `now`.
     pub(super) fn settle(
         &mut self,
         trigger: &History,
@@ -71,7 +71,7 @@ impl Spikes {
         let moves = &mut self.gate_moves;
         self.waiting.retain(|&(at, _)| {
             let next = moves.partition_point(|&moved| at - moved > near);
-            moves.get(next).is_none_or(|&moved| moved - at > near)
+            moves.get(next).is_none_or(|&moved| moved - at > RUNT_LEAD)
         });
         let oldest = trigger.pulses.first().map_or(now, |it| trigger.in_stream(it.began).min(now));
         moves.retain(|&moved| oldest - moved <= near);

@@ -1,12 +1,58 @@
-//! Finds the real samples of a channel that has no noise to show them, from the shape of its pulses.
+//! Finds the real samples of channels that have too little noise to show them one by one.
 //!
-//! Held samples turn a droop into even stairs. Joined samples make the main edge of every line a
-//! straight ramp, one sample period long. Square pulses that are held show nothing.
+//! Held samples change only on the grid of the real ones. Joined samples make the main edge of every
+//! line a straight ramp, one sample period long. Square pulses that are held show nothing.
 
 use super::repeats::RealSamples;
 use crate::analog::sample::Sample;
 use crate::analog::thresholds::*;
 use crate::{Duration, Instant};
+
+/// How many of a channel's changes are examined for a grid.
+const MOST_STEPS: usize = 24;
+
+/// The first changes of a channel that never changes in two successive rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Steps {
+    /// For each change after the first: the time since the one before, and its size.
+    later: [(Duration, f64); MOST_STEPS],
+    count: usize,
+    row: Duration,
+    /// How many were small, as those of a last bit or a droop are.
+    small: usize,
+}
+
+impl Steps {
+    /// The samples that explain these channels' changes, if all lie on one grid. The edges of clocked
+    /// logic do too, so some changes must be small.
+    pub(crate) fn held_samples(channels: &[Self]) -> Option<RealSamples> {
+        let row = channels.iter().map(|it| it.row).max()?.seconds();
+        let all = channels.iter().flat_map(|it| &it.later[..it.count]);
+        let mut waits: Vec<f64> = all.map(|(wait, _)| wait.seconds()).collect();
+        waits.sort_by(f64::total_cmp);
+        // The shortest wait is taken for one period, if it comes twice.
+        let [shortest, second, ..] = waits[..] else { return None };
+        let small: usize = channels.iter().map(|it| it.small).sum();
+        if small < LEAST_SMALL_STEPS || second - shortest > 1.5 * row {
+            return None;
+        }
+        // Rounding to rows moves a wait by less than one row, so each wait narrows the period.
+        let slack = 0.99 * row;
+        let (mut least, mut most) = (shortest - slack, shortest + slack);
+        for wait in waits {
+            let periods = (wait / f64::midpoint(least, most)).round();
+            if periods * (most - least) < shortest {
+                least = least.max((wait - slack) / periods);
+                most = most.min((wait + slack) / periods);
+            }
+            if least > most {
+                return None;
+            }
+        }
+        let period = Duration::from_seconds(f64::midpoint(least, most).max(shortest));
+        Some(RealSamples { period, are_joined: false })
+    }
+}
 
 /// Successive rows that each move by the same step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,13 +95,7 @@ impl Ramp {
 pub(super) struct Shape {
     ramp: Ramp,
     tallest: Ramp,
-    /// The time between the last two changes.
-    tread: Duration,
-    /// Of the latest changes that came at equal times: how many in a row went one way, and how
-    /// many differed in size from the one before.
-    stairs: u64,
-    unequal_steps: u64,
-    stair_period: Option<Duration>,
+    steps: Steps,
 }
 
 impl Shape {
@@ -74,29 +114,17 @@ impl Shape {
         {
             self.tallest = self.ramp;
         }
-        self.add_stair(to.at - last.to, row, step * last.step > 0.0, is_equal);
+        if last.step != 0.0 && self.steps.count < MOST_STEPS {
+            self.steps.later[self.steps.count] = (to.at - last.to, step.abs());
+            self.steps.count += 1;
+            self.steps.row = self.steps.row.max(row);
+        }
     }
 
-    /// Takes a change that came `tread` after the last, in a file whose rows are `row` apart.
-    fn add_stair(&mut self, tread: Duration, row: Duration, goes_on: bool, is_equal: bool) {
-        let slack = 3 * row.picos() / 2;
-        let is_even = (tread - self.tread).picos().abs() < slack && tread.picos() > 2 * slack;
-        if !is_even {
-            (self.stairs, self.unequal_steps) = (1, 0);
-        }
-        self.stairs = if goes_on { self.stairs + 1 } else { 1 };
-        self.unequal_steps += u64::from(!is_equal);
-        // A converter also makes even stairs of a slow droop. But its steps are all equal, and the
-        // pulse's two edges do not keep time with them.
-        if self.stairs >= LEAST_STAIRS && self.unequal_steps >= 2 {
-            self.stair_period = Some(self.stair_period.map_or(tread, |known| known.min(tread)));
-        }
-        self.tread = tread;
-    }
-
-    /// The time between even stairs, if it has any.
-    pub(super) fn stair_period(&self) -> Option<Duration> {
-        self.stair_period
+    /// The first changes of a channel whose values span `range`.
+    pub(super) fn steps(&self, range: f64) -> Steps {
+        let later = self.steps.later[..self.steps.count].iter();
+        Steps { small: later.filter(|(_, size)| *size < FOOT_SHARE * range).count(), ..self.steps }
     }
 
     /// The tallest ramp, if it is a main edge of a channel whose values span `range`.

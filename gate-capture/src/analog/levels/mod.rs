@@ -10,7 +10,7 @@ mod rest;
 mod states;
 mod survey;
 
-pub(crate) use clean_repeats::Ramp;
+pub(crate) use clean_repeats::{Ramp, Steps};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use noise::Noise;
 pub(crate) use repeats::RealSamples;

@@ -1,10 +1,10 @@
 //! Finds the real samples of a channel whose rows only repeat them, or join them with lines.
 //!
 //! Either way the signal can turn round only at a real sample, and noise turns round at most of
-//! them. So the short runs between the noise's turns last one real sample period. A channel with no
-//! noise is left to `clean_repeats`.
+//! them. So the short runs between the noise's turns last one real sample period. A channel with too
+//! little noise is left to `clean_repeats`.
 
-use super::clean_repeats::{Ramp, Shape};
+use super::clean_repeats::{Ramp, Shape, Steps};
 use crate::analog::sample::Sample;
 use crate::analog::thresholds::*;
 use crate::{Duration, Instant};
@@ -92,12 +92,9 @@ impl Repeats {
         self.last_step_followed_rest = !is_adjacent;
     }
 
-    /// `None` unless the rows are shown not to be samples. `range` is that of all the values.
-    pub(super) fn real_samples(&self, range: f64) -> Option<RealSamples> {
-        self.shown_by_noise(range).or_else(|| {
-            let period = self.shape.stair_period().filter(|_| !self.has_adjacent_steps)?;
-            Some(RealSamples { period, are_joined: false })
-        })
+    /// The channel's first changes, if its rows may hold each sample.
+    pub(super) fn steps(&self, range: f64) -> Option<Steps> {
+        (!self.has_adjacent_steps).then(|| self.shape.steps(range))
     }
 
     /// The channel's main edge, if that is a straight line which may join two samples.
@@ -105,7 +102,8 @@ impl Repeats {
         self.shape.main_ramp(range).filter(|_| !self.is_cleared)
     }
 
-    fn shown_by_noise(&self, range: f64) -> Option<RealSamples> {
+    /// `None` unless the rows are shown not to be samples. `range` is that of all the values.
+    pub(super) fn real_samples(&self, range: f64) -> Option<RealSamples> {
         let is_small = |run: &Run| run.height < FOOT_SHARE * range;
         let noise: Vec<Run> = self.runs.iter().copied().filter(is_small).collect();
         // Half of the runs in noise are higher than the one before. Ringing only dies away.

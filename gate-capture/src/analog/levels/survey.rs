@@ -1,6 +1,6 @@
 //! Takes a channel's values in order, and works out its levels from them.
 
-use super::clean_repeats::Ramp;
+use super::clean_repeats::{Ramp, Steps};
 use super::differences::Differences;
 use super::fingerprint::Fingerprint;
 use super::histogram::{Cluster, Histogram, median};
@@ -36,6 +36,7 @@ pub(crate) struct Levels {
     /// Set if the rows are not all samples.
     pub(crate) real_samples: Option<RealSamples>,
     pub(crate) main_ramp: Option<Ramp>,
+    pub(crate) steps: Option<Steps>,
 }
 
 /// Takes every value of one channel, in order. For speed, most of the work is on blocks' means.
@@ -265,6 +266,7 @@ impl ChannelSurvey {
             downward,
             real_samples: self.repeats.real_samples(range),
             main_ramp: self.repeats.main_ramp(range),
+            steps: self.repeats.steps(range),
             fingerprint: is_measured.then_some(seen.sequence.fingerprint),
             ..Levels::default()
         }

@@ -29,6 +29,8 @@ pub(super) struct Excursion {
     lobe: Duration,
     /// Whether it has stayed up for too long to be noise, though no one sample may be clear of it.
     pub(super) is_held: bool,
+    /// From the sample before it first stood above most of the noise, to the one after it last did.
+    raised: Option<(Instant, Instant)>,
     held_samples: u32,
     held_time: Duration,
     /// How long it was back near rest, in gaps too short to end it.
@@ -95,6 +97,7 @@ impl Excursion {
         if sample.value > levels.clear_if_held() {
             self.held_samples = self.held_samples.saturating_add(1);
             self.held_time += step;
+            self.raised = Some((self.raised.map_or(previous.at, |it| it.0), sample.at + step));
             self.is_held |= self.held_samples >= HELD_SAMPLES && self.held_time >= HOLD_TIME;
         } else {
             self.held_samples = 0;
@@ -108,6 +111,7 @@ impl Excursion {
         Pulse {
             edge: self.edge,
             began: self.began,
+            length: self.raised.map_or(Duration::MAX, |(from, to)| to - from),
             rise: self.rise.clone(),
             top: if held >= least_top { held.min(self.peak) } else { self.peak },
             peak: self.peak,

@@ -12,6 +12,8 @@ pub(crate) struct Pulse {
     /// The rising edge that was put in the stream. A runt has none.
     pub(crate) edge: Option<Moment>,
     pub(crate) began: Instant,
+    /// For a runt, the longest that it can have stood above most of the noise.
+    pub(crate) length: Duration,
     pub(crate) rise: Rise,
     /// The level that made it a pulse, and how long after its first crossing that one held.
     pub(super) full: f64,

@@ -3,7 +3,7 @@
 use super::Format;
 use super::gate_rows::GateTimes;
 use super::notes::CaptureNotes;
-use crate::analog::channel::{Channel, find_joined_samples};
+use crate::analog::channel::{Channel, find_real_samples};
 use crate::files::error::{Problem, Result};
 use crate::files::timebase::clock::Extent;
 use crate::files::timebase::provenance::Provenance;
@@ -28,7 +28,7 @@ impl Contents {
     /// Warns of channels whose rows are not all samples. If they are most of the channels, the
     /// file's resolution becomes theirs. A lone one may be a slow input beside fast ones.
     pub(super) fn allow_for_repeated_samples(&mut self) {
-        find_joined_samples(&mut self.channels);
+        find_real_samples(&mut self.channels);
         let period =
             |(index, channel): (usize, &Channel)| Some((index, channel.real_samples()?.period));
         let found: Vec<_> = self.channels.iter().enumerate().filter_map(period).collect();

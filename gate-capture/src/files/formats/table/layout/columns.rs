@@ -220,7 +220,9 @@ fn is_in_pairs(preview: &Preview, layout: &Layout, first: usize) -> bool {
             let values = layout.numbers(preview, index);
             // One rising column among named channels may be a counter or a ramp.
             let could_be_time = !heading.is_level() && (heading.name.is_empty() || width > 4);
-            could_be_time && values.len() >= 4 && trend::mostly_rises(&values)
+            // A slow edge may rise through most of the preview, but a signal starts at rest.
+            let parts = [&values[..values.len().min(16)], &values[..]];
+            could_be_time && values.len() >= 4 && parts.into_iter().all(trend::mostly_rises)
         })
 }
 
