@@ -38,7 +38,11 @@ impl Needs {
             // At the budget itself, the load has no margin left for a train's gaps.
             let limit_s = config.limits.trigger_delay.map_or(f64::INFINITY, |limit| limit.0);
             let last_gate_s = config.shot.window.0.min(limit_s).min(budget_s);
-            let delay_s = (0.5 * budget_s).min(last_gate_s - skew_s).max(0.0);
+            let mut delay_s = (0.5 * budget_s).min(last_gate_s - skew_s).max(0.0);
+            // Rounding must not put the last gate past its deadline.
+            if delay_s > 0.0 && delay_s + skew_s > last_gate_s {
+                delay_s = delay_s.next_down();
+            }
             let mut judges = vec![judge];
             judges.extend(standard.map(|stack| config.judge_of(stack)).transpose()?);
             needs.train = Train::find(judges, delay_s, skew_s, pulse_width_s)?;

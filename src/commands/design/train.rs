@@ -11,6 +11,9 @@ use crate::units::si;
 
 /// A drive that does not pass is lengthened, and its gaps are shortened, by this factor.
 const BACK_OFF: f64 = 1.2;
+/// Held gates must last this much longer than the boards that are tried need. A board whose delay
+/// lies between theirs has needed up to 1.4 % more.
+const HELD_MARGIN: f64 = 1.03;
 const MOST_ATTEMPTS: usize = 12;
 /// A board's gaps may be shorter than the longest allowed, which moves the current's zeros.
 const GAP_SHARES: [f64; 3] = [1.0, 0.75, 0.5];
@@ -84,7 +87,8 @@ impl Train {
         let factors = || std::iter::successors(Some(1.0), |factor| Some(factor * BACK_OFF));
 
         train.one_pulse_is_enough &= trials.pass(Drive::Pulse { width_s })?;
-        let lengths = factors().map(|factor| factor * train.held_until_s);
+        let margin = if train.one_pulse_is_enough { 1.0 } else { HELD_MARGIN };
+        let lengths = factors().map(|factor| factor * margin * train.held_until_s);
         let held = trials.first_passing(lengths, |&until_s| vec![Drive::Held { until_s }])?;
         let Some(held_until_s) = held else { return Ok(None) };
         train.held_until_s = held_until_s;
