@@ -198,6 +198,7 @@ impl<'a> Search<'a> {
             stack: self.stack,
             supplies: corners.iter().map(|&it| self.supply.circuit_with(self.stack, it)).collect(),
             inductances_h: [self.stack.inductance_h, self.supply.crowbar.inductance_max_h],
+            slowest_fall_s: self.supply.crowbar.turn_on_time_max_s,
             firings: self.firings.iter().map(|it| it.since(Reading::exact(-delay_s))).collect(),
             stressed: self.stressed,
             stress,

@@ -18,6 +18,8 @@ pub(super) struct Polish<'a> {
     pub(super) supplies: Vec<Circuit>,
     /// The least and the greatest inductance.
     pub(super) inductances_h: [f64; 2],
+    /// The slowest fall of a device that was not measured.
+    pub(super) slowest_fall_s: f64,
     /// When each device may fire.
     pub(super) firings: Vec<Reading>,
     /// The position of the device whose stress is to be made greatest.
@@ -58,6 +60,17 @@ impl Polish<'_> {
             for inductance_h in across(self.inductances_h[0], self.inductances_h[1], STEPS) {
                 self.try_change(&mut best, |trial| {
                     trial.circuit.crowbar_inductance_h = inductance_h
+                });
+            }
+            // A slow fall takes less from a ring that is already swinging down.
+            for fall_s in across(self.stack.turn_on_time_s, self.slowest_fall_s, 1) {
+                self.try_change(&mut best, |trial| {
+                    for (k, device) in trial.devices.iter_mut().enumerate() {
+                        if self.stack.devices[k].turn_on_time_s.is_none() {
+                            let fastest = self.stack.nominal_device(k, 0.0).fall_rate_v_per_s;
+                            device.fall_rate_v_per_s = fastest * self.stack.turn_on_time_s / fall_s;
+                        }
+                    }
                 });
             }
             if best.value <= 1.001 * before {

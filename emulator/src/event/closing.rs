@@ -123,19 +123,17 @@ impl SnubbedStack {
         Ok(is_closed)
     }
 
-    /// Searches the stacks whose devices fire from `first_s` to `last_s`, with the first gate
-    /// falling at `falls_s`.
-    pub(super) fn first_firing(
+    /// Whether devices that fire from `first_s` to `last_s` are sure to have latched when the first
+    /// gate falls at `falls_s`, so that no search is needed.
+    pub(super) fn latches_plainly(
         &self,
         stack: &Stack,
         supply: &Supply,
         (first_s, last_s): (f64, f64),
         falls_s: f64,
         node_v: f64,
-    ) -> FirstFiring {
-        let circuits = [0.0, 1.0].map(|inductance| {
-            supply.circuit_with(stack, Parts { inductance, ..Parts::DEEPEST_SAG })
-        });
+    ) -> bool {
+        let circuits = deepest_sags(stack, supply);
         let closed_s = last_s + self.time_to_close_s(&circuits[1]);
         // A device's own snubber discharges through it, and latches it unless the ring cancels that.
         let one = self.lumps[0][0];
@@ -150,12 +148,20 @@ impl SnubbedStack {
         let ringing = Ringing { ring_v, excess_v: node_v + ring_v };
         let after_fall_s = falls_s - last_s - self.latching.fall_s;
         let outlasts_ring = self.latching.lag_s(&circuits[1], after_fall_s, node_v, ringing);
-        let mut worst = FirstFiring::default();
-        if (falls_s >= closed_s || is_latched_by_snubber || outlasts_ring.is_some())
+        (falls_s >= closed_s || is_latched_by_snubber || outlasts_ring.is_some())
             && !self.rings_hard(&circuits[1], first_s, node_v)
-        {
-            return worst;
-        }
+    }
+
+    /// Searches the stacks whose devices fire from `first_s` to `last_s`.
+    pub(super) fn first_firing(
+        &self,
+        stack: &Stack,
+        supply: &Supply,
+        (first_s, last_s): (f64, f64),
+    ) -> FirstFiring {
+        let circuits = deepest_sags(stack, supply);
+        let closed_s = last_s + self.time_to_close_s(&circuits[1]);
+        let mut worst = FirstFiring::default();
         let middle_s = first_s.midpoint(last_s);
         let firings_s =
             [[last_s, first_s], [first_s, last_s], [first_s; 2], [middle_s; 2], [last_s; 2]];
@@ -226,6 +232,12 @@ impl Closing {
         };
         Stresses { load_energy_j, ..self.stresses }
     }
+}
+
+/// The supply that the arc pulls down furthest, with the least inductance and with the greatest.
+fn deepest_sags(stack: &Stack, supply: &Supply) -> [Circuit; 2] {
+    [0.0, 1.0]
+        .map(|inductance| supply.circuit_with(stack, Parts { inductance, ..Parts::DEEPEST_SAG }))
 }
 
 /// The one device that acts as these two do when they fire together.

@@ -92,7 +92,7 @@ pub(crate) struct Findings {
     pub(super) cases: Vec<Case>,
     /// The reverse voltage here is the node's.
     highest: [Highest; 5],
-    recovery: Recovery,
+    pub(crate) recovery: Recovery,
     pub(super) snubbed: SnubbedStack,
     /// Whether the arc rings the snubbers so hard that the first closing was solved with them.
     pub(crate) rings_hard: bool,
@@ -154,6 +154,11 @@ impl Findings {
         } else {
             value
         }
+    }
+
+    /// Whether a late device may be charged so high that its longer fall was solved too.
+    pub(crate) fn is_overcharged(&self) -> bool {
+        self.cases.iter().any(|case| case.is_bound)
     }
 
     /// When the open stack held forward voltage, in any solve so far.

@@ -19,9 +19,11 @@ struct Loop {
 
 /// Each device's loop, at the ends of the inductor's and the capacitor's tolerances.
 #[derive(Clone, Debug)]
-pub(super) struct Recovery {
+pub(crate) struct Recovery {
     loops: Vec<Loop>,
     charge_c: f64,
+    /// The reverse voltage on a device from the ring of the latching current alone.
+    unlatching_v: f64,
 }
 
 impl Recovery {
@@ -38,7 +40,18 @@ impl Recovery {
                 }
             }
         }
-        Self { loops, charge_c: supply.crowbar.recovery_charge_c }
+        // All the devices may let go of that current together, or one may take it alone. As that
+        // one rings down again, each of the others goes into reverse by twice its share.
+        let impedances = loops.iter().map(|it| (it.inductance_h / it.capacitance_f).sqrt());
+        let alone_v = supply.crowbar.latching_current_a * impedances.fold(0.0, f64::max);
+        let devices = stack.working() as f64;
+        let unlatching_v = alone_v * (2.0 / devices).max(devices.sqrt().recip());
+        Self { loops, charge_c: supply.crowbar.recovery_charge_c, unlatching_v }
+    }
+
+    /// A peak of `device_v`, which is about half ring, with the latching current's energy added.
+    pub(crate) fn with_unlatching_v(&self, device_v: f64) -> f64 {
+        0.5 * device_v + (0.5 * device_v).hypot(self.unlatching_v)
     }
 
     /// The most that any device takes, if the node reverses to `node_v`. Both are magnitudes.

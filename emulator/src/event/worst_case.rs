@@ -9,7 +9,7 @@ use super::gates::{Edges, Gates, Hidden};
 use super::solver::Conduction;
 use super::supply::Parts;
 use super::windows::Thyristors;
-use super::{Circuit, Drive, Scenario, Solver, Supply, Window};
+use super::{Circuit, Drive, Scenario, Solver, Supply, Window, ring};
 use crate::{Error, Stack};
 
 /// Above this share of a limit, the corners alone are not trusted. The thyristors' I²t has been
@@ -134,11 +134,21 @@ impl Corners {
         for (_, solver) in &mut self.solvers {
             node_v = node_v.min(solver.unfired_voltage_v(fires_s.1)?);
         }
-        let found =
-            findings.snubbed.first_firing(&self.stack, &self.supply, fires_s, falls_s, node_v);
+        if findings.snubbed.latches_plainly(&self.stack, &self.supply, fires_s, falls_s, node_v) {
+            return Ok(None);
+        }
+        let found = findings.snubbed.first_firing(&self.stack, &self.supply, fires_s);
         findings.reverse_after_arc_v = found.reverse_v;
         // Pulses that do not outlast the delays give no window, which the event already shows.
         Ok((fires_s.1..found.latched_s).contains(&falls_s).then_some(found.latched_s - falls_s))
+    }
+
+    /// Whether the snubbers' ring may take a device into reverse while the stack first turns on.
+    pub(crate) fn reverses_at_turn_on(&self, findings: &Findings, gates: &Gates<'_>) -> bool {
+        let Some((fires_s, _)) = gates.first_pulses_s() else { return false };
+        findings.rings_hard
+            || fires_s.1 - fires_s.0 > 0.5 * ring::period_s(&self.stack)
+            || findings.snubbed.first_firing(&self.stack, &self.supply, fires_s).reverse_v > 0.0
     }
 
     /// Every corner at the arc, with the capture read in the board's favour.
@@ -251,7 +261,7 @@ impl Corners {
         &self.supply
     }
 
-    pub(super) fn stack(&self) -> &Stack {
+    pub(crate) fn stack(&self) -> &Stack {
         &self.stack
     }
 

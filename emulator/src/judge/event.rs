@@ -67,8 +67,26 @@ impl EventStage {
             }
         }
         let mut checks: Vec<_> = checks.into_iter().map(|(_, check)| check).collect();
+        if let Some(check) = checks.iter_mut().find(|it| it.kind == CheckKind::ReverseVoltage) {
+            self.doubt_low_reverse_limit(check, &findings, gates);
+        }
         checks.extend(shortfall_s.and_then(|shortfall_s| latching(shot, shortfall_s)));
         Ok((checks, findings, blockings))
+    }
+
+    /// Two lesser rings also reverse a device, and matter only to a low limit: that of the latching
+    /// current when the stack opens, and that of turn-on, which is not bounded under the voltage at
+    /// rest.
+    fn doubt_low_reverse_limit(&self, check: &mut Check, findings: &Findings, gates: &Gates<'_>) {
+        let rest_v = self.corners.stack().share_v();
+        let mut value = findings.recovery.with_unlatching_v(check.value);
+        if check.limit < rest_v && self.corners.reverses_at_turn_on(findings, gates) {
+            value = value.max(rest_v);
+        }
+        if check.verdict == Verdict::Pass && value > check.limit {
+            let (verdict, doubt) = (Verdict::Inconclusive, Some(Doubt::BetweenCorners));
+            *check = Check { verdict, doubt, value, favourable: None, ..*check };
+        }
     }
 
     /// Decides whether a check that does not pass is a failure or a doubt. If its value is within
@@ -91,7 +109,7 @@ impl EventStage {
             check.doubt = Some(match breaks(highest.any_phase) {
                 false => Doubt::Unsettled,
                 true if gates.has_unseen() => Doubt::UnseenTrain,
-                true if findings.depends_on_phase => Doubt::Phase,
+                true if findings.depends_on_phase && !findings.is_overcharged() => Doubt::Phase,
                 true => Doubt::BetweenCorners,
             });
             return Ok(());

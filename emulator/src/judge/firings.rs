@@ -61,6 +61,23 @@ impl Firing {
         rises.fold(self.start_s, f64::max)
     }
 
+    /// The gate that is most to blame if the pulses hardly overlap: the one whose rise or fall is
+    /// furthest from the median.
+    pub(super) fn odd_gate(&self) -> usize {
+        let edges = |pulse: &Option<HighTime>| {
+            pulse.map_or([f64::MAX; 2], |it| [it.rise_s.value, it.fall_s.value.min(f64::MAX)])
+        };
+        let edges_s: Vec<_> = self.pulses.iter().map(edges).collect();
+        let [rise_s, fall_s] = [0, 1].map(|edge| {
+            let mut times_s: Vec<_> = edges_s.iter().map(|it| it[edge]).collect();
+            times_s.sort_by(f64::total_cmp);
+            times_s[(times_s.len() - 1) / 2]
+        });
+        let off_s =
+            |k: &usize| (edges_s[*k][0] - rise_s).abs().max((edges_s[*k][1] - fall_s).abs());
+        (0..edges_s.len()).max_by(|a, b| off_s(a).total_cmp(&off_s(b))).expect("a stack has gates")
+    }
+
     /// The least time for which every gate is high; negative if they never are.
     pub(super) fn overlap_s(&self) -> f64 {
         self.first_fall().1 - self.last_rise_s()

@@ -11,6 +11,9 @@ use crate::{Check, CheckKind, Condition, Doubt, Error, Stack, Verdict, WorstCase
 /// After this many later firings have not passed, the rest of a long train is not solved.
 const MOST_FAULTY_FIRINGS: usize = 200;
 
+/// A firing is not solved if a gate rose more than this many periods of the ring before it.
+const MOST_LEAD_PERIODS: f64 = 4.0;
+
 /// The checks of a firing that need no solver. The others are about the shot as a whole.
 const EDGE_CHECKS: [CheckKind; 5] = [
     CheckKind::Skew,
@@ -79,7 +82,8 @@ impl Refirings<'_> {
             let time_s = firing.start_s - self.gates.arc_s();
             let condition = Some(Condition::Refiring { time_s, voltage_v: open.highest_v });
             let found = Check::between(kind, needed_s, overlap_s, needed_s);
-            not_latched(Check { condition, ..found }).merge_into(checks);
+            let device = fires_some.then(|| firing.odd_gate());
+            Check { device, ..not_latched(Check { condition, ..found }) }.merge_into(checks);
         }
         if fires_some { 2.0 * open.highest_v } else { 0.0 }
     }
@@ -195,31 +199,40 @@ impl Refirings<'_> {
         };
         let may_be_worst = !self.worst_case.covers(&bounds) || self.limits.iter().any(may_break);
         let stack = &recharged.stack;
-        let mut corners = may_be_worst.then(|| Corners::new(stack));
+        // After a gate that was high long before, the solver is slow and its bound is no closer.
+        let has_long_lead = firing.start_s - first_s > MOST_LEAD_PERIODS * ring::period_s(stack);
+        let mut corners = (may_be_worst && !has_long_lead).then(|| Corners::new(stack));
         let mut stresses = corners.as_mut().map(|corners| Stresses::new(stack, corners, &shot));
         let values = stresses.as_ref().map_or(bounds, |solved| recharged.raise(solved.bounds()));
         let device = stresses.as_ref().map_or(0, |it| it.worst_case(Verdict::Pass).device);
 
         let (time_s, voltage_v) = (firing.start_s - self.gates.arc_s(), open.highest_v);
-        let early = shot.early_gates().first().copied();
+        let leading = shot.gates.iter().position(|gate| gate.rise_s.low == first_s);
+        let early = shot.early_gates().first().copied().or(leading.filter(|_| has_long_lead));
+        let condition = |kind: CheckKind| match early.filter(|_| kind.depends_on_skew()) {
+            Some(gate) => Condition::EarlyRefiring { time_s, voltage_v, gate },
+            None => Condition::Refiring { time_s, voltage_v },
+        };
         let check = |&(kind, limit): &(CheckKind, f64)| {
             let found = match kind.stress() {
                 Some(stress) => {
                     let value = values[stress as usize];
-                    let stresses = stresses.as_mut()?;
+                    let Some(stresses) = stresses.as_mut() else {
+                        let bound = Check::between(kind, limit, value, value);
+                        let condition = Some(condition(kind));
+                        return may_be_worst.then_some(Check { condition, ..bound });
+                    };
                     let ring = recharged.ring[stress as usize];
                     let room = if kind.allows(value, limit) { f64::INFINITY } else { limit - ring };
                     let found = stresses.check(kind, stress, room, Effort::LEAST);
-                    Check { value: value.min(found.value + ring), limit, ..found }
+                    let is_failure = found.verdict == Verdict::Fail;
+                    let value = if is_failure { value.min(found.value + ring) } else { value };
+                    Check { value, limit, ..found }
                 }
                 None if EDGE_CHECKS.contains(&kind) => edges::check(kind, limit, &shot)?,
                 None => return None,
             };
-            let condition = match early.filter(|_| kind.depends_on_skew()) {
-                Some(gate) => Condition::EarlyRefiring { time_s, voltage_v, gate },
-                None => Condition::Refiring { time_s, voltage_v },
-            };
-            Some(Check { condition: Some(condition), ..found })
+            Some(Check { condition: Some(condition(kind)), ..found })
         };
         (self.limits.iter().filter_map(check).collect(), WorstCase::bounded_by(values, device))
     }

@@ -294,3 +294,33 @@ fn reference_turn_ons_after_an_arc_hold() {
         assert_near(charge_a, case["charge_current_a"].as_f64().unwrap(), 0.01, 0.0);
     }
 }
+
+/// A reverse limit just under what the witness finds does not pass, and one of 2 kV does.
+#[track_caller]
+fn assert_reverse_is_bounded(mut design: Design, places: &Places) {
+    design.supply.follow_on = None;
+    let board = Board::even(&[500e-9; 6], 20e-6, 1.0, 1.0);
+    let reverse_v = board.in_stack(&design, places).run().reverse_v;
+    for (limit_v, passes) in [(0.99 * reverse_v, false), (2e3, true)] {
+        design.limits.reverse_voltage_v = Some(limit_v);
+        let check = check_of(&design.judged(&board.shot()), CheckKind::ReverseVoltage);
+        assert_eq!(check.verdict == Verdict::Pass, passes, "{reverse_v}: {check:?}");
+    }
+}
+
+#[test]
+fn the_reverse_limit_covers_the_ring_of_the_latching_current() {
+    let mut design = Design::damped();
+    design.supply.crowbar.latching_current_a = 6.5;
+    design.stack.capacitance_f = 19e-9;
+    assert_reverse_is_bounded(design, &Places::late(0));
+}
+
+#[test]
+fn the_reverse_limit_covers_a_ring_that_turns_before_the_last_device_fires() {
+    let mut design = Design::damped();
+    design.stack.inductance_h = 54e-6;
+    design.stack.capacitance_f = 16e-9;
+    design.stack.turn_on_time_s = 1e-6;
+    assert_reverse_is_bounded(design, &Places::late(0));
+}

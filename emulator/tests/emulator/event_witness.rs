@@ -286,7 +286,7 @@ fn no_train_passes_that_breaks_a_limit_in_the_witness() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_train_passes_that_breaks_a_limit_in_the_witness_in_a_long_run() {
-    Tally::of(50_000..53_000).assert_passes(0.88);
+    Tally::of(60_000..63_000).assert_passes(0.88);
 }
 
 #[test]
@@ -308,6 +308,11 @@ fn a_slow_snubber_that_the_arc_is_already_discharging_does_not_pass() {
 fn a_late_device_that_is_charged_so_high_that_it_falls_late_does_not_pass() {
     assert_eq!(Tally::of(30_691..30_692).false_passes, [""; 0]);
     assert_eq!(Tally::of(31_851..31_852).false_passes, [""; 0]);
+}
+
+#[test]
+fn a_slow_fall_that_leaves_more_of_the_ring_does_not_pass() {
+    assert_eq!(Tally::of(51_846..51_847).false_passes, [""; 0]);
 }
 
 #[test]

@@ -176,7 +176,9 @@ fn not_latching(worst: &WorstCheck, time_s: f64) -> String {
     let WorstCheck { check, index, .. } = worst;
     let (kind, value) = (check.kind, show(check.kind, check.value));
     let finding = if kind.is_minimum() {
-        format!("The gates are all high for {value}; make that {}.", at_least(check.limit))
+        let odd = check.device.map(|k| format!(" Gate {} differs most from the rest.", k + 1));
+        let (needed, odd) = (at_least(check.limit), odd.unwrap_or_default());
+        format!("The gates are all high for {value}; make that {needed}.{odd}")
     } else {
         let (name, limit) = (named(kind, ""), show(kind, check.limit));
         format!("Then {name} may reach {value}, and the limit is {limit}. Lengthen the pulses.")
