@@ -3,7 +3,7 @@
 //! Held samples change only on the grid of the real ones. Joined samples make the main edge of every
 //! line a straight ramp, one sample period long. Square pulses that are held show nothing.
 
-use super::repeats::RealSamples;
+use super::real_samples::RealSamples;
 use crate::analog::sample::Sample;
 use crate::analog::thresholds::*;
 use crate::{Duration, Instant};

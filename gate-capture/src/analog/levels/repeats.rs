@@ -5,6 +5,7 @@
 //! little noise is left to `clean_repeats`.
 
 use super::clean_repeats::{Ramp, Shape, Steps};
+use super::real_samples::RealSamples;
 use crate::analog::sample::Sample;
 use crate::analog::thresholds::*;
 use crate::{Duration, Instant};
@@ -12,14 +13,6 @@ use crate::{Duration, Instant};
 /// How many runs are kept. If these show that every row is a real sample, as they nearly always
 /// do, the rest of the channel is not examined.
 const MOST_RUNS: usize = 256;
-
-/// The samples that an instrument took, where a file has several rows for each.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct RealSamples {
-    pub(crate) period: Duration,
-    /// Whether the rows move from one sample to the next, as against holding each.
-    pub(crate) are_joined: bool,
-}
 
 /// A stretch over which the signal only rises, or only falls.
 #[derive(Clone, Copy, Debug)]
