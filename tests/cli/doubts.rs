@@ -69,6 +69,6 @@ fn merged_files_of_unequal_span_are_told_what_settles_it() {
         bench.write(file, format!("time,{gates},TRIG\n") + &(0..rows).map(row).collect::<String>());
     }
     let replay = "replay --merge a.csv b.csv --repeatability 0";
-    bench.run(replay).exits(3).says("Save the same span in each");
+    bench.run(replay).exits(3).says("Save the same span in each").says("as a whole is in doubt");
     bench.run(&format!("{replay} --set limits.min_coverage=40%")).exits(0);
 }

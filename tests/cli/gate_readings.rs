@@ -200,6 +200,7 @@ fn zero_takes_off_an_offset_but_not_what_could_be_a_current() {
     };
     let zeroed = format!("{AMPERES} --zero --json");
     replay(&board(3.0, 0.04), AMPERES).exits(3).says("--zero");
+    replay(&board(3.0, 0.04), &format!("{AMPERES} --zero")).exits(0).says("A shorted gate would");
     let report = replay(&board(3.0, 0.04), &zeroed).exits(0).json();
     assert!(is_unjudged(&report, "gate_rest"));
     assert_near(&report["gate_drive"][2]["offset"], 0.04, 0.002);
